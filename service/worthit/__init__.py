@@ -1,0 +1,1 @@
+"""The worthit service. Its public interface is HTTP; from Python, use `worthit_client`."""

@@ -1,0 +1,1 @@
+"""The mathematics, one policy a file. No I/O, no clock."""

@@ -1,0 +1,24 @@
+"""The baseline: take every task."""
+
+from typing import Literal
+
+from worthit.learners.base import Learner, Offer, Policy, Reason, Verdict
+
+
+class AcceptAllPolicy(Policy):
+    """Take every task: the baseline to compare against."""
+
+    name: Literal["accept_all"]
+
+
+class AcceptAll(Learner[AcceptAllPolicy]):
+    policy_type = AcceptAllPolicy
+    learns = False
+
+    @property
+    def threshold_per_hour(self) -> float:
+        return 0.0
+
+    def decide(self, offer: Offer) -> Verdict:
+        cost = 0.0 if offer.distance is None else self.cost(offer)
+        return Verdict(True, Reason.ACCEPT_ALL, 0.0, offer.quote, cost)

@@ -1,0 +1,187 @@
+"""What every policy is given, and what it answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+from msgspec import Struct, msgpack
+
+from worthit.learners.pace import Pace
+from worthit.learners.quantities import HOUR_S, Checked
+
+
+class Offer(Struct, array_like=True, gc=False):
+    """A task as it is offered. None means unknown, never zero."""
+
+    duration_s: float
+    quote: float | None = None
+    distance: float | None = None
+    features: dict[str, float | str] | None = None
+    waited_s: float | None = None
+
+
+class Outcome(Struct, array_like=True, gc=False):
+    """What a finished task paid before costs, and how long it took if that was reported."""
+
+    reward: float
+    duration_s: float | None = None
+
+
+class Reason(StrEnum):
+    """Why an offer got its answer."""
+
+    ABOVE_THRESHOLD = "above_threshold"
+    BELOW_THRESHOLD = "below_threshold"
+    EXPLORING = "exploring"
+    RULED_OUT = "ruled_out"
+    ACCEPT_ALL = "accept_all"
+    MIN_ACCEPT_RATE = "min_accept_rate"
+
+
+class Verdict(Struct, array_like=True, gc=False):
+    """An answer with its grounds. `expected_reward` and `break_even` are pay before costs."""
+
+    accept: bool
+    reason: Reason
+    threshold_per_hour: float
+    expected_reward: float | None
+    break_even: float
+
+
+class Terms(Struct, frozen=True):
+    """The agent's settings that hold under every policy."""
+
+    offers_per_hour: float | None = None
+    cost_per_distance: float = 0.0
+
+
+class PayBand(Struct):
+    """What tasks of about one duration are thought to pay, with an interval."""
+
+    duration_s: float
+    expected_reward: float
+    low: float
+    high: float
+
+
+Receipt = tuple[float, ...]
+"""Whatever a learner needs in order to take one report back. It is kept with the task."""
+
+
+class UnplaceableOfferError(ValueError):
+    """The policy cannot judge this offer. The message names the setting that is the cause."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class Policy(Checked):
+    """A policy's name and constants, as they stand in an agent's settings."""
+
+    name: str
+
+
+PolicyT = TypeVar("PolicyT", bound=Policy)
+
+
+class Learner(ABC, Generic[PolicyT]):
+    """One agent's use of one policy.
+
+    `decide` changes nothing. `observe`, `learn` and `unlearn` take facts and never decide. The same
+    facts in the same order give the same state, with or without a `dump` and `load` between them.
+    """
+
+    policy_type: ClassVar[type[Policy]]
+    learns: ClassVar[bool] = True
+    """Whether anything is lost when this learner is replaced."""
+    tracks_market: ClassVar[bool] = False
+    """Whether the threshold estimates c*, so that a move in it is drift and not a closing bound."""
+
+    def __init__(self, policy: PolicyT, terms: Terms) -> None:
+        self.policy = policy
+        self.terms = terms
+        self.pace = Pace()
+
+    @property
+    @abstractmethod
+    def threshold_per_hour(self) -> float:
+        """The pay per hour, after costs, that a task must now reach. Read after every event."""
+
+    @abstractmethod
+    def decide(self, offer: Offer) -> Verdict:
+        """Answer an offer, or raise `UnplaceableOfferError`."""
+
+    def observe(self, offer: Offer, accepted: bool) -> None:
+        """Take in that this offer came, and that the policy gave it this answer."""
+        self.pace.observe(offer.waited_s)
+
+    def learn(self, offer: Offer, outcome: Outcome) -> Receipt:
+        """Take in what an observed offer paid: at any later time, and whatever its answer was."""
+        return ()
+
+    def unlearn(self, offer: Offer, outcome: Outcome, receipt: Receipt) -> None:
+        """Take back a report, because it was amended."""
+
+    def dump(self) -> bytes:
+        """Everything learned, with floats exact. The policy and the terms are stored elsewhere."""
+        return msgpack.encode(self.pace)
+
+    def load(self, data: bytes) -> None:
+        """Fill a new learner from a `dump`."""
+        self.pace = msgpack.decode(data, type=Pace)
+
+    def adopt(self, policy: Policy, terms: Terms) -> bool:
+        """Go on under new settings, if what was learned still holds under them."""
+        if policy != self.policy or terms.cost_per_distance != self.terms.cost_per_distance:
+            return False
+        self.terms = terms
+        return True
+
+    @classmethod
+    def pool(cls, members: Sequence[Self]) -> bytes | None:
+        """What a newcomer can `inherit` from these learners, if the policy shares experience."""
+        return None
+
+    def inherit(self, experience: bytes) -> None:
+        """Start a new learner from a `pool`."""
+
+    @property
+    def shifts(self) -> int:
+        """How many changes of the market this learner has detected."""
+        return 0
+
+    def view(self) -> dict[str, Any]:
+        """The learner's own account of its state, as finite JSON values."""
+        return {}
+
+    def pay_curve(self) -> list[PayBand]:
+        """What has been learned about pay, by rising duration."""
+        return []
+
+    @property
+    def offers_per_hour(self) -> float | None:
+        """λ, or None while no wait is known."""
+        return self.terms.offers_per_hour or HOUR_S / self.pace.mean_wait_s() or None
+
+    def mean_wait_s(self, next_wait_s: float | None = None) -> float:
+        """1/λ in seconds, counting the wait before an offer that is not yet observed."""
+        rate = self.terms.offers_per_hour
+        return HOUR_S / rate if rate else self.pace.mean_wait_s(next_wait_s)
+
+    def cost(self, offer: Offer) -> float:
+        """What it costs to cover the task's distance."""
+        if not self.terms.cost_per_distance:
+            return 0.0
+        if offer.distance is None:
+            raise UnplaceableOfferError(
+                "distance", f"policy {self.policy.name} needs it when cost_per_distance is set"
+            )
+        return self.terms.cost_per_distance * offer.distance
+
+    def required_quote(self, offer: Offer) -> float:
+        """The quote, for a policy that cannot do without one."""
+        if offer.quote is None:
+            raise UnplaceableOfferError("quote", f"policy {self.policy.name} needs a quote")
+        return offer.quote

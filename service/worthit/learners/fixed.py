@@ -1,0 +1,35 @@
+"""A hand-set pay per hour, as driver apps offer."""
+
+from typing import Literal
+
+from worthit.learners.base import Learner, Offer, Policy, Reason, Terms, Verdict
+from worthit.learners.quantities import HOUR_S, NonNegative
+
+
+class FixedPolicy(Policy):
+    """Take a task if its quote reaches a pay per hour that you set."""
+
+    name: Literal["fixed"]
+    threshold_per_hour: NonNegative
+
+
+class Fixed(Learner[FixedPolicy]):
+    policy_type = FixedPolicy
+    learns = False
+
+    @property
+    def threshold_per_hour(self) -> float:
+        return self.policy.threshold_per_hour
+
+    def decide(self, offer: Offer) -> Verdict:
+        quote = self.required_quote(offer)
+        break_even = self.threshold_per_hour * offer.duration_s / HOUR_S + self.cost(offer)
+        accept = quote >= break_even
+        reason = Reason.ABOVE_THRESHOLD if accept else Reason.BELOW_THRESHOLD
+        return Verdict(accept, reason, self.threshold_per_hour, quote, break_even)
+
+    def adopt(self, policy: Policy, terms: Terms) -> bool:
+        if not isinstance(policy, FixedPolicy):
+            return False
+        self.policy, self.terms = policy, terms
+        return True

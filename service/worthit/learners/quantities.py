@@ -1,0 +1,28 @@
+"""The units and ranges of every number that comes in.
+
+The bounds lie far outside real use. They keep squares and sums finite at any age.
+"""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+HOUR_S = 3600.0
+LONGEST_S = 1e9
+LARGEST = 1e12
+
+Seconds = Annotated[float, Field(ge=0, le=LONGEST_S)]
+Money = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
+
+
+class Checked(BaseModel):
+    """Input from outside: no unknown field, no NaN, and no boolean or text for a number."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        strict=True,
+        allow_inf_nan=False,
+        frozen=True,
+        use_attribute_docstrings=True,
+    )

@@ -1,0 +1,29 @@
+"""Every policy. Settings, the OpenAPI document and the contract tests all follow this list."""
+
+import operator
+from functools import reduce
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import Field
+
+from worthit.learners import accept_all, fixed
+from worthit.learners.base import Learner, Policy, Terms
+
+LEARNERS: dict[str, type[Learner[Any]]] = {
+    "fixed": fixed.Fixed,
+    "accept_all": accept_all.AcceptAll,
+}
+
+DEFAULT_POLICY = "accept_all"
+
+if TYPE_CHECKING:
+    AnyPolicy = Policy
+else:
+    AnyPolicy = Annotated[
+        reduce(operator.or_, (learner.policy_type for learner in LEARNERS.values())),
+        Field(discriminator="name"),
+    ]
+
+
+def new_learner(policy: Policy, terms: Terms) -> Learner[Any]:
+    return LEARNERS[policy.name](policy, terms)
