@@ -1,0 +1,1 @@
+"""One agent's life: settings, waits, open tasks and reports. No I/O, no clock."""

@@ -1,0 +1,21 @@
+"""The ways in which an agent refuses a request. A refusal changes nothing."""
+
+
+class RefusalError(Exception):
+    """A request that cannot be followed, and the field that is the cause."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class NotFoundError(RefusalError):
+    """The agent, group or task is unknown, or has expired."""
+
+
+class ConflictError(RefusalError):
+    """The request contradicts what is already stored."""
+
+
+class TooManyOpenTasksError(RefusalError):
+    """Too many accepted tasks wait for a report."""

@@ -1,0 +1,1 @@
+"""The HTTP API: routes, errors, access, metrics and the console."""
