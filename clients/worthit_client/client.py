@@ -1,0 +1,121 @@
+"""The blocking client."""
+
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self, Unpack
+
+import httpx
+
+from worthit_client import calls, models
+from worthit_client.calls import Call, Json, T, path_of
+from worthit_client.errors import WorthitError
+from worthit_client.exchange import Exchange
+from worthit_client.models import Answer, Decision, Receipt
+from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization
+
+
+class Client:
+    """A connection to worthit that threads can share.
+
+    `key` is an operator key or an agent's token. Each call retries until `deadline_s` has passed,
+    then raises `UnavailableError`; with a `fallback`, an offer gets that answer instead.
+    """
+
+    def __init__(
+        self,
+        url: str = DEFAULT_URL,
+        *,
+        key: str | None = None,
+        deadline_s: float = DEFAULT_DEADLINE_S,
+        fallback: Decision | None = None,
+        transport: httpx.BaseTransport | None = None,
+    ) -> None:
+        self.deadline_s = deadline_s
+        self.fallback = fallback
+        self._http = httpx.Client(base_url=url, headers=authorization(key), transport=transport)
+
+    def propose(self, agent_id: str, **offer: Unpack[models.OfferFields]) -> Answer:
+        """Ask whether a task is worth its time. A task id is made if none is given."""
+        return self._run(calls.propose({"agent_id": agent_id, **offer}, self.fallback))
+
+    def complete(
+        self, agent_id: str, task_id: str, **report: Unpack[models.ReportFields]
+    ) -> Receipt:
+        """Report what a task paid, or that it was skipped or cancelled."""
+        return self._run(calls.complete({"agent_id": agent_id, "task_id": task_id, **report}))
+
+    def propose_batch(self, offers: Iterable[models.OfferItem]) -> list[Answer | WorthitError]:
+        """Many offers at once. An item's error is returned in its place, not raised."""
+        return self._run(calls.propose_batch(offers, self.fallback))
+
+    def complete_batch(self, reports: Iterable[models.ReportItem]) -> list[Receipt | WorthitError]:
+        """Many reports at once. An item's error is returned in its place, not raised."""
+        return self._run(calls.complete_batch(reports))
+
+    def get_agent(self, agent_id: str) -> Json:
+        """An agent's settings, counts and what it has learned."""
+        return self._run(calls.fetch(path_of("agents", agent_id)))
+
+    def configure_agent(
+        self, agent_id: str, settings: Mapping[str, Any], *, reset: bool = False
+    ) -> Json:
+        """Create an agent or replace its settings. `reset` discards what it has learned."""
+        return self._run(calls.configure(path_of("agents", agent_id), settings, reset))
+
+    def delete_agent(self, agent_id: str) -> None:
+        """Erase all of an agent. It is no error if there is none."""
+        self._run(calls.delete_agent(agent_id))
+
+    def agents(self, *, search: str | None = None) -> Iterator[Json]:
+        """A summary of every agent, or of those whose id holds `search`."""
+        return self._pages("/agents", search=search)
+
+    def history(self, agent_id: str) -> Iterator[Json]:
+        """An agent's recent tasks, newest first."""
+        return self._pages(path_of("agents", agent_id, "/history"))
+
+    def get_group(self, group_id: str) -> Json:
+        """A group's default settings."""
+        return self._run(calls.fetch(path_of("groups", group_id)))
+
+    def configure_group(self, group_id: str, settings: Mapping[str, Any]) -> Json:
+        """Set what the group's new agents start with."""
+        return self._run(calls.configure(path_of("groups", group_id), settings))
+
+    def issue_token(
+        self, agent_id: str, *, ttl_s: float | None = None, group: str | None = None
+    ) -> str:
+        """A token that is good for one agent only. This takes an operator key."""
+        return self._run(calls.issue_token(agent_id, ttl_s, group))
+
+    def wait_until_ready(self) -> None:
+        """Return once the service reaches its Redis, within the deadline."""
+        self._run(calls.fetch("/readyz"))
+
+    def close(self) -> None:
+        self._http.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _pages(self, path: str, search: str | None = None) -> Iterator[Json]:
+        cursor = None
+        while True:
+            page = self._run(calls.page(path, search, cursor))
+            yield from page["items"]
+            if (cursor := page["next_cursor"]) is None:
+                return
+
+    def _run(self, call: Call[T]) -> T:
+        exchange = Exchange(call, self._http, self.deadline_s)
+        while True:
+            try:
+                exchange.answered(self._http.send(exchange.request()))
+            except httpx.RequestError as error:
+                exchange.failed(error)
+            if (pause_s := exchange.pause_s()) is None:
+                return exchange.result()
+            time.sleep(pause_s)
