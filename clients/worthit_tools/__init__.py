@@ -1,0 +1,1 @@
+"""The `worthit` command: serve, simulate, replay and back up."""

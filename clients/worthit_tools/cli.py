@@ -1,0 +1,24 @@
+"""The `worthit` command."""
+
+import sys
+
+import typer
+
+from worthit_client import WorthitError
+from worthit_tools.errors import UserError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def describe() -> None:
+    """Is this task worth its time? Learn each agent's best pay per hour."""
+
+
+def main() -> None:
+    try:
+        app()
+    except (UserError, WorthitError) as error:
+        sys.exit(f"worthit: {error}")
+    except OSError as error:
+        sys.exit(f"worthit: {error.filename}: {error.strerror}" if error.filename else str(error))
