@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from worthit.learners import accept_all, fixed
+from worthit.learners import accept_all, fixed, known_reward
 from worthit.learners.base import Learner, Policy, Terms
 
 LEARNERS: dict[str, type[Learner[Any]]] = {
+    "known_reward": known_reward.KnownReward,
     "fixed": fixed.Fixed,
     "accept_all": accept_all.AcceptAll,
 }
 
-DEFAULT_POLICY = "accept_all"
+DEFAULT_POLICY = "known_reward"
 
 if TYPE_CHECKING:
     AnyPolicy = Policy
