@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 from msgspec import Struct, msgpack
 from pydantic import model_validator
 
+from worthit.learners.assumptions import reward_span
 from worthit.learners.base import Learner, Offer, Policy, Reason, Terms, Verdict
 from worthit.learners.pace import Pace
 from worthit.learners.profitability import (
@@ -88,8 +89,8 @@ class KnownReward(Learner[KnownRewardPolicy]):
         low, high, rate = self.policy.min_reward, self.policy.max_reward, self.offers_per_hour
         if low is None or high is None or rate is None or self.offers < 2:
             return None
-        span = max(high, 0.0) - min(low, 0.0)
-        return rate * span * math.sqrt(math.log(self.offers**2) / (2 * self.offers))
+        n = self.offers
+        return rate * reward_span(low, high) * math.sqrt(math.log(n**2) / (2 * n))
 
     def dump(self) -> bytes:
         return msgpack.encode(Stored(self.pace, self.offers, self.index.dump()))

@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from worthit.learners import accept_all, fixed, known_reward
+from worthit.learners import accept_all, bandit, finite, fixed, known_reward, monotone
 from worthit.learners.base import Learner, Policy, Terms
 
 LEARNERS: dict[str, type[Learner[Any]]] = {
     "known_reward": known_reward.KnownReward,
+    "bandit": bandit.Bandit,
+    "finite": finite.Finite,
+    "monotone": monotone.Monotone,
     "fixed": fixed.Fixed,
     "accept_all": accept_all.AcceptAll,
 }
