@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from worthit.learners import accept_all, bandit, finite, fixed, known_reward, monotone
+from worthit.learners import accept_all, auto, bandit, finite, fixed, known_reward, monotone
 from worthit.learners.base import Learner, Policy, Terms
 
 LEARNERS: dict[str, type[Learner[Any]]] = {
+    "auto": auto.Auto,
     "known_reward": known_reward.KnownReward,
     "bandit": bandit.Bandit,
     "finite": finite.Finite,
@@ -18,7 +19,7 @@ LEARNERS: dict[str, type[Learner[Any]]] = {
     "accept_all": accept_all.AcceptAll,
 }
 
-DEFAULT_POLICY = "known_reward"
+DEFAULT_POLICY = "auto"
 
 if TYPE_CHECKING:
     AnyPolicy = Policy

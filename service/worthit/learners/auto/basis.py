@@ -1,0 +1,144 @@
+"""Turns an offer's duration, distance and quote into a row of a linear model.
+
+Pay is a sum of one broken line for each of those quantities. With t the quantity in its typical
+size, a line is written as (1 + t) · f(t / (1 + t)). The argument of f stays between 0 and 1, so a
+few knots cover every size, and a straight f is still a straight line in t.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from msgspec import Struct
+
+from worthit.learners.auto.arrays import Floats
+from worthit.learners.auto.units import NEGLIGIBLE, typical_size
+from worthit.learners.base import Offer
+
+# Knots for duration, then distance and quote if shown. A quote leaves less for the rest to explain.
+KNOTS = {
+    (False, False): (16,),
+    (True, False): (10, 8),
+    (False, True): (8, 4),
+    (True, True): (6, 3, 4),
+}
+NARROWEST, WIDEST = 0.25, 1.6
+KNOT_SPREAD = 0.8
+BEND_LENGTH = 0.25
+# Keeps the typical size itself, which real tasks often have exactly, off every border.
+OFF_CENTRE = 1.0137
+
+
+def quantities(offer: Offer) -> tuple[float, ...]:
+    if offer.quote is None:
+        return (offer.duration_s,) if offer.distance is None else (offer.duration_s, offer.distance)
+    if offer.distance is None:
+        return offer.duration_s, offer.quote
+    return offer.duration_s, offer.distance, offer.quote
+
+
+class Axis(Struct, array_like=True, gc=False):
+    unit: float
+    knots: list[float]
+    """Rising from 0 to 1, closest where offers are most common."""
+
+    @classmethod
+    def over(cls, values: Sequence[float], knots: int) -> "Axis":
+        unit = OFF_CENTRE * typical_size(values) or NEGLIGIBLE
+        logs = sorted(
+            math.log(abs(value) / unit) ** 2 for value in values if abs(value) > NEGLIGIBLE
+        )
+        # The farthest value may be wild. A few values say little, so a spread of 1 joins them.
+        spread = math.sqrt((1 + sum(logs[:-1])) / max(len(logs), 1))
+        power = min(max(KNOT_SPREAD * spread, NARROWEST), WIDEST)
+        inner = (1 / (1 + ((knots - 1 - knot) / knot) ** power) for knot in range(1, knots - 1))
+        return cls(unit, [0.0, *inner, 1.0])
+
+    def covers(self, value: float) -> bool:
+        """Whether the knots are still placed well for offers around this value."""
+        return self.knots[1] <= value / (value + self.unit) <= self.knots[-2]
+
+    def conversion(self, other: "Axis") -> Floats:
+        """The matrix that takes a line's heights at the other's knots to its heights at these."""
+        knots = np.array(self.knots)
+        stretched = knots * self.unit / other.unit
+        growth = 1 - knots + stretched
+        columns = [
+            np.interp(stretched / growth, other.knots, hat) for hat in np.eye(len(other.knots))
+        ]
+        return np.array([growth * column for column in columns]).T
+
+
+class Basis(Struct, array_like=True, gc=False):
+    axes: list[Axis]
+    width: int
+
+    @classmethod
+    def over(cls, offers: Sequence[Offer]) -> "Basis":
+        """A basis that suits these offers, which all show the same quantities."""
+        knots = KNOTS[offers[0].distance is not None, offers[0].quote is not None]
+        columns = zip(*map(quantities, offers), strict=True)
+        return cls([*map(Axis.over, columns, knots)], sum(knots))
+
+    def size(self, offer: Offer) -> float:
+        """1 for a task of nothing and 2 for a typical one. Rows and pay are divided by it."""
+        pairs = zip(self.axes, quantities(offer), strict=True)
+        return 1 + sum(abs(value) / axis.unit for axis, value in pairs) / len(self.axes)
+
+    def row(self, offer: Offer) -> tuple[Floats, float, list[float]]:
+        """The row with a spare last place, the size, and where on each axis the offer lies.
+
+        A position counts knots through all the axes, and is fractional between two knots.
+        """
+        row = np.zeros(self.width + 1)
+        positions = []
+        first, total = 0, 0.0
+        for axis, value in zip(self.axes, quantities(offer), strict=False):
+            growth, knots = 1 + abs(value) / axis.unit, axis.knots
+            place = 1 - 1 / growth
+            right = bisect_right(knots, place, 1, len(knots) - 1)
+            beyond = (place - knots[right - 1]) / (knots[right] - knots[right - 1])
+            right += first
+            row[right - 1], row[right] = growth - growth * beyond, growth * beyond
+            positions.append(right - 1 + beyond)
+            first += len(knots)
+            total += growth
+        row /= total
+        return row, total / len(positions), positions
+
+    def shapes(self) -> Floats:
+        """Covariances of the heights at the knots: straight, bent and rough lines on each axis."""
+        shapes = _curved_shapes(tuple(len(axis.knots) for axis in self.axes)).copy()
+        first = 0
+        for index, axis in enumerate(self.axes):
+            tilt = 2 * np.array(axis.knots) - 1
+            block = slice(first, first + len(tilt))
+            shapes[3 * index, block, block] = 1 + 2 * tilt[:, None] * tilt
+            first = block.stop
+        return shapes
+
+    def conversion(self, other: "Basis") -> Floats:
+        """The matrix that takes heights in the other basis to the same pay in this one."""
+        matrix = np.zeros((self.width, other.width))
+        first = 0
+        for axis, other_axis in zip(self.axes, other.axes, strict=True):
+            block = slice(first, first + len(axis.knots))
+            matrix[block, block] = axis.conversion(other_axis)
+            first = block.stop
+        return matrix
+
+
+@cache
+def _curved_shapes(knots: tuple[int, ...]) -> Floats:
+    shapes = np.zeros((3 * len(knots), sum(knots), sum(knots)))
+    first = 0
+    for index, count in enumerate(knots):
+        places = np.linspace(0, 1, count)
+        apart = np.abs(places[:, None] - places) / BEND_LENGTH
+        block = slice(first, first + count)
+        shapes[3 * index + 1, block, block] = np.exp(-(apart**2) / 2)
+        shapes[3 * index + 2, block, block] = np.exp(-apart)
+        first = block.stop
+    return shapes
