@@ -1,0 +1,1 @@
+"""Made-up markets whose best threshold is known, and the regret of a policy in them."""
