@@ -5,6 +5,8 @@ import sys
 import typer
 
 from worthit_client import WorthitError
+from worthit_tools.commands.figures import figures
+from worthit_tools.commands.simulate import simulate
 from worthit_tools.errors import UserError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -13,6 +15,10 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 @app.callback()
 def describe() -> None:
     """Is this task worth its time? Learn each agent's best pay per hour."""
+
+
+app.command()(simulate)
+app.command()(figures)
 
 
 def main() -> None:

@@ -32,6 +32,7 @@ class Trace:
     accepted: NDArray[np.bool_]
     threshold_per_hour: Floats
     best_threshold_per_hour: Floats
+    shifts_at_h: list[float]
 
     @classmethod
     def of(cls, draw: Draw, played: Playthrough) -> "Trace":
@@ -42,6 +43,7 @@ class Trace:
             played.accepted[kept].copy(),
             played.threshold_per_hour[kept].copy(),
             draw.best_threshold_per_hour[kept].copy(),
+            [played.offered_at_s[first] / HOUR_S for first in draw.shifts if first < len(played)],
         )
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from worthit.learners.quantities import HOUR_S
+from worthit_tools.errors import UserError
 from worthit_tools.play import Floats
 from worthit_tools.simulator.scenarios import Market
 
@@ -39,7 +40,10 @@ def solve_value(market: Market) -> ValueFunction:
     chance, reward, hours = _duration_cells(market)
     step_h = min(longest_h / STEPS_IN_LONGEST_TASK, 1 / (STEPS_IN_MEAN_WAIT * rate))
     window = math.ceil(longest_h / step_h)
-    left_h, value = np.arange(MAX_STEPS + 1) * step_h, np.zeros(MAX_STEPS + 1)
+    if window > MAX_STEPS // 4:
+        raise UserError("too many offers come during the longest task to solve v(t); use oracle")
+    left_h = np.linspace(0.0, MAX_STEPS * step_h, MAX_STEPS + 1)
+    value = np.zeros_like(left_h)
 
     def slope_at(step: int) -> float:
         known = slice(max(step - window, 0), step + 1)
@@ -54,7 +58,8 @@ def solve_value(market: Market) -> ValueFunction:
             gains = np.diff(value[step - window : step + 1])
             if np.ptp(gains) <= SETTLED * gains.max():
                 break
-    return ValueFunction(left_h[: step + 1], value[: step + 1], market.best_threshold_per_hour)
+    solved = slice(step + 1)
+    return ValueFunction(left_h[solved], value[solved], market.best_threshold_per_hour)
 
 
 def _duration_cells(market: Market) -> tuple[Floats, Floats, Floats]:

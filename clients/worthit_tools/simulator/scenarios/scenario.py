@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Annotated, Self
 
 import numpy as np
@@ -21,6 +21,8 @@ class Draw:
     offers: Offers
     mean_reward: Floats
     best_threshold_per_hour: Floats
+    shifts: list[int]
+    """The place of the first offer of each market but the first."""
     horizon_s: float
 
     @property
@@ -77,7 +79,7 @@ class Scenario(Checked):
         ]
         waited_s, duration_s, mean_reward, noise, best = np.concatenate(parts, axis=1)
         offers = Offers(waited_s, duration_s, reward=mean_reward + noise)
-        return Draw(offers, mean_reward, best, horizon_h * HOUR_S)
+        return Draw(offers, mean_reward, best, list(accumulate(counts[:-1])), horizon_h * HOUR_S)
 
 
 def _draw_market(market: Market, count: int, seed: np.random.SeedSequence) -> NDArray[np.float64]:
