@@ -6,6 +6,8 @@ import typer
 
 from worthit_client import WorthitError
 from worthit_tools.commands.figures import figures
+from worthit_tools.commands.history import history
+from worthit_tools.commands.replay import replay
 from worthit_tools.commands.simulate import simulate
 from worthit_tools.errors import UserError
 
@@ -19,6 +21,8 @@ def describe() -> None:
 
 app.command()(simulate)
 app.command()(figures)
+app.command()(replay)
+app.command()(history)
 
 
 def main() -> None:

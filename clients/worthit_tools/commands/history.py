@@ -1,0 +1,29 @@
+"""`worthit history`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from worthit_client import DEFAULT_URL
+
+
+def history(
+    agent: Annotated[str, typer.Argument(help="The agent's id.")],
+    file: Annotated[Path, typer.Argument(help="The CSV file to write; - is standard output.")],
+    url: Annotated[str, typer.Option(help="The service.")] = DEFAULT_URL,
+) -> None:
+    """Save an agent's recent offers and reports as a log that replay reads."""
+    from worthit_tools.logs.text import counted
+    from worthit_tools.replay.history import write_history
+    from worthit_tools.service import connect
+
+    with connect(url) as client:
+        items = list(client.history(agent))
+    if file == Path("-"):
+        write_history(sys.stdout, items)
+        return
+    with file.open("w", encoding="utf-8", newline="") as output:
+        write_history(output, items)
+    typer.echo(f"Wrote {counted(len(items), 'offer')} to {file}")

@@ -1,0 +1,172 @@
+"""`worthit replay`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from worthit_client import DEFAULT_URL
+from worthit_tools.errors import UserError
+from worthit_tools.logs.hints import DateOrder, DecimalMark, Hints, Unit
+
+if TYPE_CHECKING:
+    from worthit_tools.logs.log import Log
+    from worthit_tools.replay.run import Options
+
+
+def _column(meaning: str, *names: str, metavar: str = "COL") -> Any:
+    panel = "Columns (found by name unless given)"
+    return typer.Option(*names, help=meaning, metavar=metavar, rich_help_panel=panel)
+
+
+def _reading(meaning: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=meaning, metavar=metavar, rich_help_panel="Reading the file")
+
+
+def replay(
+    file: Annotated[
+        Path, typer.Argument(help="CSV, TSV, JSON, a workbook or Parquet; - is standard input.")
+    ],
+    *,
+    offers_per_hour: Annotated[
+        list[float] | None,
+        typer.Option(metavar="R", help="Offers per idle hour. Repeat it to compare markets."),
+    ] = None,
+    policy: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Play this policy instead of auto and fixed. Repeatable."
+        ),
+    ] = None,
+    threshold: Annotated[
+        float | None, typer.Option(metavar="PAY", help="Your hand-set pay per hour, to compare.")
+    ] = None,
+    hide_pay: Annotated[
+        bool, typer.Option("--hide-pay", help="Show policies a task's pay only once they take it.")
+    ] = False,
+    seed: Annotated[int, typer.Option(min=0, help="Seeds the intervals.")] = 0,
+    url: Annotated[str | None, typer.Option(help="Play through this live service.")] = None,
+    report: Annotated[Path | None, typer.Option(help="Write a report to this HTML file.")] = None,
+    decisions: Annotated[
+        Path | None, typer.Option(help="Write every decision to this CSV.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    warm_start: Annotated[
+        str | None,
+        typer.Option(metavar="AGENT", help="Teach the log to this live agent; compare nothing."),
+    ] = None,
+    duration: Annotated[str | None, _column("How long each task took.")] = None,
+    reward: Annotated[str | None, _column("What it paid. fare+tip adds columns up.")] = None,
+    time: Annotated[str | None, _column("When it began.")] = None,
+    end: Annotated[str | None, _column("When it ended, for a duration of end minus start.")] = None,
+    quote: Annotated[str | None, _column("The pay shown with the offer.")] = None,
+    distance: Annotated[str | None, _column("How far it went.")] = None,
+    wait: Annotated[str | None, _column("Idle time before the offer.")] = None,
+    agent: Annotated[str | None, _column("Whose task it was.")] = None,
+    feature: Annotated[list[str] | None, _column("Also known of an offer. Repeatable.")] = None,
+    names: Annotated[str | None, _column("For a file with no header.", metavar="A,B,C")] = None,
+    duration_unit: Annotated[Unit | None, _reading("The unit of plain durations.")] = None,
+    where: Annotated[
+        list[str] | None,
+        _reading("Keep these rows; COL!=VALUE drops them. Repeatable.", metavar="COL=VALUE"),
+    ] = None,
+    drop_wild: Annotated[bool, _reading("Leave out wild values.", "--drop-wild")] = False,
+    sheet: Annotated[str | None, _reading("The sheet of a workbook.", metavar="NAME")] = None,
+    encoding: Annotated[str | None, _reading("Such as cp1250.", metavar="NAME")] = None,
+    decimal: Annotated[DecimalMark | None, _reading("The decimal mark, as in 1,234.")] = None,
+    date_order: Annotated[DateOrder | None, _reading("How to read 03/04/25.")] = None,
+    timezone: Annotated[str | None, _reading("Such as Europe/Berlin.", metavar="ZONE")] = None,
+) -> None:
+    """Find the best threshold for a log of tasks, and what it would have earned."""
+    from worthit_tools.logs.reader import read_log
+    from worthit_tools.replay.contenders import check_policies
+    from worthit_tools.replay.destinations import check_destinations
+    from worthit_tools.replay.run import Options
+    from worthit_tools.terminal import progress_bar
+
+    if warm_start is not None and (policy or report or decisions or threshold is not None):
+        raise UserError(
+            "--warm-start compares nothing, so it takes no --policy, --threshold, --report or "
+            "--decisions. The agent keeps its own settings"
+        )
+    check_policies(policy or (), threshold)
+    check_destinations(file, {"--report": report, "--decisions": decisions})
+    hints = Hints(
+        duration=duration,
+        duration_unit=duration_unit,
+        reward=reward,
+        quote=quote,
+        distance=distance,
+        features=tuple(feature or ()),
+        time=time,
+        end=end,
+        wait=wait,
+        agent=agent,
+        where=tuple(where or ()),
+        names=tuple(names.split(",")) if names else (),
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        timezone=timezone,
+        drop_wild=drop_wild,
+    )
+    options = Options(
+        offers_per_hour=offers_per_hour or (),
+        policies=policy or (),
+        threshold_per_hour=threshold,
+        hide_pay=hide_pay,
+        seed=seed,
+        url=url,
+    )
+    with progress_bar("Reading", None):
+        log = read_log(file, hints)
+    if warm_start is None:
+        _compare(log, options, file.name, report, decisions, as_json)
+    else:
+        _teach(log, options, warm_start, as_json)
+
+
+def _compare(
+    log: "Log",
+    options: "Options",
+    name: str,
+    report: Path | None,
+    decisions: Path | None,
+    as_json: bool,
+) -> None:
+    from worthit_tools.replay import output, run
+    from worthit_tools.replay.decisions import write_decisions
+    from worthit_tools.terminal import print_json
+
+    replayed = run.replay(log, options)
+    if decisions:
+        write_decisions(decisions, replayed)
+    if report:
+        from worthit_tools.report.replay import write_report
+
+        write_report(report, replayed, name)
+    if as_json:
+        print_json(output.replay_as_json(replayed))
+    else:
+        output.print_replay(replayed)
+
+
+def _teach(log: "Log", options: "Options", agent_id: str, as_json: bool) -> None:
+    from worthit_tools.replay import output
+    from worthit_tools.replay.market import offer_rates, offers_of
+    from worthit_tools.replay.warm_start import warm_start
+    from worthit_tools.service import connect
+    from worthit_tools.terminal import print_json
+
+    rate, *others = offer_rates(log, options.offers_per_hour)
+    if others:
+        cause = "" if options.offers_per_hour else f", and the file cannot tell it: {log.waits}"
+        raise UserError(f"--warm-start needs one --offers-per-hour{cause}")
+    with connect(options.url or DEFAULT_URL) as client:
+        done = warm_start(client, agent_id, log, offers_of(log, rate, hide_pay=options.hide_pay))
+    if as_json:
+        print_json(output.reading_as_json(log) | {"warm_start": asdict(done)})
+    else:
+        output.print_warm_start(log, done)

@@ -1,0 +1,70 @@
+"""Bytes as text, in whatever encoding they were saved."""
+
+import codecs
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, TextIO
+
+import charset_normalizer
+
+from worthit_tools.errors import UserError
+from worthit_tools.logs.source import BLOCK_BYTES, peek
+from worthit_tools.logs.text import quoted
+
+SAMPLE_BYTES = 1 << 16
+# UTF-32 comes first, as its mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+# What spreadsheets write, the most usual first. A free guess on a short file is often exotic.
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "cp950", "mac_roman"]
+
+
+@contextmanager
+def decoded(stream: IO[bytes], encoding: str | None) -> Iterator[TextIO]:
+    """A stray byte becomes U+FFFD: harmless in a note, and it makes a number unreadable."""
+    encoding = encoding or _detect(stream)
+    stream.seek(0)
+    try:
+        text = io.TextIOWrapper(stream, encoding, errors="replace")
+    except LookupError:
+        raise UserError(f"--encoding: {quoted(encoding)} is unknown; try utf-8 or cp1252") from None
+    try:
+        yield text
+    except UnicodeError:
+        raise UserError(f"the file is not in {encoding}; name its --encoding") from None
+    finally:
+        text.detach()
+
+
+def _detect(stream: IO[bytes]) -> str:
+    head = peek(stream, SAMPLE_BYTES)
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if 2 * high_bytes.count(0) > len(high_bytes):
+            return encoding
+    if 20 * sum(byte < 9 for byte in head) > len(head) and b"\x01" in head:
+        raise UserError("the file is not text, a workbook or Parquet; save the log as CSV or xlsx")
+    sample = _lines_beyond_ascii(stream)
+    as_utf8 = sample.decode(errors="replace")
+    broken = as_utf8.count("\ufffd")
+    if 2 * broken <= sum(not letter.isascii() for letter in as_utf8):
+        return "utf-8"
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+    chaos = {page: match.chaos for match in matches for page in match.could_be_from_charset}
+    return min(_CODE_PAGES, key=lambda page: chaos.get(page, 2.0))
+
+
+def _lines_beyond_ascii(stream: IO[bytes]) -> bytes:
+    while block := stream.read(BLOCK_BYTES):
+        if not block.isascii():
+            lines = (line for line in block.splitlines() if not line.isascii())
+            return b"\n".join(lines)[:SAMPLE_BYTES]
+    return b""

@@ -1,0 +1,154 @@
+"""JSON and JSON Lines. Nested objects become columns with dotted names."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, zip_longest
+from typing import Any, TextIO
+
+import msgspec
+import numpy as np
+import pyarrow as pa
+
+from worthit_tools.errors import UserError
+from worthit_tools.logs.formats.cells import as_text, cell_as_text
+from worthit_tools.logs.formats.grid import NO_HEADER, in_chunks, table_of
+from worthit_tools.logs.formats.header import SEARCHED_ROWS, columns_that_matter, find_header
+from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.table import Column, Table
+from worthit_tools.logs.text import listed
+
+MAX_FIELDS = 2000
+
+Record = dict[str, Any]
+
+_START = re.compile(r'\s*((```|//).*\n\s*)*(\{\s*["}\']|\[\s*[\[{\]])')
+_NOT_DATA = ("```", "//")
+
+
+def looks_like_json(head: str) -> bool:
+    return _START.match(head) is not None
+
+
+def read_json(text: TextIO, hints: Hints) -> Table:
+    try:
+        if _is_one_record_a_line(text):
+            return _table_of_records("JSON Lines", _records_by_line(text), hints)
+        return _table_of_document(text.read(), hints)
+    except RecursionError:
+        raise UserError("the JSON is nested too deeply to be a log of tasks") from None
+
+
+def _is_one_record_a_line(text: TextIO) -> bool:
+    starts = [line[:1] + line[-1:] for _, line in islice(_data_lines(text), 2)]
+    text.seek(0)
+    return len(starts) == 2 and starts[0] == "{}"
+
+
+def _data_lines(text: TextIO) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(text, start=1):
+        if (line := line.strip().removesuffix(",")) and not line.startswith(_NOT_DATA):
+            yield number, line
+
+
+def _records_by_line(text: TextIO) -> Iterator[tuple[int, Any]]:
+    return ((number, _decode(line, number)) for number, line in _data_lines(text))
+
+
+def _decode(document: str, first_line: int = 1) -> Any:
+    try:
+        return msgspec.json.decode(document)
+    except msgspec.DecodeError:
+        pass
+    try:
+        # Slower, but it takes the NaN that Python writes, and tells where a fault is.
+        return json.loads(document)
+    except ValueError as error:
+        line = first_line + getattr(error, "lineno", 1) - 1
+        cause = getattr(error, "msg", "a number is too long")
+        raise UserError(f"line {line} is not valid JSON: {cause}") from None
+
+
+def _table_of_document(document: str, hints: Hints) -> Table:
+    items: Iterable[Any]
+    try:
+        # Decoded one at a time, a long array takes little more memory than its text.
+        raw_items = msgspec.json.decode(document, type=list[msgspec.Raw])
+        items = (_decode(bytes(item).decode()) for item in raw_items)
+    except msgspec.DecodeError:
+        items = _items_in(_decode(re.sub(r"(?m)^\s*?(```|//).*$", "", document)))
+    rows = enumerate(items, start=1)
+    top = list(islice(rows, SEARCHED_ROWS))
+    if not top or not all(isinstance(item, list) for _, item in top):
+        return _table_of_records("JSON", chain(top, rows), hints)
+    header = find_header([list(map(cell_as_text, cells)) for _, cells in top], hints)
+    if header is None:
+        raise UserError(NO_HEADER)
+    lists = ((line, item if isinstance(item, list) else [item]) for line, item in chain(top, rows))
+    return table_of("JSON", header, lists, hints)
+
+
+def _items_in(value: Any) -> list[Any]:
+    """The records of a document: a list somewhere in it, or a table as pandas writes one."""
+    if isinstance(value, list):
+        return value
+    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
+        return [value["columns"], *value["data"]]
+    lists = dict(_lists_of_records(value))
+    if len(lists) > 1:
+        logs = {path: items for path, items in lists.items() if _describes_tasks(items[0])}
+        if len(logs) != 1:
+            raise UserError(f"the JSON has several lists; save one on its own: {listed(lists)}")
+        lists = logs
+    if lists:
+        return next(iter(lists.values()))
+    if not all(isinstance(part, list | dict) for part in value.values()):
+        return [value]
+    if all(isinstance(part, dict) and _describes_tasks(part) for part in value.values()):
+        return list(value.values())
+    columns = [part.values() if isinstance(part, dict) else part for part in value.values()]
+    return [dict(zip(value, row, strict=True)) for row in zip_longest(*columns)]
+
+
+def _lists_of_records(value: Record, prefix: str = "") -> Iterator[tuple[str, list[Record]]]:
+    for key, part in value.items():
+        if isinstance(part, dict):
+            yield from _lists_of_records(part, f"{prefix}{key}.")
+        elif isinstance(part, list) and part and isinstance(part[0], dict):
+            yield prefix + key, part
+
+
+def _describes_tasks(record: Record) -> bool:
+    header = find_header([[name for name, _ in _fields([record])]], Hints())
+    return header is not None and header.describes_tasks
+
+
+def _table_of_records(form: str, records: Iterable[tuple[int, Any]], hints: Hints) -> Table:
+    names: dict[str, None] = {}
+    kept: dict[str, list[pa.Array]] = {}
+    numbers: list[int] = []
+    for chunk in in_chunks(records):
+        fields = dict(_fields([item if isinstance(item, dict) else {} for _, item in chunk]))
+        if not fields.keys() <= names.keys():
+            names |= dict.fromkeys(fields)
+            for name in map(list(names).__getitem__, columns_that_matter(list(names), hints)):
+                kept.setdefault(name, [pa.nulls(len(numbers), pa.string())])
+        for name, chunks in kept.items():
+            chunks.append(as_text(fields.get(name, [None] * len(chunk))))
+        numbers += (number for number, _ in chunk)
+    lines = np.array(numbers, dtype=np.int64)
+    columns = [Column.of(name, kept.pop(name), lines) for name in list(kept)]
+    return Table(form, list(names), columns, lines)
+
+
+def _fields(records: list[Record], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
+    keys = dict.fromkeys(chain.from_iterable(records))
+    if len(keys) > MAX_FIELDS:
+        raise UserError(f"the records have more than the limit of {MAX_FIELDS:,} different fields")
+    for key in keys:
+        values = [record.get(key) for record in records]
+        if dict in map(type, values):
+            inner = [value if isinstance(value, dict) else {} for value in values]
+            yield from _fields(inner, f"{prefix}{key}.")
+        else:
+            yield prefix + key, values

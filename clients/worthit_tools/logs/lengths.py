@@ -1,0 +1,133 @@
+"""Each task's duration in seconds: as stated, with its unit settled, or else end minus start."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from worthit_tools.errors import UserError
+from worthit_tools.logs.hints import Hints, Unit
+from worthit_tools.logs.layout import Layout
+from worthit_tools.logs.log import Account, cite_lines
+from worthit_tools.logs.table import Column, Mask
+from worthit_tools.logs.timeline import Timeline
+from worthit_tools.logs.values.durations import Durations, read_durations
+from worthit_tools.logs.values.numbers import Marks
+from worthit_tools.logs.vocabulary import unit_of
+from worthit_tools.play import Floats
+
+# Units are at least 24 times apart, so a unit that comes this close to the timestamps is the one.
+UNIT_TOLERANCE = 3.0
+WORTH_A_NOTE = 1.5
+# An hour more or less on some tasks is worth stopping for if it is this share of all the time.
+MATERIAL_SHARE = 0.005
+
+
+@dataclass(frozen=True)
+class Lengths:
+    seconds: Floats
+    blank: Mask
+
+
+def read_lengths(
+    layout: Layout, timeline: Timeline, marks: Marks, hints: Hints, account: Account
+) -> Lengths:
+    if layout.duration:
+        seconds = _stated(layout.duration, timeline.span_s, marks, hints, account)
+        return Lengths(seconds, ~layout.duration.filled)
+    if layout.start is None or layout.end is None or timeline.span_s is None:
+        raise AssertionError("a layout with no duration has a start and an end")
+    account.columns["duration"] = f"{layout.end} minus {layout.start}"
+    if timeline.zone_matters is not None and timeline.zone_matters.any():
+        lines = layout.start.column.lines[timeline.zone_matters]
+        doubt = (
+            f"a clock change may fall within the task on {cite_lines(lines)}, which would make it "
+            "an hour longer or shorter. Name the zone, as in --timezone America/New_York, or give "
+            "--timezone UTC if these clocks never change"
+        )
+        if Unit.HOURS.seconds * len(lines) > MATERIAL_SHARE * np.nansum(np.abs(timeline.span_s)):
+            raise UserError(doubt)
+        account.notes.append(f"Too small to matter, but {doubt}.")
+    return Lengths(timeline.span_s, ~(layout.start.column.filled & layout.end.column.filled))
+
+
+def read_side_lengths(column: Column, marks: Marks, fallback: Unit | None) -> Floats | None:
+    """A wait or an estimate in seconds, or None if nothing tells its unit."""
+    durations = read_durations(column, marks)
+    unit = unit_of(column.name) or fallback
+    if unit is None and durations.unitless.any():
+        return None
+    seconds = durations.in_seconds(unit or Unit.SECONDS)
+    return np.where(seconds >= 0, seconds, np.nan)
+
+
+def _stated(
+    column: Column, span_s: Floats | None, marks: Marks, hints: Hints, account: Account
+) -> Floats:
+    durations = read_durations(column, marks)
+    if durations.unitless.any():
+        unit, grounds = _unit(column, durations, span_s, hints)
+        how = f"in {unit.name.lower()} ({grounds})"
+    else:
+        unit, how = (
+            Unit.SECONDS,
+            "as h:mm:ss" if column.sample.matches(":").any() else "in the units it spells out",
+        )
+    account.columns["duration"] = f"{column}, {how}"
+    seconds = durations.in_seconds(unit)
+    ratio = _ratio(seconds, span_s)
+    if ratio and not 1 / WORTH_A_NOTE < ratio < WORTH_A_NOTE:
+        account.notes.append(
+            f"{column} is typically {ratio:.2g} times the time from start to end. "
+            "To use that time instead, name its columns with --time and --end."
+        )
+    return seconds
+
+
+def _unit(
+    column: Column, durations: Durations, span_s: Floats | None, hints: Hints
+) -> tuple[Unit, str]:
+    if hints.duration_unit:
+        return hints.duration_unit, "by --duration-unit"
+    named = unit_of(column.name)
+    fitting = [unit for unit in Unit if _agrees(durations, unit, span_s)]
+    if named and (named in fitting or not fitting):
+        return named, "by its name"
+    if named:
+        raise UserError(
+            f"the name of {column} says {named.name.lower()}, but the start and end times say "
+            f"{fitting[-1].name.lower()}; choose with --duration-unit"
+        )
+    if fitting:
+        # Several units read 15:56 alike; these two are the ones that say how.
+        unit = next((unit for unit in (Unit.MINUTES, Unit.HOURS) if unit in fitting), fitting[0])
+        return unit, "checked against start and end"
+    if (two_parts := durations.two_parts > 0).any():
+        if np.isnan(durations.bare).all() and _only_hours_have_three_parts(column, durations):
+            return Unit.MINUTES, "m:ss, as the longer ones are h:mm:ss"
+        raise UserError(
+            f"{column.cite(two_parts)}, may be minutes:seconds or hours:minutes; "
+            "say which with --duration-unit min or --duration-unit h"
+        )
+    raise UserError(
+        f"{column.cite(durations.unitless)}, has no unit: it could be minutes or seconds, say, and "
+        "no start and end times settle it. Give --duration-unit s, min, h or d"
+    )
+
+
+def _agrees(durations: Durations, unit: Unit, span_s: Floats | None) -> bool:
+    ratio = _ratio(np.where(durations.unitless, durations.in_seconds(unit), np.nan), span_s)
+    return ratio is not None and 1 / UNIT_TOLERANCE < ratio < UNIT_TOLERANCE
+
+
+def _ratio(seconds: Floats, span_s: Floats | None) -> float | None:
+    if span_s is None or not (both := (seconds > 0) & (span_s > 0)).any():
+        return None
+    return float(np.median(seconds[both] / span_s[both]))
+
+
+def _only_hours_have_three_parts(column: Column, durations: Durations) -> bool:
+    three_parts_s = durations.stated_s[column.matches(r":\d+:")]
+    under_an_hour = np.nanmax(durations.two_parts) < 60
+    return bool(
+        under_an_hour and len(three_parts_s) and (three_parts_s >= Unit.HOURS.seconds).all()
+    )

@@ -1,0 +1,66 @@
+"""From a file to a `Log`."""
+
+import copy
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from worthit_tools.errors import UserError
+from worthit_tools.logs import rows
+from worthit_tools.logs.formats import read_table
+from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.layout import find_layout
+from worthit_tools.logs.log import Account, Log, Waits
+from worthit_tools.logs.source import open_source
+from worthit_tools.logs.table import Table
+from worthit_tools.logs.tasks import gather_tasks
+from worthit_tools.logs.timeline import Clocks
+from worthit_tools.logs.values.numbers import Marks, mark_of
+
+
+def read_log(path: Path, hints: Hints | None = None) -> Log:
+    """Read the tasks of a file, or of standard input for "-". Raises `UserError` if in doubt."""
+    hints = hints or Hints()
+    with open_source(path) as stream:
+        table = read_table(stream, hints)
+    account = Account(table.form)
+    account.skip("too_many_cells", np.array(table.too_wide, dtype=np.int64))
+    table = _with_rows(rows.without_furniture(table, account))
+    table = rows.matching(table, hints, account)
+    table = _with_rows(table.take(~rows.totals(table, find_layout(table, hints), account)))
+
+    layout = find_layout(table, hints)
+    numeric = [*layout.reward, *layout.other_pay, layout.duration, layout.distance, layout.quote]
+    marks = Marks(hints.decimal, mark_of(filter(None, numeric)), table.point_is_usual)
+    clocks = Clocks(layout, hints)
+    log, *others = (
+        gather_tasks(layout, clocks.timeline(order), marks, hints, copy.deepcopy(account))
+        for order in clocks.orders
+    )
+    if not all(_same_tasks(log, other) for other in others):
+        when = layout.start or layout.end
+        assert when is not None, "only dates have an order"
+        dates = when.date or when.column
+        choices = " or ".join(f"--date-order {order}" for order in sorted(clocks.orders))
+        raise UserError(
+            f"dates like {dates.cite(dates.filled)}, can be read with day, month and year in more "
+            f"than one order, and the result differs; choose with {choices}"
+        )
+    # The result stands under each order, but the dates themselves stay unknown.
+    return replace(log, at=None) if others else log
+
+
+def _with_rows(table: Table) -> Table:
+    if not len(table.lines):
+        raise UserError("the file has no tasks: there are no rows of data in it")
+    return table
+
+
+def _same_tasks(first: Log, second: Log) -> bool:
+    def facts(log: Log) -> list[np.ndarray]:
+        waits_s = log.waits.seconds if isinstance(log.waits, Waits) else np.empty(0)
+        return [log.line, log.duration_s, waits_s]
+
+    pairs = zip(facts(first), facts(second), strict=True)
+    return all(np.array_equal(one, other, equal_nan=True) for one, other in pairs)

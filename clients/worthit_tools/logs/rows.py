@@ -1,0 +1,107 @@
+"""Leaves out the rows that are no task: blank ones, repeated headers, totals, and by `--where`."""
+
+import re
+
+import numpy as np
+
+from worthit_tools.errors import UserError
+from worthit_tools.logs.formats.header import LABEL_COLUMNS
+from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.layout import Layout
+from worthit_tools.logs.log import Account, cite_lines
+from worthit_tools.logs.table import Column, Mask, Table, bare_name
+from worthit_tools.logs.text import counted, fold, listed, quoted
+from worthit_tools.logs.values.numbers import spell
+
+_TOTAL = (
+    r"^\PL*((grand|sub|daily|weekly|monthly|day|week|month)[- ]?)?(totals?|totale|totaal|totalt|"
+    r"sum|summe|summa|suma|som|somme|gesamt|gesamtsumme|insgesamt|zwischensumme|razem|average|avg|"
+    r"mean|durchschnitt|moyenne|promedio|итого|всего|合计|合計)"
+)
+_CONDITION = re.compile(r"(.+?)(!?=)(.*)", re.DOTALL)
+
+
+def without_furniture(table: Table, account: Account) -> Table:
+    """Without blank rows, rules, and the header again, as where two exports were joined."""
+    has_text = np.zeros(len(table.lines), dtype=bool)
+    own_names, other_names = np.zeros((2, len(table.lines)), dtype=np.int8)
+    names = set(map(bare_name, table.names))
+    for column in table.columns:
+        has_text |= column.matches(r"[\pL\pN]")
+        worded = column.filled & ~column.matches(r"^\W*\d")
+        texts = column.take(worded)
+        own = _names_one_of(texts, {bare_name(column.name)})
+        own_names[worded] += own
+        other_names[worded] += ~own & _names_one_of(texts, names)
+    if (moved := other_names >= 2).any():
+        raise UserError(
+            f"line {table.lines[moved][0]} starts another table, with its columns in another "
+            "order; save each table as a file of its own"
+        )
+    _note(account, "a repeated header", table.lines[own_names >= 2].tolist())
+    return table.take(has_text & (own_names < 2))
+
+
+def totals(table: Table, layout: Layout, account: Account) -> Mask:
+    """A label that only begins with "Total" may be a shop, unless its row has no time."""
+    timeless = np.zeros(len(table.lines), dtype=bool)
+    labels = table.columns[:LABEL_COLUMNS]
+    if layout.start:
+        timeless = ~layout.start.column.matches(
+            r"^\W*\d|\d:\d|\d{4}"
+        ) | layout.start.column.matches(_TOTAL)
+        labels = table.columns
+    found = np.zeros(len(table.lines), dtype=bool)
+    for column in labels:
+        found[timeless] |= column.take(timeless).matches(_TOTAL + r"($|\PL)")
+    if layout.start is None or not layout.start.column.sample.matches(":").any():
+        for column in table.columns[:LABEL_COLUMNS]:
+            found |= column.matches(_TOTAL + r"\PL*$")
+    found[-1] |= (timeless[-1] or not table.columns[0].filled[-1]) and _ends_in_its_sum(
+        layout.reward[0], ~found
+    )
+    _note(account, "a total", table.lines[found].tolist())
+    return found
+
+
+def matching(table: Table, hints: Hints, account: Account) -> Table:
+    """Values asked of one column are alternatives; conditions on different ones must all hold."""
+    asked: dict[tuple[str, str], list[str]] = {}
+    for condition in hints.where:
+        parts = _CONDITION.fullmatch(condition)
+        if parts is None:
+            raise UserError(f"--where takes COLUMN=VALUE or COLUMN!=VALUE, not {quoted(condition)}")
+        asked.setdefault((table.named(parts[1], "--where").name, parts[2]), []).append(parts[3])
+    before = len(table.lines)
+    for (name, operator), values in asked.items():
+        column = table.named(name, "--where")
+        keep = _has_one_of(column, values) == (operator == "=")
+        if not keep.any():
+            raise UserError(f"--where leaves no rows: {column} holds {listed(column.distinct[0])}")
+        table = table.take(keep)
+    if asked:
+        account.notes.append(f"--where kept {len(table.lines):,} of {counted(before, 'row')}.")
+    return table
+
+
+def _names_one_of(column: Column, names: set[str]) -> Mask:
+    return column.where(lambda text: bare_name(text) in names)
+
+
+def _has_one_of(column: Column, values: list[str]) -> Mask:
+    def plain(text: str) -> str:
+        return re.sub(r"(?<=\d)\.0+$|\.$", "", fold(text))
+
+    wanted = set(map(plain, values))
+    return column.where(lambda text: plain(text) in wanted)
+
+
+def _ends_in_its_sum(pay: Column, tasks: Mask) -> bool:
+    """A total under the table often has no label."""
+    above = pay.take(tasks).map(lambda text: spell(text).value(None))
+    return len(above) > 2 and abs(np.nansum(above[:-1]) - above[-1]) < 0.01
+
+
+def _note(account: Account, what: str, lines: list[int]) -> None:
+    if lines:
+        account.notes.append(f"Passed over {what} on {cite_lines(lines)}.")

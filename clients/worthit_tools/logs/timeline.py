@@ -1,0 +1,131 @@
+"""When each task began, and how long it was from its start to its end."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from worthit_tools.errors import UserError
+from worthit_tools.logs import zones
+from worthit_tools.logs.hints import DateOrder, Hints
+from worthit_tools.logs.layout import Layout, When
+from worthit_tools.logs.table import Mask, mostly
+from worthit_tools.logs.values.dates import DAY_S
+from worthit_tools.logs.values.moments import Moments, possible_orders, read_moments
+from worthit_tools.play import Floats
+
+# An end a little before its start is a slip, not a task of nearly a day.
+LONGEST_OVERNIGHT_S = 20 * 3600
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The rows' times under one order of day and month. NaN is a time that is not known."""
+
+    at: Floats | None = None
+    has_clock: bool = False
+    span_s: Floats | None = None
+    zone_matters: Mask | None = None
+    """The spans that would differ in some zone whose clocks changed just then."""
+
+
+class Clocks:
+    """The start and end columns, parsed once, for a `Timeline` under each order of dates."""
+
+    def __init__(self, layout: Layout, hints: Hints) -> None:
+        self._start = _Point.of(layout.start) if layout.start else None
+        self._end = _Point.of(layout.end) if layout.end else None
+        self._zone = zones.zone_named(hints.timezone) if hints.timezone else None
+        self._order = hints.date_order
+
+    @cached_property
+    def orders(self) -> list[DateOrder]:
+        dates = [point.date for point in (self._start, self._end) if point]
+        return [self._order] if self._order else possible_orders(dates)
+
+    def timeline(self, order: DateOrder) -> Timeline:
+        first = self._start or self._end
+        if first is None:
+            return Timeline()
+        local_s = first.local_s(order)
+        at = local_s - self._offset_s(first, local_s) if first.has_dates else None
+        if self._start is None or self._end is None:
+            return Timeline(at, has_clock=first.has_clock and first is self._start)
+        return Timeline(at, first.has_clock, *self._spans(self._start, self._end, local_s, order))
+
+    def _spans(
+        self, start: "_Point", end: "_Point", start_s: Floats, order: DateOrder
+    ) -> tuple[Floats, Mask]:
+        start_offset_s, end_offset_s = start.clock.offset_s, end.clock.offset_s
+        if start.has_dates and end.has_dates:
+            end_s = end.local_s(order)
+        else:
+            gap_s = (end.clock.clock_s - start_s) % DAY_S
+            overnight = end.clock.clock_s < start_s % DAY_S
+            end_s = start_s + gap_s - DAY_S * (overnight & (gap_s > LONGEST_OVERNIGHT_S))
+            end_offset_s = np.where(np.isnan(end_offset_s), start_offset_s, end_offset_s)
+        span_s = (
+            end_s
+            - self._offset_s(end, end_s, end_offset_s)
+            - start_s
+            + self._offset_s(start, start_s)
+        )
+        local = np.isnan(start_offset_s) & np.isnan(end_offset_s) & start.has_dates
+        zone_matters = np.zeros(len(span_s), dtype=bool)
+        if self._zone:
+            span_s[local] = zones.span_s(self._zone, start_s[local], end_s[local])
+            return np.round(span_s, 4), zone_matters
+        if (
+            mixed := (np.isnan(start_offset_s) != np.isnan(end_offset_s)) & ~np.isnan(span_s)
+        ).any():
+            raise UserError(
+                f"of {start.when.column.cite(mixed)}, and its end, only one has a time zone; "
+                "name the other's with --timezone"
+            )
+        zone_matters[local] = zones.may_cross_a_change(start_s[local], end_s[local])
+        return np.round(span_s, 4), zone_matters
+
+    def _offset_s(self, point: "_Point", local_s: Floats, stated_s: Floats | None = None) -> Floats:
+        stated_s = point.clock.offset_s if stated_s is None else stated_s
+        unstated_s = zones.offsets_s(self._zone, local_s, fold=0) if self._zone else 0.0
+        return np.where(np.isnan(stated_s), unstated_s, stated_s)
+
+
+@dataclass(frozen=True)
+class _Point:
+    when: When
+    clock: Moments
+    date: Moments
+
+    @classmethod
+    def of(cls, when: When) -> "_Point":
+        clock = read_moments(when.column)
+        filled = when.column.filled
+        if not mostly((readable := clock.timed | clock.dated)[filled]):
+            raise UserError(
+                f"cannot read {when.column.cite(filled & ~readable)}, as a date or a time of day; "
+                "write it like 2025-03-14 17:02"
+            )
+        return cls(when, clock, read_moments(when.date) if when.date else clock)
+
+    @cached_property
+    def has_dates(self) -> bool:
+        return bool(self.date.dated.any())
+
+    @cached_property
+    def has_clock(self) -> bool:
+        return mostly(self.clock.timed[self.when.column.filled])
+
+    def local_s(self, order: DateOrder) -> Floats:
+        if not self.has_dates:
+            return self.clock.clock_s
+        day_s = self.date.day_s(order)
+        if self.when.date or not self.has_clock:
+            # People write a date once, or merge its cells, for all of that day's tasks.
+            written = (self.when.date or self.when.column).filled
+            day_s = day_s[np.maximum.accumulate(np.where(written, np.arange(len(day_s)), 0))]
+        if self.when.date:
+            return day_s + self.clock.clock_s
+        # A spreadsheet drops the time from a moment at midnight.
+        bare_date = ~self.when.column.matches(":") if self.has_clock else True
+        return day_s + np.where(~self.clock.timed & bare_date, 0.0, self.clock.clock_s)

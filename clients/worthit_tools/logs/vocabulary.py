@@ -1,0 +1,259 @@
+"""What a column's name says about it. To teach the reader a new name, add a word here.
+
+Words are written as `fold` leaves them: in lower case and without accents.
+"""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cache
+
+from worthit_tools.logs.hints import Unit
+from worthit_tools.logs.text import fold, tidy
+
+FEATURE_PREFIX = "feature."
+
+
+class Role(Enum):
+    DURATION = auto()
+    EXPECTED_DURATION = auto()
+    REWARD = auto()
+    EXTRA_PAY = auto()
+    QUOTE = auto()
+    DISTANCE = auto()
+    START = auto()
+    END = auto()
+    TIME = auto()
+    WAIT = auto()
+    AGENT = auto()
+    TAKEN = auto()
+    STATUS = auto()
+    CURRENCY = auto()
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(fold(words).split())
+
+
+UNIT_WORDS = {
+    word: unit
+    for unit, words in {
+        Unit.MILLISECONDS: "ms msec millis millisecond milliseconds",
+        Unit.SECONDS: "s sec secs second seconds sek sekunde sekunden sekunder seg segundos "
+        "seconde secondes seconden secondi сек с 秒",
+        Unit.MINUTES: "m mn min mins minute minutes minuten minutos minuti minuter minuty minut "
+        "мин 分 分钟",
+        Unit.HOURS: "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur godz "
+        "timmar ч 小时",
+        Unit.DAYS: "d day days tag tage jour jours dia dias giorni dagen",
+    }.items()
+    for word in _set(words)
+}
+CURRENCY_WORDS = _set(
+    "usd eur gbp cad aud nzd chf sek nok dkk pln czk huf ron bgn try uah rub inr jpy cny rmb krw "
+    "brl mxn ars clp cop pen zar ngn kes ghs egp aed sar ils sgd hkd twd myr thb idr php vnd pkr "
+    "euro euros dollar dollars pounds kr zł kč ft lei fr rs rp rm r tl ksh руб р грн 円 元 원"
+)
+# Words that add nothing to a name: "Trip Duration" is "Duration".
+_FILLER = CURRENCY_WORDS | _set(
+    "trip trips ride task job order delivery gig work actual total the of in your my local utc "
+    "amount value hh mm ss km mi miles cents de du da do del della la di course viaje viagem "
+    "corrida corsa fahrt rit kursu przejazdu поездки"
+)
+_CLOCK = _set(
+    "time date datetime timestamp ts at on when day epoch unix zeit uhrzeit datum zeitpunkt heure "
+    "hora fecha data ora tijd tid dato godzina czas дата время 日期 时间 日付 日時"
+)
+_RATE = _set("per hourly rate avg average mean pct percent ratio multiplier cumulative max min")
+_LABEL = _set("id uuid type method code count status currency number no")
+_GUESS = _set("estimated estimate est expected predicted planned quoted offered scheduled eta")
+_EXTRAS = _set(
+    "tip tips gratuity bonus toll tolls extra extras surge peak boost promotion promotions "
+    "incentive trinkgeld pourboire propina gorjeta mancia fooi napiwek"
+)
+_NOT_PAY = (
+    _LABEL
+    | _EXTRAS
+    | _GUESS
+    | _RATE
+    | _CLOCK
+    | _set("tax vat commission duration distance km mi miles trips")
+)
+_WAITING = _set("wait waited waiting idle wartezeit attente espera attesa wachttijd")
+_NOT_WORK = _WAITING | _GUESS | _LABEL | _set("per avg average online break queue limit pickup to")
+
+
+@dataclass(frozen=True)
+class Sign:
+    """A name shows this sign if it has one of `words`, one of `needs` if any, and none of `never`.
+
+    Its other words must all be in `beside`, or be filler, unless the sign is `strong`.
+    """
+
+    words: frozenset[str]
+    beside: frozenset[str] = frozenset()
+    never: frozenset[str] = frozenset()
+    strong: bool = False
+    needs: frozenset[str] = frozenset()
+
+    def strangers(self, words: frozenset[str]) -> int | None:
+        """How many of the name's words are unexplained, or None if it does not show the sign."""
+        if not words & self.words or (words - self.words) & self.never:
+            return None
+        if self.needs and not words & self.needs:
+            return None
+        unexplained = len(words - self.words - self.needs - self.beside - _FILLER)
+        return unexplained if self.strong or not unexplained else None
+
+
+def _length(words: str, *, strong: bool = False, never: frozenset[str] = _NOT_WORK) -> Sign:
+    return Sign(_set(words), _set("time unit raw") | frozenset(UNIT_WORDS), never, strong)
+
+
+def _money(words: str, *, strong: bool = False, never: str = "base") -> Sign:
+    return Sign(_set(words), _set("gross brutto brut bruto"), _NOT_PAY | _set(never), strong)
+
+
+def _moment(words: str) -> Sign:
+    return Sign(_set(words), _CLOCK | _set("tpep lpep up off ms s"), _GUESS)
+
+
+_EARNINGS = (
+    "earnings earning earned earn pay payout income verdienst einnahmen lohn gain gains revenus "
+    "ganancia ganancias ingresos ganho ganhos guadagno verdiensten zarobek zarobki заработок доход "
+    "收入 報酬"
+)
+
+# Each role's signs, the most telling first.
+_SIGNS: dict[Role, list[Sign]] = {
+    Role.DURATION: [
+        _length(
+            "duration dur elapsed runtime walltime dauer fahrtdauer fahrzeit fahrtzeit duree "
+            "duracion duracao durata duur ritduur varighet varighed varaktighet kesto trwania "
+            "длительность 时长 所要時間",
+            strong=True,
+        ),
+        _length("run running active engaged spent taken took worked travel drive driving service"),
+        _length("ms sec secs seconds min mins minutes minuten minutos hrs hours stunden heures"),
+        _length("time length zeit temps tiempo tempo tijd tid czas"),
+    ],
+    Role.EXPECTED_DURATION: [Sign(_set("expected"), _set("s"), needs=_set("duration"))],
+    Role.REWARD: [
+        _money("reward"),
+        Sign(_set("net netto neto"), _set(f"{_EARNINGS} driver fare"), _NOT_PAY),
+        Sign(_set(f"{_EARNINGS} fare"), _set("upfront"), _NOT_PAY, needs=_set("driver courier")),
+        _money(_EARNINGS, strong=True, never="base customer rider passenger"),
+        _money("fare fahrpreis tarif tarifa tariffa ritprijs", strong=True),
+        _money(
+            "price revenue payment paid profit preis umsatz betrag prix montant precio importe "
+            "monto preco valor prezzo importo prijs bedrag pris belopp belop hinta cena kwota "
+            "сумма стоимость цена 金额 金額"
+        ),
+        _money("amount total gross value summe gesamt totale totaal"),
+        _money("fare pay fee cost charge", never=""),
+        Sign(_set("base"), _set("fare pay")),
+    ],
+    Role.EXTRA_PAY: [Sign(_EXTRAS, never=_LABEL | _RATE, strong=True)],
+    Role.QUOTE: [
+        Sign(_set("quote")),
+        Sign(
+            _set("quoted offer offered upfront guaranteed estimated est"),
+            _set("pay fare price earnings payout"),
+        ),
+    ],
+    Role.DISTANCE: [
+        Sign(
+            _set(
+                "distance dist distanz strecke entfernung distancia distanza afstand dystans "
+                "расстояние 距离"
+            ),
+            _set("m meters metres kilometers kilometres"),
+            _set("per pickup fare pay rate unit"),
+            strong=True,
+        ),
+        Sign(_set("miles mileage mi km kms kilometer kilometers kilometres"), _set("driven")),
+    ],
+    Role.START: [
+        _moment(
+            "start started starttime begin began begintrip from beginn startzeit von abfahrt debut "
+            "depart inicio inizio partenza starttijd poczatek rozpoczecia начало 开始时间 開始"
+        ),
+        _moment("pickup pick picked departure abholung recogida"),
+        _moment("accept accepted acceptance dispatched assigned"),
+        _moment("request requested offer offered created submit submitted booked"),
+    ],
+    Role.END: [
+        _moment(
+            "end ended endtime finish finished stop stopped to until ende endzeit bis ankunft fin "
+            "arrivee fim fine einde eind eindtijd slut slutt koniec zakonczenia конец 结束时间 終了"
+        ),
+        _moment("dropoff drop dropped delivered completed completion"),
+        _moment("delivery arrival"),
+    ],
+    Role.TIME: [Sign(_CLOCK, _set("and ms s")), Sign(_CLOCK, never=_GUESS, strong=True)],
+    Role.WAIT: [Sign(_WAITING, _set("time before for offer temps tiempo") | frozenset(UNIT_WORDS))],
+    Role.AGENT: [
+        Sign(
+            _set(
+                "agent driver courier dasher taxi cab medallion worker machine fahrer chauffeur "
+                "conductor motorista autista kierowca водитель"
+            ),
+            _set("id uuid name number no s"),
+        ),
+        Sign(_set("vehicle car node host hack"), _set("id uuid name number no license")),
+    ],
+    Role.TAKEN: [
+        Sign(_set("taken accepted accept decision action response"), _set("is was offer"))
+    ],
+    Role.STATUS: [Sign(_set("status state outcome statut estado stato статус"), _set("or offer"))],
+    Role.CURRENCY: [Sign(_set("currency wahrung devise moneda valuta waluta"), _set("code fare"))],
+}
+
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_PER_UNIT = re.compile(r"/\s*(?=(h|hr|hour|std|min|km|mi|mile)\b)")
+
+
+@cache
+def words_of(name: str) -> frozenset[str]:
+    spaced = _PER_UNIT.sub(" per ", fold(_WORD_BREAK.sub(" ", tidy(name))))
+    words = re.findall(r"[^\W\d_]+", spaced)
+    return frozenset(part for word in words for part in _parts(word))
+
+
+def fit(name: str, role: Role) -> tuple[int, ...] | None:
+    """How well a name fits a role, where less is better, or None if it does not fit."""
+    words = words_of(name)
+    if name.startswith(FEATURE_PREFIX):
+        return None
+    for rank, sign in enumerate(_SIGNS[role]):
+        if (strangers := sign.strangers(words)) is not None:
+            return strangers > 0, rank, strangers, not words & {"total", "utc"}, "usd" in words
+    return None
+
+
+def roles_of(name: str) -> set[Role]:
+    return {role for role in Role if fit(name, role) is not None}
+
+
+def unit_of(name: str) -> Unit | None:
+    """The unit that a name states. For a pattern such as "hh:mm", it is the first part's."""
+    if pattern := re.search(r"\b(h|m)\1?:(mm|ss)", fold(name)):
+        return UNIT_WORDS[pattern[1]]
+    units = {UNIT_WORDS[word] for word in words_of(name) if word in UNIT_WORDS}
+    return units.pop() if len(units) == 1 else None
+
+
+@cache
+def _known_words() -> frozenset[str]:
+    signs = [sign for signs in _SIGNS.values() for sign in signs]
+    return _FILLER.union(*(sign.words | sign.beside | sign.never | sign.needs for sign in signs))
+
+
+def _parts(word: str) -> list[str]:
+    """ "tripduration" and "TOTALEARNINGS" are two words each."""
+    known = _known_words()
+    if word not in known:
+        for cut in range(3, len(word) - 2):
+            if word[:cut] in known and word[cut:] in known:
+                return [word[:cut], word[cut:]]
+    return [word]

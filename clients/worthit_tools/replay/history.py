@@ -1,0 +1,36 @@
+"""An agent's history in a live service, as a log that `worthit replay` reads with no flags."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any, TextIO
+
+from worthit_tools.logs.vocabulary import FEATURE_PREFIX
+from worthit_tools.replay.sheets import write_csv
+
+Item = dict[str, Any]
+
+_AS_GIVEN = ("quote", "distance", "waited_s", "status", "threshold_per_hour", "reason", "policy")
+_COLUMNS = ("task_id", "at", "duration_s", "expected_duration_s", "reward", "advice", *_AS_GIVEN)
+
+
+def write_history(file: TextIO, newest_first: Sequence[Item]) -> None:
+    rows = [_row(item) for item in reversed(newest_first)]
+    header = list(dict.fromkeys(chain(_COLUMNS, *rows)))
+    write_csv(file, header, ([row.get(name) for name in header] for row in rows))
+
+
+def _row(item: Item) -> Item:
+    report = item["report"] or {}
+    done = item["status"] == "completed"
+    took_s = report.get("duration_s") if done else None
+    return {
+        "task_id": item["task_id"],
+        "at": item["at"],
+        "duration_s": item["duration_s"] if took_s is None else took_s,
+        "expected_duration_s": item["duration_s"],
+        "reward": report["reward"] if done else None,
+        # Not "decision": a reader would take that for what the agent did, which `status` tells.
+        "advice": item["decision"],
+        **{name: item[name] for name in _AS_GIVEN},
+        **{FEATURE_PREFIX + name: value for name, value in (item["features"] or {}).items()},
+    }

@@ -1,0 +1,127 @@
+"""The report of a replay: one page that a driver can read and pass on."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from worthit.learners.quantities import HOUR_S
+from worthit_tools.logs.log import Log
+from worthit_tools.logs.text import printable
+from worthit_tools.replay import words
+from worthit_tools.replay.hindsight import earnings_by_threshold
+from worthit_tools.replay.run import ACCEPT_ALL, HINDSIGHT, Replay, Result
+from worthit_tools.report.page import write_page
+
+GREEN, ORANGE, GREY, INK = "#17794a", "#d9822b", "#7a8594", "#1c2430"
+MOST_POINTS = 3000
+# A few extreme tasks must not squeeze all the others into a corner.
+SHOWN_PERCENTILE = 99
+
+
+def write_report(path: Path, replay: Replay, file_name: str) -> None:
+    log = replay.log
+    write_page(
+        path,
+        "replay.html",
+        file_name=printable(file_name),
+        overview=words.overview(log),
+        rate_grounds=words.rate_grounds(replay),
+        markets=[_market(log, result) for result in replay.results],
+        caveats=words.caveats(replay),
+        account=log.account,
+        skips=words.skips(log),
+    )
+
+
+def _market(log: Log, result: Result) -> dict[str, object]:
+    best = result.best_threshold_per_hour
+    return {
+        "pace": words.pace(result),
+        "wait": words.mean_wait(result),
+        "choosy": words.choosiness_pays(result),
+        "threshold": words.money(log, best),
+        "advice": words.advice(log, result),
+        "verdict": words.learner_verdict(log, result),
+        "rows": dict(zip(result.lines, words.comparison(log, result), strict=True)),
+        "least_pay": [
+            (words.length(seconds), words.money(log, best * seconds / HOUR_S))
+            for seconds in dict.fromkeys(words.round_lengths_s(log))
+        ],
+        "tasks": _tasks_plot(log, result),
+        "earnings": _earnings_plot(log, result),
+        "learning": _learning_plot(result),
+    }
+
+
+def _tasks_plot(log: Log, result: Result) -> Figure:
+    unit, unit_s = _unit_for(float(np.median(log.duration_s)))
+    figure, axes = _plot(f"Length of the task, in {unit}", "Pay")
+    shown = np.zeros(len(log), dtype=bool)
+    shown[:: len(log) // MOST_POINTS + 1] = True
+    worth_it = result.lines[HINDSIGHT].accepted
+    size, alpha = (9, 0.45) if len(log) > 300 else (22, 0.8)
+    for rows, label, colour, marker in (
+        (shown & worth_it, "Worth it", GREEN, "o"),
+        (shown & ~worth_it, "Not worth it", ORANGE, "v"),
+    ):
+        lengths = log.duration_s[rows] / unit_s
+        axes.scatter(
+            lengths, log.reward[rows], size, colour, marker=marker, alpha=alpha, lw=0, label=label
+        )
+    longest_s, most = (
+        1.1 * np.percentile(values, SHOWN_PERCENTILE) for values in (log.duration_s, log.reward)
+    )
+    least_pay = result.best_threshold_per_hour * longest_s / HOUR_S
+    axes.plot([0, longest_s / unit_s], [0, least_pay], color=INK, lw=1.2, label="The threshold")
+    axes.set_xlim(0, longest_s / unit_s)
+    if most > 0:
+        axes.set_ylim(min(0.0, float(np.percentile(log.reward, 1))), most)
+    axes.legend(frameon=False, loc="upper left", markerscale=1.6)
+    return figure
+
+
+def _earnings_plot(log: Log, result: Result) -> Figure:
+    figure, axes = _plot("Least pay per hour that you accept", "Earned per hour, waits included")
+    idle_s = float(result.rate.idle_s(len(log)).sum())
+    rates, earned = earnings_by_threshold(log.reward, log.duration_s, idle_s)
+    best = result.best_threshold_per_hour
+    tried = np.linspace(0, max(2 * best, np.percentile(rates, 80), 1e-9), 400)
+    taken = np.searchsorted(-rates, -tried, side="right")
+    axes.plot(tried, np.append(0.0, earned)[taken], color=GREEN, lw=2)
+    everything = result.lines[ACCEPT_ALL].score.per_hour.value
+    axes.axhline(everything, color=GREY, ls="--", lw=1, label="Take everything")
+    axes.plot([best], [best], "o", color=INK, label="Best threshold")
+    axes.set_xlim(0, tried[-1])
+    axes.set_ylim(min(0.0, 1.1 * everything), 1.15 * best or None)
+    axes.legend(frameon=False, loc="lower left")
+    return figure
+
+
+def _learning_plot(result: Result) -> Figure | None:
+    name, line = next(iter(result.lines.items()))
+    if name == "fixed" or line.threshold_per_hour is None:
+        return None
+    figure, axes = _plot("Offers seen", "Threshold, per hour")
+    offers = np.arange(len(line.accepted))[:: len(line.accepted) // MOST_POINTS + 1]
+    best = result.best_threshold_per_hour
+    axes.plot(offers + 1, line.threshold_per_hour[offers], color=GREEN, label=f"worthit ({name})")
+    axes.axhline(best, color=GREY, ls="--", lw=1, label="Best threshold, in hindsight")
+    axes.set_ylim(0, 1.5 * best or None)
+    axes.legend(frameon=False, loc="lower right")
+    return figure
+
+
+def _plot(across: str, up: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(6.4, 3.2))
+    axes = figure.subplots()
+    axes.set(xlabel=across, ylabel=up)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def _unit_for(seconds: float) -> tuple[str, float]:
+    if seconds >= 2 * HOUR_S:
+        return "hours", HOUR_S
+    return ("minutes", 60.0) if seconds >= 60 else ("seconds", 1.0)
