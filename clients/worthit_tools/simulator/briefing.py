@@ -26,6 +26,8 @@ def settings_for(scenario: Scenario, policy: str, horizon_h: float) -> Settings:
     offer rate shifts, it must learn it.
     """
     name, _, changes = policy.partition(":")
+    if name in ORACLES:
+        raise UserError(f"--policy {policy}: {name} has no fields to set")
     if name not in LEARNERS:
         raise UserError(f"no policy {name!r}; choose from {', '.join([*LEARNERS, *ORACLES])}")
     policy_type = LEARNERS[name].policy_type

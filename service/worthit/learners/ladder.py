@@ -13,8 +13,10 @@ RUNGS = 1024
 
 class StoredLadder(Struct, array_like=True):
     open_rungs: int
-    rungs: list[tuple[int, int, int, bytes, bytes]]
-    """Of each rung that has had an offer: its number, offers, reports, reward and hours."""
+    offers: list[int]
+    reports: list[int]
+    rewards: list[bytes]
+    hours: list[bytes]
 
 
 class Ladder:
@@ -45,7 +47,7 @@ class Ladder:
             self._open_reports += times
         self._reward[rung] += times * int(reward * UNIT)
         self._hours[rung] += times * int(hours * UNIT)
-        self._round(rung)
+        self._rounded[rung] = complex(self._reward[rung] / UNIT, self._hours[rung] / UNIT)
 
     def running_sums(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """For each open rung, the reward and the hours reported on it and on all before it."""
@@ -63,22 +65,16 @@ class Ladder:
         self._open_reports = sum(self._reports[: self.open_rungs])
 
     def dump(self) -> StoredLadder:
-        rungs = [
-            (rung, offers, self._reports[rung], pack(self._reward[rung]), pack(self._hours[rung]))
-            for rung, offers in enumerate(self._offers)
-            if offers
-        ]
-        return StoredLadder(self.open_rungs, rungs)
+        rewards, hours = list(map(pack, self._reward)), list(map(pack, self._hours))
+        return StoredLadder(self.open_rungs, self._offers, self._reports, rewards, hours)
 
     @classmethod
     def load(cls, stored: StoredLadder) -> Self:
         ladder = cls()
-        for rung, offers, reports, reward, hours in stored.rungs:
-            ladder._offers[rung], ladder._reports[rung] = offers, reports
-            ladder._reward[rung], ladder._hours[rung] = unpack(reward), unpack(hours)
-            ladder._round(rung)
+        ladder._offers, ladder._reports = stored.offers, stored.reports
+        ladder._reward = list(map(unpack, stored.rewards))
+        ladder._hours = list(map(unpack, stored.hours))
+        ladder._rounded.real = np.array(ladder._reward, dtype=float) / UNIT
+        ladder._rounded.imag = np.array(ladder._hours, dtype=float) / UNIT
         ladder.close_after(stored.open_rungs - 1)
         return ladder
-
-    def _round(self, rung: int) -> None:
-        self._rounded[rung] = complex(self._reward[rung] / UNIT, self._hours[rung] / UNIT)
