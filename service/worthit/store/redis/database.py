@@ -1,0 +1,185 @@
+"""Runs pipelines against any kind of Redis, under one deadline."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from redis import exceptions
+
+from worthit.store.errors import UnavailableError, UnreadableError
+from worthit.store.redis.address import Address
+from worthit.store.redis.command import Command, pack
+from worthit.store.redis.node import Node
+from worthit.store.redis.topology import Topology
+
+logger = logging.getLogger("worthit")
+
+ASKING = pack(("ASKING",))
+SLOT_MOVING_PAUSE_S = 0.01
+COMPLAIN_EVERY_S = 5.0
+
+
+class _Pipeline:
+    """The commands of one call, and what has become of each."""
+
+    def __init__(self, commands: Sequence[Command]) -> None:
+        self.commands = list(commands)
+        self.replies: list[Any] = [None] * len(commands)
+        self.unsent: list[int] = list(range(len(commands)))
+        self.unanswered = set(self.unsent)
+        self.asked_elsewhere: dict[int, Node] = {}
+        self.failures: dict[int, Exception] = {}
+
+    def settle(self, index: int, reply: Any) -> None:
+        self.replies[index] = reply
+        self.unanswered.remove(index)
+
+
+class Database:
+    """A command that may not have arrived is sent once more, so each must be safe to repeat."""
+
+    def __init__(
+        self,
+        address: Address,
+        *,
+        deadline_s: float,
+        wait_for_replicas: int = 0,
+        on_round_trip: Callable[[float], None] = lambda seconds: None,
+    ) -> None:
+        self.topology = Topology(address)
+        self.deadline_s = deadline_s
+        self._wait_for_replicas = wait_for_replicas
+        self._on_round_trip = on_round_trip
+        self._complained_at = -COMPLAIN_EVERY_S
+
+    async def call(self, command: Command, *, durable: bool = False) -> Any:
+        return (await self.call_all([command], durable=durable))[0]
+
+    async def call_all(self, commands: Sequence[Command], *, durable: bool = False) -> list[Any]:
+        """Every command's reply. The first failure is raised."""
+        replies = await self.attempt(commands, durable=durable)
+        for reply in replies:
+            if isinstance(reply, Exception):
+                raise reply
+        return replies
+
+    async def attempt(
+        self, commands: Sequence[Command], *, durable: bool = False, within_s: float | None = None
+    ) -> list[Any]:
+        """For each command its reply, or else an `UnavailableError` or `UnreadableError`.
+
+        A `durable` reply also waits for as many replicas as the operator asked for.
+        """
+        pipeline = _Pipeline(commands)
+        try:
+            async with asyncio.timeout(self.deadline_s if within_s is None else within_s):
+                while pipeline.unsent:
+                    await self._send_all(pipeline, self._wait_for_replicas if durable else 0)
+        except TimeoutError:
+            late = self._unavailable("Redis did not answer in time")
+            for index in pipeline.unanswered:
+                pipeline.replies[index] = late
+        return pipeline.replies
+
+    async def masters(self) -> list[int]:
+        """A slot of each master."""
+        if self.topology.owners[0] is None:
+            await self.call(Command(0, ("PING",)))
+        return self.topology.first_slots()
+
+    async def _send_all(self, pipeline: _Pipeline, replicas: int) -> None:
+        lost = None
+        if pipeline.failures or self.topology.owners[0] is None:
+            lost = await self.topology.refresh()
+        by_node: dict[Node | None, list[int]] = {}
+        for index in pipeline.unsent:
+            owner = self.topology.owners[pipeline.commands[index].slot]
+            by_node.setdefault(pipeline.asked_elsewhere.get(index, owner), []).append(index)
+        pipeline.unsent = []
+        for index in by_node.pop(None, ()):
+            self._fail(pipeline, index, lost or exceptions.ConnectionError("a slot has no server"))
+        sends = [self._send(pipeline, node, by_node[node], replicas) for node in by_node if node]
+        await (sends[0] if len(sends) == 1 else asyncio.gather(*sends))
+
+    async def _send(
+        self, pipeline: _Pipeline, node: Node, indexes: list[int], replicas: int
+    ) -> None:
+        packed: list[bytes] = []
+        places: list[int] = []
+        for index in indexes:
+            if pipeline.asked_elsewhere.pop(index, None):
+                packed.append(ASKING)
+            places.append(len(packed))
+            packed.append(pack(pipeline.commands[index].words))
+        if replicas:
+            packed.append(pack(("WAIT", replicas, max(int(self.deadline_s * 500), 1))))
+        started = time.perf_counter()
+        try:
+            replies = await node.send(b"".join(packed), len(packed))
+        except (exceptions.RedisError, OSError) as error:
+            for index in indexes:
+                self._fail(pipeline, index, error)
+            return
+        self._on_round_trip(time.perf_counter() - started)
+
+        unconfirmed = None
+        if replicas and not (isinstance(replies[-1], int) and replies[-1] >= replicas):
+            unconfirmed = self._unavailable("too few Redis replicas confirmed the write")
+        slot_is_moving = False
+        for index, place in zip(indexes, places, strict=True):
+            reply = replies[place]
+            if isinstance(reply, exceptions.ResponseError):
+                slot_is_moving |= isinstance(reply, exceptions.TryAgainError)
+                self._refused(pipeline, index, reply, node)
+            else:
+                pipeline.settle(index, unconfirmed or reply)
+        if slot_is_moving:
+            await asyncio.sleep(SLOT_MOVING_PAUSE_S)
+
+    def _refused(
+        self, pipeline: _Pipeline, index: int, error: exceptions.ResponseError, node: Node
+    ) -> None:
+        command = pipeline.commands[index]
+        if isinstance(error, exceptions.NoScriptError):
+            pipeline.commands[index] = command.with_source()
+        elif isinstance(error, exceptions.AskError):
+            target = self.topology.node((error.host or node.endpoint[0], error.port))
+            if isinstance(error, exceptions.MovedError):
+                self.topology.owners[command.slot] = target
+                self.topology.can_change = True
+            else:
+                pipeline.asked_elsewhere[index] = target
+        elif "WRONGTYPE" in str(error):
+            return pipeline.settle(index, UnreadableError("a key holds another kind of value"))
+        elif not isinstance(error, exceptions.TryAgainError):
+            return self._fail(pipeline, index, error)
+        return pipeline.unsent.append(index)
+
+    def _fail(self, pipeline: _Pipeline, index: int, error: Exception) -> None:
+        """The first failure may be an old connection or an old master. The second is final."""
+        if index in pipeline.failures:
+            pipeline.settle(index, self._unavailable(_in_words(error), error))
+        else:
+            pipeline.failures[index] = error
+            pipeline.unsent.append(index)
+
+    def _unavailable(self, message: str, cause: Exception | None = None) -> UnavailableError:
+        if time.monotonic() - self._complained_at > COMPLAIN_EVERY_S:
+            self._complained_at = time.monotonic()
+            logger.warning(message, extra={"cause": str(cause)} if cause else None)
+        error = UnavailableError(message)
+        error.__cause__ = cause
+        return error
+
+
+def _in_words(error: Exception) -> str:
+    """What callers are told. The cause names hosts, so only the log gets it."""
+    if isinstance(error, exceptions.OutOfMemoryError) or "OOM" in str(error):
+        return "Redis is full"
+    if isinstance(error, exceptions.ReadOnlyError) or "READONLY" in str(error):
+        return "Redis is read-only"
+    if isinstance(error, exceptions.ResponseError):
+        return "Redis refuses the command"
+    return "Redis cannot be reached"
