@@ -19,3 +19,10 @@ class ConflictError(RefusalError):
 
 class TooManyOpenTasksError(RefusalError):
     """Too many accepted tasks wait for a report."""
+
+
+class BadCursorError(RefusalError):
+    """A page was asked for with a cursor that no earlier page gave."""
+
+    def __init__(self) -> None:
+        super().__init__("cursor", "pass the next_cursor of the page before, unchanged")

@@ -1,0 +1,125 @@
+"""What can be asked of one agent. An action may run again, on a fresher copy, before it counts."""
+
+from collections.abc import Callable
+from typing import Any, Generic, Literal, Protocol, TypeVar
+
+from msgspec import Struct
+
+from worthit.agent.agent import Agent, Limits, check_repeated_offer
+from worthit.agent.errors import NotFoundError
+from worthit.agent.settings import Settings
+from worthit.agent.task import Report, Task
+from worthit.learners.base import Offer
+from worthit.store.draft import Draft
+from worthit.store.groups import Group
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+
+ReportStatus = Literal["recorded", "duplicate", "amended"]
+
+
+class Action(Protocol[T_co]):
+    @property
+    def task_id(self) -> str | None:
+        """The task whose record it needs."""
+
+    def group_needed(self, draft: Draft) -> str | None:
+        """The group whose record it needs."""
+
+    def run(self, draft: Draft, group: Group, now: float, limits: Limits) -> T_co:
+        """Change the draft and return the result, or change nothing and raise a refusal."""
+
+
+class Propose(Struct, gc=False):
+    task_id: str
+    offer: Offer
+    at: float | None = None
+    group: str | None = None
+    dry_run: bool = False
+
+    def group_needed(self, draft: Draft) -> str | None:
+        return self.group if draft.agent is None else None
+
+    def run(self, draft: Draft, group: Group, now: float, limits: Limits) -> Task:
+        if (task := draft.task(self.task_id)) is not None:
+            check_repeated_offer(task, self.offer)
+            return task
+        agent = draft.agent or _new_agent(Settings(group=self.group), group)
+        task = agent.answer(self.task_id, self.offer, now=now, at=self.at, limits=limits)
+        if not self.dry_run:
+            if draft.agent is None:
+                draft.put(agent)
+            draft.apply(task)
+        return task
+
+
+class Complete(Struct, gc=False):
+    task_id: str
+    report: Report
+    amend: bool = False
+
+    def group_needed(self, draft: Draft) -> None:
+        return None
+
+    def run(
+        self, draft: Draft, group: Group, now: float, limits: Limits
+    ) -> tuple[ReportStatus, float]:
+        """What became of the report, and the threshold after it."""
+        agent, task = _existing(draft), draft.task(self.task_id)
+        if task is None:
+            raise NotFoundError("task_id", "this agent has no such task, or it has expired")
+        settled = agent.settle(task, self.report, now=now, amend=self.amend)
+        if settled is None:
+            return "duplicate", agent.learner.threshold_per_hour
+        draft.apply(settled)
+        status: ReportStatus = "recorded" if settled.replaced is None else "amended"
+        return status, agent.learner.threshold_per_hour
+
+
+class Inspect(Struct, Generic[T]):
+    describe: Callable[[Agent, float], T]
+    task_id = None
+
+    def group_needed(self, draft: Draft) -> None:
+        return None
+
+    def run(self, draft: Draft, group: Group, now: float, limits: Limits) -> T:
+        return self.describe(_existing(draft), now)
+
+
+class Configure(Struct, Generic[T]):
+    settings: Settings
+    reset: bool
+    describe: Callable[[Agent, float], T]
+    task_id = None
+
+    def group_needed(self, draft: Draft) -> str | None:
+        return self.settings.group
+
+    def run(self, draft: Draft, group: Group, now: float, limits: Limits) -> T:
+        settings, agent = self.settings.over(group.settings), draft.agent
+        if agent is None:
+            draft.put(agent := _new_agent(settings, group))
+        elif self.reset or settings.as_json != agent.settings.as_json:
+            agent.configure(settings, reset=self.reset, experience=group.experience_for(settings))
+            draft.put(agent)
+        return self.describe(agent, now)
+
+
+AnyAction = Action[Any]
+
+
+def no_such_agent() -> NotFoundError:
+    return NotFoundError("agent_id", "there is no such agent")
+
+
+def _existing(draft: Draft) -> Agent:
+    if draft.agent is None:
+        raise no_such_agent()
+    return draft.agent
+
+
+def _new_agent(given: Settings, group: Group) -> Agent:
+    settings = given.over(group.settings)
+    return Agent.new(settings, group.experience_for(settings))

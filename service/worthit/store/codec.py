@@ -1,0 +1,136 @@
+"""The stored format. Floats stay exact, and nothing is pickled.
+
+Structs are stored as arrays, so a new field goes last and has a default. Any other change takes a
+new `FORMAT` and a migration here.
+"""
+
+import zlib
+from functools import lru_cache
+
+from msgspec import DecodeError, Struct, json, msgpack
+
+from worthit.agent.agent import Agent, Life
+from worthit.agent.settings import Settings
+from worthit.agent.task import Task
+from worthit.learners.registry import new_learner
+from worthit.store.errors import UnreadableError
+
+FORMAT = 1
+
+encode = msgpack.Encoder().encode
+_decode_task = msgpack.Decoder(Task).decode
+
+
+class Summary(Struct, gc=False):
+    """Kept as JSON beside each agent: for listings, metrics and a look with redis-cli."""
+
+    policy: str
+    group: str | None
+    threshold_per_hour: float
+    drift_ratio: float | None
+    offers_seen: int
+    accepted: int
+    completed: int
+    total_reward: float
+    updated_at: float
+
+
+class _Snapshot(Struct, array_like=True):
+    settings: bytes
+    life: Life
+    learner: bytes
+
+
+_decode_snapshot = msgpack.Decoder(_Snapshot).decode
+_decode_summary = json.Decoder(Summary).decode
+
+
+def check_format(stored: bytes | int | None) -> None:
+    number = int(stored) if isinstance(stored, bytes) and stored.isdigit() else stored
+    if number == FORMAT:
+        return
+    if isinstance(number, int) and number > FORMAT:
+        raise UnreadableError(
+            f"it has format {number}, and this release reads up to {FORMAT}; upgrade worthit"
+        )
+    raise UnreadableError("it has no valid format version")
+
+
+def seal(data: bytes) -> bytes:
+    return zlib.crc32(data).to_bytes(4) + data
+
+
+def unseal(sealed: bytes) -> bytes:
+    data = sealed[4:]
+    if not data or zlib.crc32(data) != int.from_bytes(sealed[:4]):
+        raise UnreadableError("it is damaged: the checksum is wrong")
+    return data
+
+
+def encode_agent(agent: Agent) -> bytes:
+    return seal(encode(_Snapshot(agent.settings.as_json, agent.life, agent.learner.dump())))
+
+
+def decode_agent(sealed: bytes) -> Agent:
+    data = unseal(sealed)
+    try:
+        snapshot = _decode_snapshot(data)
+        settings = _settings(snapshot.settings)
+        learner = new_learner(settings.policy, settings.terms)
+        learner.load(snapshot.learner)
+    except Exception as error:
+        raise UnreadableError("it is damaged, or has settings that this release lacks") from error
+    return Agent(settings, learner, snapshot.life)
+
+
+def decode_state(fields: dict[bytes, bytes]) -> Agent:
+    """The agent that a state hash stands for: its snapshot, then each event of the tail."""
+    check_format(fields.get(b"format"))
+    try:
+        snapshot = fields[b"snapshot"]
+        tail = [fields[b"event:%d" % place] for place in range(int(fields[b"tail"]))]
+    except (KeyError, ValueError):
+        raise UnreadableError("it is damaged: a part is missing") from None
+    agent = decode_agent(snapshot)
+    try:
+        for event in tail:
+            agent.apply(_decode_task(event))
+    except Exception as error:
+        raise UnreadableError("it is damaged: an event cannot be applied") from error
+    return agent
+
+
+def decode_task(record: bytes) -> Task:
+    try:
+        return _decode_task(record)
+    except (DecodeError, ValueError) as error:
+        raise UnreadableError("it is damaged: a task's record cannot be read") from error
+
+
+def summarize(agent: Agent, now: float) -> Summary:
+    settings, tally = agent.settings, agent.life.tally
+    return Summary(
+        settings.policy.name,
+        settings.group,
+        agent.learner.threshold_per_hour,
+        agent.life.level.drift_ratio,
+        tally.offers_seen,
+        tally.accepted,
+        tally.completed,
+        tally.total_reward,
+        now,
+    )
+
+
+def decode_summary(stored: object) -> Summary | None:
+    """None for whatever is not a summary, so that one damaged agent spoils no listing."""
+    try:
+        return _decode_summary(stored) if isinstance(stored, bytes) else None
+    except (DecodeError, ValueError):
+        return None
+
+
+@lru_cache(maxsize=1024)
+def _settings(as_json: bytes) -> Settings:
+    """Most of a fleet has the same settings, so they are parsed and held once."""
+    return Settings.model_validate_json(as_json)

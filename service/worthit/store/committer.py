@@ -1,0 +1,193 @@
+"""Runs actions on cached agents, and answers each only once Redis has confirmed it.
+
+What arrives within one turn of the event loop is sent as one pipeline, a commit for each agent.
+An agent has one commit under way at a time, so its actions keep their order.
+"""
+
+import asyncio
+import itertools
+import secrets
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from worthit.store.actions import Action
+from worthit.store.cache import Cache
+from worthit.store.draft import Draft
+from worthit.store.errors import UnavailableError
+from worthit.store.groups import Groups
+from worthit.store.job import Job, Waiting
+from worthit.store.observer import Observer
+from worthit.store.options import Options
+from worthit.store.redis.command import Command
+from worthit.store.redis.database import Database
+from worthit.store.redis.node import Node
+
+T = TypeVar("T")
+
+# Redis works on one round while the worker prepares the next.
+AGENTS_PER_ROUND = 32
+CONFLICTS_BEFORE_A_TURN = 2
+OTHERS_TURN_PAUSE_S = 0.002
+COMMITTED, OTHERS_TURN = 1, 0
+
+
+class Committer:
+    def __init__(
+        self,
+        database: Database,
+        options: Options,
+        observer: Observer,
+        on_active: Callable[[str | None, str], None],
+    ) -> None:
+        self._database = database
+        self._groups = Groups(database)
+        self._options = options
+        self._observer = observer
+        self._on_active = on_active
+        self._loop = asyncio.get_running_loop()
+        self._cache = Cache(options.cache_bytes)
+        self._jobs: dict[str, Job] = {}
+        self._ready: list[Job] = []
+        self._rounds: set[asyncio.Task[None]] = set()
+        self._pending = self._hits = self._misses = 0
+        # A version is never used twice, so neither a new agent under an old id nor a Redis that
+        # went back in time can pass for the one that a worker has cached.
+        self._worker = secrets.token_urlsafe(9).encode()
+        self._commits = itertools.count()
+
+    def admit(self, actions: int) -> None:
+        """Refuse at once what would have to queue without bound."""
+        if self._pending and self._pending + actions > self._options.max_pending:
+            raise UnavailableError("the service is overloaded")
+
+    def submit(self, agent_id: str, action: Action[T]) -> asyncio.Future[T | Exception]:
+        """The action's result or its error, as a value: in a batch each has its own."""
+        job = self._jobs.get(agent_id)
+        if job is None:
+            draft = self._cache.take(agent_id)
+            if draft is None:
+                self._misses += 1
+            else:
+                self._hits += 1
+            job = self._jobs[agent_id] = Job(agent_id, draft or Draft(agent_id))
+            self._schedule(job)
+        future: asyncio.Future[T | Exception] = self._loop.create_future()
+        job.queue.append(Waiting(action, time.monotonic(), future))
+        self._pending += 1
+        return future
+
+    def forget(self, agent_id: str) -> None:
+        self._cache.take(agent_id)
+
+    def _schedule(self, job: Job) -> None:
+        if not self._ready:
+            self._loop.call_soon(self._start_rounds)
+        self._ready.append(job)
+
+    def _start_rounds(self) -> None:
+        ready, self._ready = self._ready, []
+        self._observer.cache_lookups(self._hits, self._misses)
+        self._hits = self._misses = 0
+        # A round is for one server, so that a slow one holds up only its own agents.
+        by_node: dict[Node | None, list[Job]] = {}
+        owners = self._database.topology.owners
+        for job in ready:
+            by_node.setdefault(owners[job.draft.keys.slot], []).append(job)
+        for jobs in by_node.values():
+            for start in range(0, len(jobs), AGENTS_PER_ROUND):
+                task = self._loop.create_task(self._round(jobs[start : start + AGENTS_PER_ROUND]))
+                self._rounds.add(task)
+                task.add_done_callback(self._rounds.discard)
+
+    async def _round(self, jobs: list[Job]) -> None:
+        jobs = self._shed_stale(jobs)
+        if not jobs:
+            return
+        ends_at = min(job.queue[0].since for job in jobs) + self._options.deadline_s
+        sent, commands = await self._prepare(jobs, ends_at)
+        within_s = ends_at - time.monotonic()
+        replies = await self._database.attempt(commands, durable=True, within_s=within_s)
+        for job, reply in zip(sent, replies, strict=True):
+            try:
+                self._finish(job, reply)
+            except Exception as error:
+                self._fail(job, error)
+
+    def _shed_stale(self, jobs: list[Job]) -> list[Job]:
+        """An action with little time left would cut short the round for all the others."""
+        too_old = time.monotonic() - self._options.deadline_s * 0.75
+        fresh = []
+        for job in jobs:
+            if job.queue[0].since >= too_old:
+                fresh.append(job)
+            else:
+                self._fail(job, UnavailableError("the service is overloaded, or Redis is slow"))
+        return fresh
+
+    async def _prepare(self, jobs: list[Job], ends_at: float) -> tuple[list[Job], list[Command]]:
+        needed: set[str] = set()
+        for job in jobs:
+            job.take()
+            needed.update(job.groups_needed())
+        groups = {}
+        if needed:
+            groups = await self._groups.get_all(needed, (ends_at - time.monotonic()) / 2)
+        now, options = time.time(), self._options
+        sent, commands = [], []
+        for job in jobs:
+            try:
+                command = job.draft.commit(
+                    job.run(groups, now, options.limits),
+                    version=b"%s%x" % (self._worker, next(self._commits)),
+                    worker=self._worker,
+                    wants_turn=job.conflicts >= CONFLICTS_BEFORE_A_TURN,
+                    now=now,
+                    options=options,
+                )
+            except Exception as error:
+                self._fail(job, error)
+            else:
+                sent.append(job)
+                commands.append(command)
+        return sent, commands
+
+    def _finish(self, job: Job, reply: Any) -> None:
+        if isinstance(reply, Exception):
+            self._fail(job, reply)
+        elif reply == COMMITTED:
+            self._succeed(job)
+        elif reply == OTHERS_TURN:
+            job.draft, job.conflicts = Draft(job.agent_id), CONFLICTS_BEFORE_A_TURN
+            self._loop.call_later(OTHERS_TURN_PAUSE_S, self._schedule, job)
+        else:
+            state, records = reply
+            if state is not None and job.draft.is_loaded:
+                job.conflicts += 1
+                self._observer.conflict()
+            job.draft.catch_up(state, records)
+            self._schedule(job)
+
+    def _succeed(self, job: Job) -> None:
+        draft = job.draft
+        if draft.events and draft.agent is not None:
+            missing, shifts = job.losses_and_shifts()
+            self._observer.committed(draft.events, missing - job.before[0], shifts - job.before[1])
+            self._on_active(draft.agent.settings.group, job.agent_id)
+        draft.committed()
+        self._pending -= job.answer(job.results)
+        job.conflicts = 0
+        if job.queue:
+            self._schedule(job)
+            return
+        del self._jobs[job.agent_id]
+        if draft.agent is not None:
+            self._cache.put(job.agent_id, draft)
+
+    def _fail(self, job: Job, error: Exception) -> None:
+        """The commit may have reached Redis all the same, so the copy does not go back.
+
+        What queues behind it fails too, or it would overtake.
+        """
+        self._pending -= job.answer([error] * len(job.queue))
+        del self._jobs[job.agent_id]

@@ -1,0 +1,172 @@
+"""A worker's copy of one agent, with the changes that it has yet to commit."""
+
+from typing import Any
+
+from msgspec import json
+
+from worthit.agent.agent import Agent
+from worthit.agent.task import Task
+from worthit.store import codec, scripts
+from worthit.store.errors import UnreadableError
+from worthit.store.keys import AgentKeys
+from worthit.store.options import Options
+from worthit.store.redis.command import Argument, Command
+
+NOT_LOADED = b"?"
+ABSENT = b""
+
+# A snapshot is due when replaying the tail would cost about as much as loading the snapshot.
+SHORTEST_TAIL = 8
+SNAPSHOT_BYTES_PER_EVENT = 1024
+LONGEST_TAIL = 256
+TASKS_HELD = 4
+
+
+class Draft:
+    """It takes every task id that it does not know for a new one. The commit checks that."""
+
+    __slots__ = (
+        "_needs_snapshot",
+        "_next_version",
+        "_records",
+        "_tail",
+        "_tasks",
+        "_tasks_kept_until",
+        "agent",
+        "events",
+        "keys",
+        "snapshot_bytes",
+        "version",
+    )
+
+    def __init__(self, agent_id: str) -> None:
+        self.keys = AgentKeys.of(agent_id)
+        self.version = self._next_version = NOT_LOADED
+        self.agent: Agent | None = None
+        self.events: list[Task] = []
+        self.snapshot_bytes = self._tail = self._tasks_kept_until = 0
+        self._records: list[bytes] = []
+        self._tasks: dict[str, Task] = {}
+        self._needs_snapshot = False
+
+    @property
+    def is_loaded(self) -> bool:
+        return self.version is not NOT_LOADED
+
+    @property
+    def is_changed(self) -> bool:
+        return self._needs_snapshot or bool(self.events)
+
+    def task(self, task_id: str) -> Task | None:
+        return self._tasks.get(task_id)
+
+    def put(self, agent: Agent) -> None:
+        """A change that no event describes: a new agent, or new settings."""
+        self.agent, self._needs_snapshot = agent, True
+
+    def apply(self, task: Task) -> None:
+        assert self.agent is not None
+        self.agent.apply(task)
+        self._tasks[task.id] = task
+        self.events.append(task)
+        self._records.append(codec.encode(task))
+
+    def split(self, task_ids: list[str]) -> tuple[list[str], list[str]]:
+        """The ids that will be taken for new, and the others."""
+        new: list[str] = []
+        known: list[str] = []
+        for task_id in task_ids:
+            (known if task_id in self._tasks else new).append(task_id)
+        return new, known
+
+    def commit(
+        self,
+        task_ids: tuple[list[str], list[str]],
+        *,
+        version: bytes,
+        worker: bytes,
+        wants_turn: bool,
+        now: float,
+        options: Options,
+    ) -> Command:
+        """The command that checks this copy, and writes its changes if it has any."""
+        summary = snapshot = b""
+        keep_tasks_ms = 0
+        events: list[Argument] = []
+        # WAIT covers only this connection's writes, so even a repeated answer must write.
+        if self.agent is not None and (self.is_changed or options.wait_for_replicas):
+            self._next_version = version
+            summary = json.encode(codec.summarize(self.agent, now))
+            snapshot = self._snapshot_if_due(self.agent)
+            for task, record in zip(self.events, self._records, strict=True):
+                kept_until = options.kept_until(task)
+                if kept_until > self._tasks_kept_until:
+                    self._tasks_kept_until = kept_until
+                    keep_tasks_ms = max(int((kept_until - now) * 1000), 1)
+                if task.report is None:
+                    events += (task.id, record, task.serial, f"{kept_until} {task.id}")
+                else:
+                    events += (task.id, record, b"", b"")
+        else:
+            self._next_version, version = self.version, b""
+        new_ids, known_ids = task_ids
+        return Command.calling(
+            scripts.COMMIT,
+            self.keys.slot,
+            self.keys.all,
+            self.version,
+            version,
+            worker,
+            b"1" if wants_turn else b"0",
+            codec.FORMAT,
+            summary,
+            snapshot,
+            int(now),
+            keep_tasks_ms,
+            options.keep_agent_ms,
+            len(new_ids),
+            len(known_ids),
+            *new_ids,
+            *known_ids,
+            *events,
+        )
+
+    def committed(self) -> None:
+        self.version = self._next_version
+        self._clear_changes()
+        if len(self._tasks) > TASKS_HELD:
+            self._tasks = dict(list(self._tasks.items())[-TASKS_HELD:])
+
+    def catch_up(self, state: list[bytes] | None, records: list[Any]) -> None:
+        """Take in what a refused commit returned. No state means that this copy is still good."""
+        if state is not None:
+            fields = as_fields(state)
+            self.agent = codec.decode_state(fields) if fields else None
+            self.version = fields.get(b"version", ABSENT)
+            if fields and not self.version:
+                raise UnreadableError("it is damaged: its version is missing")
+            self.snapshot_bytes = len(fields.get(b"snapshot", b""))
+            self._tail = int(fields.get(b"tail", 0))
+            self._tasks, self._tasks_kept_until = {}, 0
+            self._clear_changes()
+        for record in records:
+            if record is not None:
+                task = codec.decode_task(record)
+                self._tasks[task.id] = task
+
+    def _snapshot_if_due(self, agent: Agent) -> bytes:
+        self._tail += len(self.events)
+        due_at = max(SHORTEST_TAIL, self.snapshot_bytes // SNAPSHOT_BYTES_PER_EVENT)
+        if not self._needs_snapshot and self._tail < min(due_at, LONGEST_TAIL):
+            return b""
+        snapshot = codec.encode_agent(agent)
+        self.snapshot_bytes, self._tail = len(snapshot), 0
+        return snapshot
+
+    def _clear_changes(self) -> None:
+        self.events, self._records, self._needs_snapshot = [], [], False
+
+
+def as_fields(flat: list[bytes]) -> dict[bytes, bytes]:
+    """A hash, from the reply to HGETALL."""
+    return dict(zip(flat[::2], flat[1::2], strict=True))

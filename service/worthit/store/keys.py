@@ -1,0 +1,61 @@
+"""Every key's name. An id is percent-encoded, so nothing in it can end its hash tag."""
+
+from urllib.parse import quote, unquote
+
+from msgspec import Struct
+from redis.crc import key_slot
+
+AGENT_PREFIX = b"worthit:agent:"
+GROUP_PREFIX = b"worthit:group:"
+
+ACTIVE_GROUPS = b"worthit:{fleet}:groups"
+"""Sorted set: each group by when a member was last active. No group is the empty name."""
+GAUGES = b"worthit:{fleet}:gauges"
+"""The latest survey of thresholds, as JSON."""
+SURVEYOR = b"worthit:{fleet}:surveyor"
+"""The lease of the one worker that surveys and pools."""
+
+
+class AgentKeys(Struct, frozen=True, gc=False):
+    slot: int
+    state: bytes
+    """Hash: format, version, summary, snapshot, and the tail of events since."""
+    tasks: bytes
+    """Hash: each recent task's record, by task id."""
+    history: bytes
+    """Sorted set: "<kept until> <task id>", by the task's serial."""
+
+    @classmethod
+    def of(cls, agent_id: str) -> "AgentKeys":
+        state = AGENT_PREFIX + _tag(agent_id)
+        return cls(key_slot(state), state, state + b":tasks", state + b":history")
+
+    @property
+    def all(self) -> tuple[bytes, bytes, bytes]:
+        return self.state, self.tasks, self.history
+
+
+def group(group_id: str) -> bytes:
+    """Hash: format, settings and pooled experience."""
+    return GROUP_PREFIX + _tag(group_id)
+
+
+def members(group_id: str) -> bytes:
+    """Sorted set: the group's most recently active agents, by when."""
+    return b"worthit:members:" + _tag(group_id)
+
+
+def pattern(prefix: bytes, holding: str = "") -> bytes:
+    """Matches at least the main keys of the ids that hold this text, in any letter case."""
+    plain = [c for c in holding if c.isascii() and c.isalnum()]
+    # Only a run of plain characters keeps Redis's matcher from backtracking.
+    run = holding if len(plain) == len(holding) else ""
+    return prefix + b"{*" + "".join(f"[{c.lower()}{c.upper()}]" for c in run).encode() + b"*}"
+
+
+def id_in(key: bytes) -> str:
+    return unquote(key[key.index(b"{") + 1 : -1])
+
+
+def _tag(name: str) -> bytes:
+    return b"{%s}" % quote(name, safe="").encode()

@@ -1,0 +1,110 @@
+-- Writes a worker's changes to one agent, if all that the worker assumed still holds.
+-- Returns 1 if it did hold, 0 if it is another worker's turn, or else {state, task records}.
+local state, tasks, history = KEYS[1], KEYS[2], KEYS[3]
+local seen_version = ARGV[1] -- '' for an agent that does not exist
+local new_version = ARGV[2] -- '' to check only
+local worker, wants_turn = ARGV[3], ARGV[4] == '1'
+local format, summary, snapshot = ARGV[5], ARGV[6], ARGV[7] -- snapshot is '' to extend the tail
+local now, keep_tasks_ms, keep_agent_ms = ARGV[8], ARGV[9], ARGV[10] -- '0' leaves an expiry as it is
+-- Then come task ids, first those assumed to be new. Then each event, as its task id, its record,
+-- and for an offer its serial and history entry.
+local first_id = 13
+local first_known_id = first_id + ARGV[11]
+local first_event = first_known_id + ARGV[12]
+
+local TURN_MS, SWEEP_STEP = 100, 32
+
+local stored = redis.call('HMGET', state, 'version', 'tail', 'turn_of', 'turn_ends', 'swept')
+local version, tail, turn_of = stored[1] or '', tonumber(stored[2]) or 0, stored[3]
+
+local function clock_ms()
+  local time = redis.call('TIME')
+  return time[1] * 1000 + math.floor(time[2] / 1000)
+end
+
+-- A worker that keeps losing the race for a busy agent takes a turn, so that it cannot starve.
+local others_turn = turn_of and turn_of ~= worker and clock_ms() < (tonumber(stored[4]) or 0)
+if others_turn and (new_version ~= '' or wants_turn) then return 0 end
+
+local holds = version == seen_version
+if version ~= '' then
+  for i = first_id, first_known_id - 1 do
+    holds = holds and redis.call('HEXISTS', tasks, ARGV[i]) == 0
+  end
+end
+if not holds then
+  local records = {}
+  for i = first_id, first_event - 1 do
+    records[#records + 1] = version ~= '' and redis.call('HGET', tasks, ARGV[i])
+  end
+  if wants_turn and version ~= '' then
+    redis.call('HSET', state, 'turn_of', worker, 'turn_ends', clock_ms() + TURN_MS)
+  end
+  local copy_is_good = version == seen_version and new_version == ''
+  return {not copy_is_good and redis.call('HGETALL', state), records}
+end
+
+local function end_turn()
+  if turn_of and not others_turn then redis.call('HDEL', state, 'turn_of', 'turn_ends') end
+end
+if new_version == '' then
+  end_turn()
+  return 1
+end
+
+-- An error undoes nothing, so whatever can fail comes before the first write. That write is an
+-- HSET, which a full Redis refuses.
+if version ~= '' then
+  if first_id == first_known_id then redis.call('HLEN', tasks) end
+  redis.call('ZCARD', history)
+end
+local fields = {'version', new_version, 'summary', summary, 'format', format, 'tail', '0'}
+if snapshot ~= '' then
+  fields[9], fields[10] = 'snapshot', snapshot
+else
+  for i = first_event, #ARGV, 4 do
+    fields[#fields + 1] = string.format('event:%d', tail)
+    fields[#fields + 1] = ARGV[i + 1]
+    tail = tail + 1
+  end
+  fields[8] = string.format('%d', tail)
+end
+redis.call('HSET', state, unpack(fields))
+end_turn()
+if version == '' then redis.call('UNLINK', tasks, history) end -- left by a forgotten agent
+
+for i = first_event, #ARGV, 4 do
+  redis.call('HSET', tasks, ARGV[i], ARGV[i + 1])
+  if ARGV[i + 2] ~= '' then redis.call('ZADD', history, ARGV[i + 2], ARGV[i + 3]) end
+end
+
+if keep_tasks_ms ~= '0' and redis.call('PTTL', tasks) < tonumber(keep_tasks_ms) then
+  redis.call('PEXPIRE', tasks, keep_tasks_ms)
+  redis.call('PEXPIRE', history, keep_tasks_ms)
+end
+if keep_agent_ms ~= '0' then
+  redis.call('PEXPIRE', state, keep_agent_ms)
+elseif keep_tasks_ms ~= '0' or snapshot ~= '' then
+  redis.call('PERSIST', state)
+end
+if snapshot == '' then return 1 end
+
+local folded = {}
+for place = 0, tail - 1 do folded[place + 1] = string.format('event:%d', place) end
+if tail > 0 then redis.call('HDEL', state, unpack(folded)) end
+
+-- Sweep the next stretch of history. It goes round, because a long task outlives later ones.
+local from, stretch = tonumber(stored[5]) or 0, SWEEP_STEP + tail + (#ARGV - first_event + 1) / 2
+local entries = redis.call('ZRANGE', history, from, from + stretch - 1)
+now = tonumber(now)
+for _, entry in ipairs(entries) do
+  local space = string.find(entry, ' ', 1, true) or 0
+  if (tonumber(string.sub(entry, 1, space - 1)) or 0) < now then
+    redis.call('ZREM', history, entry)
+    redis.call('HDEL', tasks, string.sub(entry, space + 1))
+  else
+    from = from + 1
+  end
+end
+redis.call('HSET', state, 'swept', #entries < stretch and 0 or from)
+return 1

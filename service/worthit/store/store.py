@@ -1,0 +1,120 @@
+"""The store as the API sees it."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import TypeVar
+
+from worthit.agent.task import Task
+from worthit.store import codec, keys, scripts, upkeep
+from worthit.store.actions import Action, no_such_agent
+from worthit.store.activity import Activity
+from worthit.store.backup import Backup
+from worthit.store.codec import Summary
+from worthit.store.committer import Committer
+from worthit.store.errors import UnavailableError, UnreadableError
+from worthit.store.groups import Groups
+from worthit.store.keys import AgentKeys
+from worthit.store.listing import page_of_ids
+from worthit.store.observer import Observer
+from worthit.store.options import Options
+from worthit.store.redis.address import Address
+from worthit.store.redis.command import Command
+from worthit.store.redis.database import Database
+from worthit.store.survey import read_summaries
+
+T = TypeVar("T")
+
+
+class Store:
+    def __init__(self, url: str, options: Options, observer: Observer) -> None:
+        self.options = options
+        self.database = database = Database(
+            Address.parse(url),
+            deadline_s=options.deadline_s,
+            wait_for_replicas=options.wait_for_replicas,
+            on_round_trip=observer.round_trip,
+        )
+        self.activity = Activity(database)
+        self.committer = Committer(database, options, observer, self.activity.note)
+        self.groups = Groups(database)
+        self.backup = Backup(database, options)
+
+    async def run(self, agent_id: str, action: Action[T]) -> T:
+        """The action's result, once it is committed."""
+        self.committer.admit(1)
+        result = await self.committer.submit(agent_id, action)
+        if isinstance(result, Exception):
+            raise result.with_traceback(None)
+        return result
+
+    async def delete(self, agent_id: str) -> None:
+        """Works on a damaged agent too, and on a full Redis."""
+        summary = codec.decode_summary((await read_summaries(self.database, [agent_id]))[0])
+        erase = Command.on("UNLINK", *AgentKeys.of(agent_id).all)
+        if not await self.database.call(erase, durable=True):
+            raise no_such_agent()
+        self.committer.forget(agent_id)
+        # Should this fail, the next survey drops the id.
+        with suppress(UnavailableError):
+            await self.activity.drop(summary.group if summary else None, [agent_id])
+
+    async def history(
+        self, agent_id: str, *, from_serial: int | None, limit: int
+    ) -> tuple[list[Task], int | None]:
+        """Tasks, newest first, and the serial that the next page starts from."""
+        where, highest = AgentKeys.of(agent_id), "+inf" if from_serial is None else from_serial
+        query = Command.calling(scripts.HISTORY, where.slot, where.all, highest, limit + 1)
+        found = await self.database.call(query)
+        if found is None:
+            raise no_such_agent()
+        codec.check_format(found[0])
+        tasks, now = [codec.decode_task(record) for record in found[1] if record], time.time()
+        onward = tasks.pop().serial if len(tasks) > limit else None
+        return [task for task in tasks if self.options.kept_until(task) >= now], onward
+
+    async def agents(
+        self, *, search: str, cursor: str | None, limit: int
+    ) -> tuple[dict[str, Summary | None], str | None]:
+        ids, onward = await page_of_ids(
+            self.database, keys.AGENT_PREFIX, cursor=cursor, limit=limit, search=search
+        )
+        return await self.summaries(ids), onward
+
+    async def summaries(self, agent_ids: list[str]) -> dict[str, Summary | None]:
+        """Those that exist. None stands for a summary that cannot be read."""
+        found = {}
+        replies = await read_summaries(self.database, agent_ids)
+        for agent_id, stored in zip(agent_ids, replies, strict=True):
+            if isinstance(stored, UnavailableError):
+                raise stored
+            if isinstance(stored, bytes | UnreadableError):
+                found[agent_id] = codec.decode_summary(stored)
+        return found
+
+    async def ping(self, *, every_master: bool = False) -> None:
+        """By default any master will do: a service that serves most agents is worth keeping."""
+        pings = [Command(slot, ("PING",)) for slot in await self.database.masters()]
+        failures = [r for r in await self.database.attempt(pings) if isinstance(r, Exception)]
+        if failures and (every_master or len(failures) == len(pings)):
+            raise failures[0]
+
+
+@asynccontextmanager
+async def open_store(
+    url: str, options: Options, observer: Observer | None = None
+) -> AsyncIterator[Store]:
+    """Opens whether or not Redis is up, and keeps the background work going meanwhile."""
+    store = Store(url, options, observer or Observer())
+    chores = [
+        asyncio.create_task(upkeep.follow_topology(store.database)),
+        asyncio.create_task(upkeep.tend_groups(store.database, store.activity, options)),
+    ]
+    try:
+        yield store
+    finally:
+        for chore in chores:
+            chore.cancel()
+        await asyncio.wait(chores)
+        await store.database.topology.close()
