@@ -1,0 +1,76 @@
+"""Puts one worker's application together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from pydantic import TypeAdapter
+from starlette.middleware.cors import CORSMiddleware
+from starlette.types import ASGIApp
+
+from worthit.api.config import Config
+from worthit.api.gateway import Gateway
+from worthit.api.guard import Guard
+from worthit.api.metrics import Metrics
+from worthit.api.problems import FORESEEN, Problem, ProblemError
+from worthit.api.routes import agents, backup, groups, operations, tasks
+from worthit.api.routing import Route
+from worthit.store.store import Store, open_store
+
+SUMMARY = "Is this task worth its time? Propose each offer, and report what the task paid."
+ROUTERS = (tasks.router, agents.router, groups.router, backup.router, operations.router)
+
+
+class _Api(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """Adds what the gateway does, which FastAPI cannot see."""
+        document = super().openapi()
+        components = document["components"]
+        components["schemas"]["Problem"] = TypeAdapter(Problem).json_schema()
+        components["securitySchemes"] = {"keyOrToken": {"type": "http", "scheme": "bearer"}}
+        document["security"] = [{"keyOrToken": []}]
+        return document
+
+
+def create_app(config: Config, redis_url: str, metrics_folder: Path | None = None) -> ASGIApp:
+    metrics = Metrics(metrics_folder)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[dict[str, Store]]:
+        async with open_store(redis_url, config.store_options, metrics) as store:
+            yield {"store": store}
+
+    api = _Api(
+        title="worthit",
+        summary=SUMMARY,
+        version=version("worthit"),
+        lifespan=lifespan,
+        redoc_url=None,
+        swagger_ui_oauth2_redirect_url=None,
+        redirect_slashes=False,
+        separate_input_output_schemas=False,
+        exception_handlers=dict.fromkeys((*FORESEEN, Exception), _answer_with_problem),
+    )
+    api.state.config = config
+    for router in ROUTERS:
+        api.include_router(router)
+
+    direct = [route for route in tasks.router.routes if isinstance(route, Route)]
+    gateway = Gateway(api, direct, Guard(config), metrics, access_log=config.access_log)
+    if not config.origins:
+        return gateway
+    return CORSMiddleware(
+        gateway,
+        allow_origins=config.origins,
+        allow_methods=["GET", "POST", "PUT", "DELETE"],
+        allow_headers=["authorization", "x-request-id"],
+        expose_headers=["retry-after", "x-request-id"],
+    )
+
+
+async def _answer_with_problem(request: Request, error: Exception) -> Response:
+    request.scope["worthit.failure"] = error
+    return ProblemError.of(error).response

@@ -1,0 +1,133 @@
+"""The outermost layer. It admits a request, hands it on, and accounts for it."""
+
+import itertools
+import logging
+import re
+import secrets
+import time
+from collections.abc import Iterable
+
+import msgspec
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from worthit.api.body import read_body
+from worthit.api.context import Context
+from worthit.api.guard import Guard
+from worthit.api.metrics import Metrics
+from worthit.api.problems import FORESEEN, ProblemError
+from worthit.api.routing import Route
+
+logger = logging.getLogger("worthit")
+
+SAFE_REQUEST_ID = re.compile(rb"[\w.:-]{1,64}")
+JSON_TYPE = (b"content-type", b"application/json")
+NO_SNIFFING = (b"x-content-type-options", b"nosniff")
+CLIENT_LEFT = 499
+
+
+class _Reply:
+    """Sends one response, with the headers that every response has."""
+
+    __slots__ = ("_send", "request_id", "status")
+
+    def __init__(self, send: Send, request_id: bytes) -> None:
+        self._send = send
+        self.request_id = request_id
+        self.status = 0
+
+    async def __call__(self, message: Message) -> None:
+        if message["type"] == "http.response.start":
+            self.status = message["status"]
+            message["headers"] += ((b"x-request-id", self.request_id), NO_SNIFFING)
+        await self._send(message)
+
+    async def json(self, value: object) -> None:
+        body = msgspec.json.encode(value)
+        headers = [JSON_TYPE, (b"content-length", b"%d" % len(body))]
+        await self({"type": "http.response.start", "status": 200, "headers": headers})
+        await self._send({"type": "http.response.body", "body": body})
+
+
+class Gateway:
+    """`direct` routes are called from here, since FastAPI's own layers cost more than a decision.
+
+    They are the same functions and models that FastAPI documents.
+    """
+
+    def __init__(
+        self,
+        app: ASGIApp,
+        direct: Iterable[Route],
+        guard: Guard,
+        metrics: Metrics,
+        *,
+        access_log: bool,
+    ) -> None:
+        self._app = app
+        self._direct = {route.path: route for route in direct}
+        self._guard = guard
+        self._metrics = metrics
+        self._access_log = access_log
+        self._id_prefix = secrets.token_hex(6).encode()
+        self._requests = itertools.count(1)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        started = time.perf_counter()
+        headers = dict(scope["headers"])
+        reply = _Reply(send, self._request_id(headers.get(b"x-request-id")))
+        scope["path"] = scope["raw_path"].decode(errors="replace")
+        failure = None
+        try:
+            await self._serve(scope, headers, receive, reply)
+        except ClientDisconnect:
+            reply.status = CLIENT_LEFT
+        except Exception as error:
+            failure = error
+            if not reply.status:
+                await ProblemError.of(error).response(scope, receive, reply)
+        seconds = time.perf_counter() - started
+        route = scope.get("route")
+        self._metrics.request(route.path if route else "other", reply.status, seconds)
+        if self._access_log or reply.status == 500:
+            _log(scope, reply, seconds, failure or scope.get("worthit.failure"))
+        return None
+
+    async def _serve(
+        self, scope: Scope, headers: dict[bytes, bytes], receive: Receive, reply: _Reply
+    ) -> None:
+        method, path = scope["method"], scope["path"]
+        direct = scope["route"] = self._direct.get(path) if method == "POST" else None
+        caller = self._guard.admit(method, path, headers)
+        body = await read_body(path, headers, receive) if method in ("POST", "PUT") else b""
+        context = Context(scope["state"]["store"], self._metrics, self._guard, caller)
+        if direct is not None:
+            return await reply.json(await direct.endpoint(direct.parse(body), context))
+
+        async def receive_again() -> Message:
+            return {"type": "http.request", "body": body}
+
+        scope["worthit"] = context
+        return await self._app(scope, receive_again, reply)
+
+    def _request_id(self, given: bytes | None) -> bytes:
+        if given is not None and SAFE_REQUEST_ID.fullmatch(given):
+            return given
+        return b"%s-%d" % (self._id_prefix, next(self._requests))
+
+
+def _log(scope: Scope, reply: _Reply, seconds: float, failure: Exception | None) -> None:
+    """No header, query or body is logged, so no key or token is."""
+    fields = {
+        "request_id": reply.request_id.decode(),
+        "method": scope["method"],
+        "path": scope["path"],
+        "status": reply.status,
+        "duration_ms": round(seconds * 1000, 2),
+    }
+    if isinstance(failure, FORESEEN):
+        fields["detail"], failure = ProblemError.of(failure).detail, None
+    level = logging.ERROR if reply.status == 500 else logging.INFO
+    logger.log(level, "request", extra=fields, exc_info=failure)

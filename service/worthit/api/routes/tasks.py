@@ -1,0 +1,130 @@
+"""Offers and reports, singly and in batches."""
+
+import asyncio
+import logging
+import secrets
+import time
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from worthit.agent import task
+from worthit.agent.errors import ConflictError, NotFoundError
+from worthit.api.access import Caller
+from worthit.api.context import Context, Current
+from worthit.api.problems import FORESEEN, ProblemError
+from worthit.api.routing import errors, new_router
+from worthit.api.schemas.fields import FailedItem
+from worthit.api.schemas.tasks import (
+    Answer,
+    Answers,
+    Offer,
+    Offers,
+    Receipt,
+    Receipts,
+    Report,
+    Reports,
+    answer_to,
+)
+from worthit.learners import base
+from worthit.store.actions import Action, Complete, Propose, ReportStatus
+from worthit.store.errors import UnavailableError
+
+logger = logging.getLogger("worthit")
+
+Item = TypeVar("Item", Offer, Report)
+T = TypeVar("T")
+
+router = new_router("Tasks")
+
+
+@router.post("/propose", responses=errors(409, 429))
+async def propose(body: Offer, context: Current) -> Answer:
+    """Ask whether a task is worth its time."""
+    return answer_to(await context.store.run(body.agent_id, _proposal(body, context.caller)))
+
+
+@router.post("/complete", responses=errors(404, 409, 429))
+async def complete(body: Report, context: Current) -> Receipt:
+    """Report what a task paid, or that it was skipped or cancelled."""
+    try:
+        result = await context.store.run(body.agent_id, _completion(body, context.caller))
+    except (NotFoundError, ConflictError) as refusal:
+        _count_refusal(refusal, context)
+        raise
+    return _receipt(body, *result, context)
+
+
+@router.post("/propose/batch", responses=errors(429))
+async def propose_batch(body: Offers, context: Current) -> Answers:
+    """Many offers. Each gets its own answer or error, and those of one agent keep their order."""
+    results = await _run_all(body.items, _proposal, context)
+    return {"items": [_failed(r) if isinstance(r, Exception) else answer_to(r) for r in results]}
+
+
+@router.post("/complete/batch", responses=errors(429))
+async def complete_batch(body: Reports, context: Current) -> Receipts:
+    """Many reports. Each gets its own receipt or error, and those of one agent keep their order."""
+    items: list[Receipt | FailedItem] = []
+    results = await _run_all(body.items, _completion, context)
+    for report, result in zip(body.items, results, strict=True):
+        if isinstance(result, Exception):
+            _count_refusal(result, context)
+            items.append(_failed(result))
+        else:
+            items.append(_receipt(report, *result, context))
+    return {"items": items}
+
+
+def _proposal(body: Offer, caller: Caller) -> Propose:
+    caller.check_agent(body.agent_id)
+    known = {name: value for name, value in (body.features or {}).items() if value is not None}
+    offer = base.Offer(body.duration_s, body.quote, body.distance, known or None, body.waited_s)
+    task_id = body.task_id or secrets.token_hex(12)
+    return Propose(task_id, offer, body.at, caller.group_for(body.group), body.dry_run)
+
+
+def _completion(body: Report, caller: Caller) -> Complete:
+    caller.check_agent(body.agent_id)
+    report = task.Report(body.reward or 0.0, body.duration_s, body.outcome, body.at)
+    return Complete(body.task_id, report, body.amend)
+
+
+def _receipt(body: Report, status: ReportStatus, threshold: float, context: Context) -> Receipt:
+    # The other two are counted as they are committed.
+    if status == "duplicate":
+        context.metrics.reports[status].inc()
+    return {"task_id": body.task_id, "status": status, "threshold_per_hour": threshold}
+
+
+def _count_refusal(error: Exception, context: Context) -> None:
+    if isinstance(error, NotFoundError | ConflictError):
+        context.metrics.reports["unknown" if isinstance(error, NotFoundError) else "conflict"].inc()
+
+
+async def _run_all(
+    items: Sequence[Item], action_for: Callable[[Item, Caller], Action[T]], context: Context
+) -> list[T | Exception]:
+    caller, committer = context.caller, context.store.committer
+    if caller.agent_id is not None:
+        context.guard.throttle.charge(caller.agent_id, len(items), time.monotonic())
+    committer.admit(len(items))
+    under_way: list[asyncio.Future[T | Exception] | Exception] = []
+    for item in items:
+        if isinstance(item, Exception):
+            under_way.append(ProblemError.of(item))
+            continue
+        try:
+            under_way.append(committer.submit(item.agent_id, action_for(item, caller)))
+        except ProblemError as refusal:
+            under_way.append(refusal)
+    results = [each if isinstance(each, Exception) else await each for each in under_way]
+    # A 503 for the whole makes a client send it again, which is safe and keeps the order.
+    if results and all(isinstance(result, UnavailableError) for result in results):
+        raise UnavailableError(str(results[0]))
+    return results
+
+
+def _failed(error: Exception) -> FailedItem:
+    if not isinstance(error, FORESEEN):
+        logger.error("an item of a batch failed", exc_info=error)
+    return {"error": ProblemError.of(error).problem}

@@ -1,0 +1,72 @@
+"""An agent's recent tasks."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from worthit.agent.task import Ending, Task
+from worthit.api.schemas.fields import TimeText, time_text
+from worthit.api.schemas.tasks import Answer, answer_to
+
+Status = Literal["rejected", "open", "missing", "completed", "skipped", "cancelled"]
+
+
+class PastReport(TypedDict):
+    reward: float
+    duration_s: float | None
+    outcome: Ending
+    at: TimeText
+    amended: bool
+
+
+class PastTask(Answer):
+    """An offer with its answer and its latest report."""
+
+    at: TimeText
+    duration_s: float
+    quote: float | None
+    distance: float | None
+    features: dict[str, float | str] | None
+    waited_s: float | None
+    status: Status
+    report: PastReport | None
+
+
+class HistoryPage(TypedDict):
+    items: list[PastTask]
+    next_cursor: str | None
+
+
+def past_task(task: Task, now: float) -> PastTask:
+    offer = task.offer
+    return {
+        **answer_to(task),
+        "at": time_text(task.at),
+        "duration_s": offer.duration_s,
+        "quote": offer.quote,
+        "distance": offer.distance,
+        "features": offer.features,
+        "waited_s": offer.waited_s,
+        "status": _status(task, now),
+        "report": _past_report(task),
+    }
+
+
+def _status(task: Task, now: float) -> Status:
+    if task.report is not None:
+        return task.report.ending
+    if not task.verdict.accept:
+        return "rejected"
+    return "open" if now <= task.expires_at else "missing"
+
+
+def _past_report(task: Task) -> PastReport | None:
+    if (report := task.report) is None:
+        return None
+    return {
+        "reward": report.reward,
+        "duration_s": report.duration_s,
+        "outcome": report.ending,
+        "at": time_text(task.changed_at if report.at is None else report.at),
+        "amended": task.replaced is not None,
+    }

@@ -1,0 +1,122 @@
+"""Offers and reports, and the answers to them."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+from typing_extensions import TypedDict
+
+from worthit.agent.settings import Id
+from worthit.agent.task import Ending, Task
+from worthit.api.schemas.fields import FailedItem, Features, Items, UnixTime
+from worthit.learners.base import Reason
+from worthit.learners.quantities import Checked, Money, NonNegative, Seconds
+from worthit.store.actions import ReportStatus
+
+AN_OFFER = {"agent_id": "driver-7", "task_id": "ride-1", "duration_s": 900, "quote": 9.5}
+A_REPORT = {"agent_id": "driver-7", "task_id": "ride-1", "reward": 11.0}
+
+
+class Offer(Checked):
+    """A task on offer. Leave out what is not known: absent is not zero."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [AN_OFFER]})  # type: ignore[list-item]
+
+    agent_id: Id
+    """An unknown agent is created, with its group's settings or the defaults."""
+    duration_s: Seconds
+    """The whole time that the task is expected to take."""
+    task_id: Id | None = None
+    """Makes retries safe: the same id gets the first answer. Generated when absent."""
+    quote: Money | None = None
+    """The pay shown with the offer."""
+    distance: NonNegative | None = None
+    """In any unit, always the same."""
+    features: Features | None = None
+    """Whatever else is known, as numbers and labels."""
+    waited_s: Seconds | None = None
+    """The idle time before this offer. When absent, it is derived from `at` or the clock."""
+    at: UnixTime | None = None
+    """When the offer came."""
+    group: Id | None = None
+    """The zone or fleet that a new agent starts from. An existing agent keeps its own."""
+    dry_run: bool = False
+    """Answer, but store and learn nothing."""
+
+
+class Report(Checked):
+    """How a task ended."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [A_REPORT]})  # type: ignore[list-item]
+
+    agent_id: Id
+    task_id: Id
+    reward: Money | None = None
+    """What the task paid, before `cost_per_distance`. Required unless skipped or cancelled."""
+    duration_s: Seconds | None = None
+    """How long it really took."""
+    at: UnixTime | None = None
+    """When it ended."""
+    outcome: Ending = "completed"
+    """A skipped or cancelled task frees the agent, and is no sample of what such tasks pay."""
+    amend: bool = False
+    """Replace an earlier report, as for a late tip."""
+
+    @model_validator(mode="after")
+    def _check_reward(self) -> Self:
+        if self.reward is None and self.outcome == "completed":
+            raise PydanticCustomError(
+                "reward", "required for a completed task", {"field": "reward"}
+            )
+        return self
+
+
+class Answer(TypedDict):
+    """The advice on an offer, with its grounds."""
+
+    task_id: str
+    decision: Literal["accept", "reject"]
+    reason: Reason
+    threshold_per_hour: Annotated[float, Field(description="The one that this decision used.")]
+    expected_reward: Annotated[float | None, Field(description="Null if there is no estimate.")]
+    break_even: Annotated[float, Field(description="The least pay that makes this task worth it.")]
+    offers_seen: int
+    policy: str
+
+
+class Receipt(TypedDict):
+    """What became of a report."""
+
+    task_id: str
+    status: ReportStatus
+    threshold_per_hour: float
+
+
+class Offers(Checked):
+    items: Annotated[Items[Offer], Field(examples=[[AN_OFFER]])]
+
+
+class Reports(Checked):
+    items: Annotated[Items[Report], Field(examples=[[A_REPORT]])]
+
+
+class Answers(TypedDict):
+    items: list[Answer | FailedItem]
+
+
+class Receipts(TypedDict):
+    items: list[Receipt | FailedItem]
+
+
+def answer_to(task: Task) -> Answer:
+    verdict = task.verdict
+    return {
+        "task_id": task.id,
+        "decision": "accept" if verdict.accept else "reject",
+        "reason": verdict.reason,
+        "threshold_per_hour": verdict.threshold_per_hour,
+        "expected_reward": verdict.expected_reward,
+        "break_even": verdict.break_even,
+        "offers_seen": task.offers_seen,
+        "policy": task.policy,
+    }

@@ -1,0 +1,130 @@
+"""Runs the service: its socket, its Redis and its workers."""
+
+import asyncio
+import gc
+import logging
+import logging.config
+import multiprocessing
+import os
+import signal
+import socket
+import sys
+import tempfile
+import threading
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import uvicorn
+from redis.exceptions import AuthenticationError
+from starlette.types import ASGIApp
+from uvicorn.supervisors import Multiprocess
+
+from worthit.api.app import create_app
+from worthit.api.config import Config
+from worthit.api.logs import log_config
+from worthit.store.errors import UnavailableError
+from worthit.store.redis.address import Address
+from worthit.store.redis.database import Database
+from worthit.store.redis.embedded import EmbeddedServerError, embedded_server
+from worthit.store.redis.inspection import risks
+
+logger = logging.getLogger("worthit")
+
+DEFAULT_DATA_DIR = Path("worthit-data")
+SHORTEST_SAFE_KEY = 16
+# Longer than a load balancer's usual 60 s, so that it is never the service that hangs up.
+KEEP_ALIVE_S = 75
+DRAIN_S = 10
+WORKER_SILENCE_S = 30
+ALLOCATIONS_PER_COLLECTION = 20_000
+
+
+class StartError(Exception):
+    """The service cannot start. The message says why, and what to do."""
+
+
+def serve(config: Config) -> None:
+    """Serve until SIGTERM or Ctrl-C, and then finish the requests under way."""
+    logging.config.dictConfig(log_config(config.log_level))
+    # uvicorn passes the signal on when it is done; by default that would skip the clean-up.
+    for stop in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(stop, lambda *_: sys.exit(0))
+    if any(len(key) < SHORTEST_SAFE_KEY for key in config.keys):
+        logger.warning("a short key can be guessed; make one with: openssl rand -hex 32")
+    with ExitStack() as stack:
+        listener = stack.enter_context(_bind(config.host, config.port))
+        redis_url = _ready_redis(config, stack)
+        folder = None
+        if config.workers > 1:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="worthit-")))
+        settings = uvicorn.Config(
+            partial(_worker_app, config, redis_url, folder),
+            factory=True,
+            workers=config.workers,
+            lifespan="on",
+            ws="none",
+            log_config=log_config(config.log_level),
+            access_log=False,
+            proxy_headers=False,
+            server_header=False,
+            timeout_keep_alive=KEEP_ALIVE_S,
+            timeout_graceful_shutdown=DRAIN_S + int(config.deadline_s),
+            timeout_worker_healthcheck=WORKER_SILENCE_S,
+        )
+        host = f"[{config.host}]" if ":" in config.host else config.host
+        logger.info("serving on http://%s:%d", host, config.port)
+        if config.workers > 1:
+            Multiprocess(settings, [listener]).run()
+        else:
+            uvicorn.Server(settings).run([listener])
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (while")[0]
+        raise StartError(
+            f"cannot listen on {host}:{port}: {cause}; see --host and --port"
+        ) from None
+
+
+def _ready_redis(config: Config, stack: ExitStack) -> str:
+    if config.redis_url:
+        asyncio.run(_inspect(config.redis_url, config.deadline_s))
+        return config.redis_url
+    try:
+        return stack.enter_context(embedded_server(config.data_dir or DEFAULT_DATA_DIR))
+    except EmbeddedServerError as error:
+        raise StartError(str(error)) from None
+
+
+async def _inspect(url: str, deadline_s: float) -> None:
+    database = Database(Address.parse(url), deadline_s=deadline_s)
+    try:
+        for risk in await risks(database):
+            logger.warning(risk)
+    except UnavailableError as error:
+        if isinstance(error.__cause__, AuthenticationError):
+            raise StartError("Redis refuses the user name or password of --redis-url") from None
+        logger.warning("starting without having checked Redis; requests get 503 until it answers")
+    finally:
+        await database.topology.close()
+
+
+def _worker_app(config: Config, redis_url: str, metrics_folder: Path | None) -> ASGIApp:
+    if (parent := multiprocessing.parent_process()) is not None:
+        threading.Thread(target=_stop_after, args=[parent], daemon=True).start()
+    app = create_app(config, redis_url, metrics_folder)
+    # A full collection walks every cached agent, and holds up all requests meanwhile.
+    gc.freeze()
+    gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
+    return app
+
+
+def _stop_after(parent: multiprocessing.process.BaseProcess) -> None:
+    """A worker that outlived a killed parent would keep the port from the next service."""
+    parent.join()
+    os.kill(os.getpid(), signal.SIGTERM)
