@@ -78,6 +78,14 @@ class AsyncClient:
     ) -> str:
         return await self._run(calls.issue_token(agent_id, ttl_s, group))
 
+    def export_records(self) -> AsyncIterator[Json]:
+        return self._pages("/backup")
+
+    async def import_records(
+        self, records: Iterable[Json], *, overwrite: bool = False
+    ) -> list[str | WorthitError]:
+        return await self._run(calls.import_records(records, overwrite))
+
     async def wait_until_ready(self) -> None:
         await self._run(calls.fetch("/readyz"))
 

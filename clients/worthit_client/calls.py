@@ -74,6 +74,13 @@ def page(path: str, search: str | None, cursor: str | None) -> Call[Json]:
     return Call("GET", path, dict, query={"search": search, "cursor": cursor, "limit": PAGE_SIZE})
 
 
+def import_records(records: Iterable[Json], overwrite: bool) -> Call[list[str | WorthitError]]:
+    def read_statuses(body: Json) -> list[str | WorthitError]:
+        return [_error_in(item) or item["status"] for item in body["items"]]
+
+    return Call("POST", "/backup", read_statuses, {"items": list(records), "overwrite": overwrite})
+
+
 def configure(path: str, settings: Mapping[str, Any], reset: bool = False) -> Call[Json]:
     return Call("PUT", path, dict, dict(settings), {"reset": reset or None})
 
@@ -103,7 +110,8 @@ def _fallback(offer: Json, decision: Decision) -> Answer:
 
 
 def _read_items(model: type[ModelT], body: Json) -> list[ModelT | WorthitError]:
-    return [
-        error_from(item["error"]["status"], item["error"]) if "error" in item else read(model, item)
-        for item in body["items"]
-    ]
+    return [_error_in(item) or read(model, item) for item in body["items"]]
+
+
+def _error_in(item: Json) -> WorthitError | None:
+    return error_from(item["error"]["status"], item["error"]) if "error" in item else None

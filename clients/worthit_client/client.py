@@ -88,6 +88,16 @@ class Client:
         """A token that is good for one agent only. This takes an operator key."""
         return self._run(calls.issue_token(agent_id, ttl_s, group))
 
+    def export_records(self) -> Iterator[Json]:
+        """Every group and agent, whole. One that cannot be read has an `error` and no `state`."""
+        return self._pages("/backup")
+
+    def import_records(
+        self, records: Iterable[Json], *, overwrite: bool = False
+    ) -> list[str | WorthitError]:
+        """For each exported record "restored", "exists", or its error."""
+        return self._run(calls.import_records(records, overwrite))
+
     def wait_until_ready(self) -> None:
         """Return once the service reaches its Redis, within the deadline."""
         self._run(calls.fetch("/readyz"))

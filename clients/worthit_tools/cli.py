@@ -5,9 +5,11 @@ import sys
 import typer
 
 from worthit_client import WorthitError
+from worthit_tools.commands.backup import export_state, import_state
 from worthit_tools.commands.figures import figures
 from worthit_tools.commands.history import history
 from worthit_tools.commands.replay import replay
+from worthit_tools.commands.serve import serve
 from worthit_tools.commands.simulate import simulate
 from worthit_tools.errors import UserError
 
@@ -19,10 +21,13 @@ def describe() -> None:
     """Is this task worth its time? Learn each agent's best pay per hour."""
 
 
+app.command()(serve)
 app.command()(simulate)
 app.command()(figures)
 app.command()(replay)
 app.command()(history)
+app.command("export")(export_state)
+app.command("import")(import_state)
 
 
 def main() -> None:
