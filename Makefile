@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test lint format
+.PHONY: run demo test lint format
 
 run: $(INSTALLED)  ## Serve on 127.0.0.1:8000; pass flags as ARGS="--port 9000"
 	$(BIN)/worthit serve $(ARGS)
+
+demo: $(INSTALLED)  ## Play a made-up fleet through a throwaway service, and serve its console
+	$(BIN)/worthit demo $(ARGS)
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)

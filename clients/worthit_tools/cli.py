@@ -6,6 +6,7 @@ import typer
 
 from worthit_client import WorthitError
 from worthit_tools.commands.backup import export_state, import_state
+from worthit_tools.commands.demo import demo
 from worthit_tools.commands.figures import figures
 from worthit_tools.commands.history import history
 from worthit_tools.commands.replay import replay
@@ -22,6 +23,7 @@ def describe() -> None:
 
 
 app.command()(serve)
+app.command()(demo)
 app.command()(simulate)
 app.command()(figures)
 app.command()(replay)

@@ -1,0 +1,1 @@
+"""A made-up fleet, played through a live service."""

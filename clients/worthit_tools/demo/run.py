@@ -1,0 +1,40 @@
+"""Runs the demo's service on a temporary folder, and leaves nothing behind."""
+
+import signal
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import httpx
+
+from worthit_client import Client
+from worthit_tools.demo.fleet import play_fleet
+from worthit_tools.demo.gain import print_gain
+from worthit_tools.errors import UserError
+from worthit_tools.launch import LocalService
+from worthit_tools.service import PATIENCE_S
+from worthit_tools.terminal import progress_bar
+
+
+def run_demo(*, port: int | None, days: int, seed: int, keep_serving: bool) -> None:
+    # The service is in a process group of its own, so no signal from the terminal reaches it.
+    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, lambda *_: sys.exit(0))
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="worthit-demo-"))
+        service = LocalService(Path(folder), port=port)
+        stack.callback(service.stop)
+        service.start()
+        # A transport of its own keeps a proxy in the environment from being asked for loopback.
+        client = Client(service.url, deadline_s=PATIENCE_S, transport=httpx.HTTPTransport())
+        with client, progress_bar("Playing a made-up fleet", None) as advance:
+            drivers = play_fleet(client, days=days, seed=seed, advance=advance)
+        print_gain(drivers, days)
+        print(f"\nConsole: {service.url}/")
+        if not keep_serving:
+            print("It stops now. To look around, run this in a terminal or pass --serve.")
+            return
+        print("Ctrl-C stops the service and erases its data.", flush=True)
+        service.process.wait()
+        raise UserError(f"the service stopped: {service.log.read_text()[-2000:].strip()}")
