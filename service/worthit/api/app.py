@@ -16,12 +16,19 @@ from worthit.api.gateway import Gateway
 from worthit.api.guard import Guard
 from worthit.api.metrics import Metrics
 from worthit.api.problems import FORESEEN, Problem, ProblemError
-from worthit.api.routes import agents, backup, groups, operations, tasks
+from worthit.api.routes import agents, backup, console, groups, operations, tasks
 from worthit.api.routing import Route
 from worthit.store.store import Store, open_store
 
 SUMMARY = "Is this task worth its time? Propose each offer, and report what the task paid."
-ROUTERS = (tasks.router, agents.router, groups.router, backup.router, operations.router)
+ROUTERS = (
+    tasks.router,
+    agents.router,
+    groups.router,
+    backup.router,
+    operations.router,
+    console.router,
+)
 
 
 class _Api(FastAPI):

@@ -1,0 +1,68 @@
+// Calls to the service. Paths are relative to the page, so a proxy's prefix is kept.
+
+// Not `location.href`: fetch refuses an address that holds a user name and password.
+export const BASE = new URL(".", location.origin + location.pathname);
+
+const PATIENCE_MS = 20_000;
+export const HISTORY_SHOWN = 1000;
+
+export class Problem extends Error {
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
+
+export function listAgents(search, cursor, limit, signal) {
+  return call(`agents?${new URLSearchParams({ search, cursor, limit })}`, { signal });
+}
+
+export function getAgent(id, signal) {
+  return call(agentPath(id), { signal });
+}
+
+/** The latest offers, oldest first. */
+export async function getHistory(id, signal) {
+  const offers = [];
+  let cursor = "";
+  while (cursor !== null && offers.length < HISTORY_SHOWN) {
+    const query = new URLSearchParams({ cursor, limit: HISTORY_SHOWN });
+    const page = await call(`${agentPath(id)}/history?${query}`, { signal });
+    offers.push(...page.items);
+    cursor = page.next_cursor;
+  }
+  return offers.slice(0, HISTORY_SHOWN).reverse();
+}
+
+export function tryOffer(id, offer, signal) {
+  return call("propose", {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify({ ...offer, agent_id: id, dry_run: true }),
+    signal,
+  });
+}
+
+/** Browsers resolve these two as folders, even when they are percent-encoded. */
+export function isAddressable(id) {
+  return id !== "." && id !== "..";
+}
+
+function agentPath(id) {
+  return `agents/${encodeURIComponent(id)}`;
+}
+
+async function call(path, { signal, ...request }) {
+  let response;
+  try {
+    const limited = AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]);
+    response = await fetch(new URL(path, BASE), { ...request, signal: limited, cache: "no-store" });
+  } catch {
+    throw new Problem("The service does not answer. Check that it is running, and your connection.");
+  }
+  // A proxy's error page is not JSON.
+  const body = await response.json().catch(() => null);
+  if (response.ok && body) return body;
+  const detail = body?.detail ?? `The answer, with status ${response.status}, cannot be read.`;
+  throw new Problem(detail, response.status);
+}

@@ -1,0 +1,44 @@
+// Numbers and times in the reader's locale. Money has no sign: the service does not know the unit.
+
+const UNKNOWN = "–";
+const DURATION_UNITS = [
+  { name: "d", seconds: 86400, from: 3 * 86400 },
+  { name: "h", seconds: 3600, from: 3 * 3600 },
+  { name: "min", seconds: 60, from: 120 },
+  { name: "s", seconds: 1, from: -Infinity },
+];
+
+function numbers(options) {
+  const formatter = new Intl.NumberFormat(undefined, options);
+  return (value) => (Number.isFinite(value) ? formatter.format(value) : UNKNOWN);
+}
+
+const cents = numbers({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
+export const count = numbers({ maximumFractionDigits: 0 });
+export const rough = numbers({ maximumSignificantDigits: 3 });
+export const tick = numbers({ notation: "compact", maximumSignificantDigits: 5 });
+export const share = numbers({ style: "percent" });
+export const change = numbers({ style: "percent", signDisplay: "exceptZero" });
+
+export function money(value) {
+  return value && Math.abs(value) < 0.1 ? rough(value) : cents(value);
+}
+
+export function durationUnit(seconds) {
+  return DURATION_UNITS.find((unit) => seconds >= unit.from);
+}
+
+export function duration(seconds) {
+  const unit = durationUnit(seconds);
+  return `${rough(seconds / unit.seconds)} ${unit.name}`;
+}
+
+export function moment(time) {
+  const parts = { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" };
+  return new Date(time).toLocaleString(undefined, parts);
+}
+
+export function counted(number, noun) {
+  return `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+}

@@ -1,0 +1,19 @@
+// Where the reader is, kept after the "#" so that links, reloads and the back button work.
+
+export function currentPlace() {
+  const query = new URLSearchParams(location.hash.replace(/^#\/?\??/, ""));
+  return {
+    agentId: query.get("agent") || null,
+    search: query.get("search") ?? "",
+    page: Math.max(Number.parseInt(query.get("page"), 10) || 1, 1),
+  };
+}
+
+export function agentLink(id) {
+  return `#/?${new URLSearchParams({ agent: id })}`;
+}
+
+export function fleetLink(search = "", page = 1) {
+  const query = String(new URLSearchParams({ ...(search && { search }), ...(page > 1 && { page }) }));
+  return query ? `#/?${query}` : "#/";
+}

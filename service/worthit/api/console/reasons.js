@@ -1,0 +1,14 @@
+// The service's reason codes, in words.
+
+const REASONS = {
+  above_threshold: { short: "pays enough", long: "It pays enough for its time." },
+  below_threshold: { short: "pays too little", long: "Waiting for a better offer should pay more." },
+  exploring: { short: "to learn", long: "It is worth taking to learn what such tasks pay." },
+  ruled_out: { short: "ruled out", long: "Tasks of this length have proved to pay too little." },
+  accept_all: { short: "takes all", long: "This agent's policy takes every task." },
+  min_accept_rate: { short: "keeps the rate up", long: "It keeps the acceptance rate above its floor." },
+};
+
+export function reasonOf({ reason }) {
+  return REASONS[reason] ?? { short: reason, long: reason };
+}

@@ -1,0 +1,85 @@
+// Axes. Each has the ends `low` and `high`, and `ticks(most)`: up to so many [value, text] pairs.
+
+import * as format from "./format.js";
+
+const MINUTE_MS = 60_000;
+const DAY_MS = 1440 * MINUTE_MS;
+const STEPS_WITHIN_A_DAY_MS = [1 / 60, 1 / 12, 1 / 4, 1, 5, 15, 30, 60, 180, 360, 720].map(
+  (minutes) => minutes * MINUTE_MS,
+);
+const TRIMMED_SHARE = 0.02;
+const TRIM_BEYOND_SPANS = 0.5;
+
+/** From zero, and out to round numbers. */
+export function amountAxis(values) {
+  const [least, most] = [Math.min(0, ...values), Math.max(0, ...values)];
+  const step = roundStep((most - least || 1) / 8);
+  const low = Math.floor(least / step) * step;
+  const high = Math.max(Math.ceil(most / step) * step, low + step);
+  return { low, high, ticks: (room) => roundTicks(low, high, room, format.tick) };
+}
+
+export function serialAxis(first, last) {
+  const [low, high] = [first - 0.5, last + 0.5];
+  const ticks = (room) => roundTicks(low, high, Math.min(room, high - low), format.count);
+  return { low, high, ticks };
+}
+
+export function durationAxis(longestSeconds) {
+  const high = longestSeconds || 1;
+  const unit = format.durationUnit(high);
+  const text = (value) => `${format.tick(value)} ${unit.name}`;
+  const ticks = (room) =>
+    roundTicks(0, high / unit.seconds, room, text).map(([at, name]) => [at * unit.seconds, name]);
+  return { low: 0, high, ticks };
+}
+
+export function timeAxis(firstMs, lastMs) {
+  const margin = lastMs - firstMs < 2000 ? 1000 : 0;
+  const [low, high] = [firstMs - margin, lastMs + margin];
+  return { low, high, ticks: (room) => timeTicks(low, high, room) };
+}
+
+/** The values but for a few wild ones, which would flatten all the others. */
+export function withoutWild(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const trimmed = Math.floor(sorted.length * TRIMMED_SHARE);
+  const [low, high] = [sorted[trimmed], sorted.at(-1 - trimmed)];
+  const slack = (high - low) * TRIM_BEYOND_SPANS;
+  return sorted.filter((value) => low - slack <= value && value <= high + slack);
+}
+
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
+}
+
+function multiples(low, high, step) {
+  const first = Math.ceil(low / step - 1e-9);
+  const length = Math.floor(high / step + 1e-9) - first + 1;
+  return Array.from({ length }, (_, index) => (first + index) * step);
+}
+
+function roundTicks(low, high, room, text) {
+  return multiples(low, high, roundStep((high - low) / room)).map((value) => [value, text(value)]);
+}
+
+function timeTicks(low, high, room) {
+  const least = (high - low) / room;
+  const step =
+    STEPS_WITHIN_A_DAY_MS.find((each) => each >= least) ?? Math.ceil(least / DAY_MS) * DAY_MS;
+  const offset = (time) => new Date(time).getTimezoneOffset() * MINUTE_MS;
+  return multiples(low - offset(low), high - offset(high), step).map((wallClock) => {
+    const text = new Date(wallClock).toLocaleString(undefined, {
+      ...timeParts(wallClock, step),
+      timeZone: "UTC",
+    });
+    return [wallClock + offset(wallClock), text];
+  });
+}
+
+function timeParts(wallClock, step) {
+  if (step > 60 * DAY_MS) return { year: "numeric", month: "short" };
+  if (wallClock % DAY_MS === 0) return { month: "short", day: "numeric" };
+  return { hour: "numeric", minute: "2-digit", second: step < MINUTE_MS ? "2-digit" : undefined };
+}
