@@ -1,0 +1,102 @@
+import inspect
+
+import httpx
+import pytest
+
+from worthit_client import AsyncClient, Client, InvalidRequestError, UnavailableError
+from worthit_tools.launch import free_port
+
+
+class LosesAnswers(httpx.HTTPTransport):
+    """Reaches the real service, and loses its first answers on the way back."""
+
+    def __init__(self, losses):
+        super().__init__()
+        self.losses = losses
+
+    def handle_request(self, request):
+        response = super().handle_request(request)
+        response.read()
+        self.losses -= 1
+        if self.losses >= 0:
+            raise httpx.ReadError("lost")
+        return response
+
+
+@pytest.fixture
+def nowhere():
+    return f"http://127.0.0.1:{free_port()}"
+
+
+def test_an_offer_whose_answer_was_lost_is_counted_once(service, agent_id):
+    with Client(service.url, deadline_s=30, transport=LosesAnswers(3)) as client:
+        assert client.propose(agent_id, duration_s=60).offers_seen == 1
+        assert client.get_agent(agent_id)["offers_seen"] == 1
+
+
+def test_a_delete_whose_answer_was_lost_is_no_error(service, client, agent_id):
+    client.propose(agent_id, duration_s=60)
+    with Client(service.url, deadline_s=30, transport=LosesAnswers(1)) as unlucky:
+        unlucky.delete_agent(agent_id)
+    assert not list(client.agents(search=agent_id))
+
+
+def test_without_a_fallback_an_unreachable_service_is_an_error(nowhere):
+    with Client(nowhere, deadline_s=0.1) as client, pytest.raises(UnavailableError, match=nowhere):
+        client.propose("driver", duration_s=60)
+
+
+def test_a_fallback_is_the_callers_choice_and_is_marked(nowhere):
+    with Client(nowhere, deadline_s=0.1, fallback="reject") as client:
+        answer = client.propose("driver", task_id="ride", duration_s=60)
+        assert (answer.is_fallback, answer.accepted, answer.task_id) == (True, False, "ride")
+        offer = {"agent_id": "driver", "task_id": "ride", "duration_s": 60}
+        assert client.propose_batch([offer]) == [answer]
+        with pytest.raises(UnavailableError):
+            client.complete("driver", "ride", reward=1)
+
+
+def test_a_fallback_does_not_hide_a_mistake(service, agent_id):
+    with Client(service.url, deadline_s=30, fallback="accept") as client:
+        assert not client.propose(agent_id, duration_s=60).is_fallback
+        with pytest.raises(InvalidRequestError) as refusal:
+            client.propose(agent_id, duration_s=float("nan"))
+    assert refusal.value.field == "duration_s"
+
+
+@pytest.mark.parametrize(("first_status", "tries"), [(503, 2), (502, 2), (500, 1), (200, 1)])
+def test_only_a_passing_failure_is_retried_and_a_strange_page_is_no_answer(first_status, tries):
+    bodies = []
+
+    def proxy(request):
+        bodies.append(request.content)
+        return httpx.Response(first_status if len(bodies) == 1 else 200, text="<html>")
+
+    client = Client(deadline_s=30, transport=httpx.MockTransport(proxy))
+    with pytest.raises(UnavailableError):
+        client.propose("driver", duration_s=60)
+    assert bodies == [bodies[0]] * tries
+
+
+def test_both_clients_have_the_same_methods():
+    def methods(kind):
+        public = (name for name in vars(kind) if name[0] != "_" and "close" not in name)
+        return {name: inspect.signature(getattr(kind, name)).parameters for name in public}
+
+    assert methods(AsyncClient) == methods(Client)
+
+
+@pytest.mark.anyio
+async def test_the_async_client_does_the_whole_job(service, agent_id):
+    async with AsyncClient(service.url, deadline_s=30) as client:
+        await client.configure_agent(agent_id, {"policy": {"name": "accept_all"}})
+        answer = await client.propose(agent_id, duration_s=60)
+        assert (await client.complete(agent_id, answer.task_id, reward=4)).status == "recorded"
+        assert [task["status"] async for task in client.history(agent_id)] == ["completed"]
+
+
+@pytest.mark.anyio
+async def test_the_async_client_falls_back(nowhere):
+    async with AsyncClient(nowhere, deadline_s=0.1, fallback="accept") as client:
+        answer = await client.propose("driver", duration_s=60)
+    assert (answer.accepted, answer.is_fallback) == (True, True)
