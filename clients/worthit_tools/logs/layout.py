@@ -61,6 +61,9 @@ def find_layout(table: Table, hints: Hints) -> Layout:
         duration = free.only(Role.DURATION, _holds_durations, "--duration")
     start = _start(free, hints)
     end = _end(free, hints)
+    if start and end and _holds_times(start.column) != _holds_times(end.column):
+        # A date alone is no start: the task did not begin at midnight.
+        start, end = (start, None) if _holds_times(start.column) else (None, _dated(end, start))
     if duration is None and not (start and end):
         raise UserError(
             "found no task duration: no column holds one, and there is no pair of start and end "
@@ -168,6 +171,10 @@ def _end(free: _FreeColumns, hints: Hints) -> When | None:
     if column is None:
         return None
     return When(column, None if _holds_dates(column) else free.best(Role.END, _holds_dates))
+
+
+def _dated(when: When, by: When) -> When:
+    return when if when.date or _holds_dates(when.column) else When(when.column, by.column)
 
 
 def _not_an_end(holds: Test) -> Test:

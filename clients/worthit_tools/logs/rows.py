@@ -6,12 +6,12 @@ import numpy as np
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.formats.header import LABEL_COLUMNS
-from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.hints import DecimalMark, Hints
 from worthit_tools.logs.layout import Layout
 from worthit_tools.logs.log import Account, cite_lines
 from worthit_tools.logs.table import Column, Mask, Table, bare_name
 from worthit_tools.logs.text import counted, fold, listed, quoted
-from worthit_tools.logs.values.numbers import spell
+from worthit_tools.logs.values.numbers import Marks, is_currency, read_numbers
 
 _TOTAL = (
     r"^\PL*((grand|sub|daily|weekly|monthly|day|week|month)[- ]?)?(totals?|totale|totaal|totalt|"
@@ -23,23 +23,25 @@ _CONDITION = re.compile(r"(.+?)(!?=)(.*)", re.DOTALL)
 
 def without_furniture(table: Table, account: Account) -> Table:
     """Without blank rows, rules, and the header again, as where two exports were joined."""
-    has_text = np.zeros(len(table.lines), dtype=bool)
-    own_names, other_names = np.zeros((2, len(table.lines)), dtype=np.int8)
-    names = set(map(bare_name, table.names))
-    for column in table.columns:
+    rows = np.arange(len(table.lines))
+    for column in reversed(table.columns):
+        rows = rows[~column.take(rows).matches(r"^\W*\d")]
+    has_text = np.zeros(len(rows), dtype=bool)
+    own_names, other_names = np.zeros((2, len(rows)), dtype=int)
+    for column in (column.take(rows) for column in table.columns):
         has_text |= column.matches(r"[\pL\pN]")
-        worded = column.filled & ~column.matches(r"^\W*\d")
-        texts = column.take(worded)
-        own = _names_one_of(texts, {bare_name(column.name)})
-        own_names[worded] += own
-        other_names[worded] += ~own & _names_one_of(texts, names)
+        own = _names_one_of(column, {bare_name(column.name)})
+        own_names += own
+        other_names += ~own & _names_one_of(column, set(map(bare_name, table.names)))
     if (moved := other_names >= 2).any():
         raise UserError(
-            f"line {table.lines[moved][0]} starts another table, with its columns in another "
+            f"line {table.lines[rows[moved][0]]} starts another table, with its columns in another "
             "order; save each table as a file of its own"
         )
-    _note(account, "a repeated header", table.lines[own_names >= 2].tolist())
-    return table.take(has_text & (own_names < 2))
+    _note(account, "a repeated header", table.lines[rows[own_names >= 2]].tolist())
+    keep = np.ones(len(table.lines), dtype=bool)
+    keep[rows] = has_text & (own_names < 2)
+    return table.take(keep)
 
 
 def totals(table: Table, layout: Layout, account: Account) -> Mask:
@@ -57,9 +59,11 @@ def totals(table: Table, layout: Layout, account: Account) -> Mask:
     if layout.start is None or not layout.start.column.sample.matches(":").any():
         for column in table.columns[:LABEL_COLUMNS]:
             found |= column.matches(_TOTAL + r"\PL*$")
-    found[-1] |= (timeless[-1] or not table.columns[0].filled[-1]) and _ends_in_its_sum(
-        layout.reward[0], ~found
-    )
+    if timeless[-1] or not table.columns[0].filled[-1]:
+        found[-1] |= _ends_in_its_sum(layout.reward[0], ~found, fewest=2)
+    elif layout.duration and not layout.start:
+        summed = (layout.duration, layout.reward[0])
+        found[-1] |= all(_ends_in_its_sum(column, ~found, fewest=4) for column in summed)
     _note(account, "a total", table.lines[found].tolist())
     return found
 
@@ -96,10 +100,10 @@ def _has_one_of(column: Column, values: list[str]) -> Mask:
     return column.where(lambda text: plain(text) in wanted)
 
 
-def _ends_in_its_sum(pay: Column, tasks: Mask) -> bool:
+def _ends_in_its_sum(column: Column, tasks: Mask, fewest: int) -> bool:
     """A total under the table often has no label."""
-    above = pay.take(tasks).map(lambda text: spell(text).value(None))
-    return len(above) > 2 and abs(np.nansum(above[:-1]) - above[-1]) < 0.01
+    values = read_numbers(column.take(tasks), Marks(DecimalMark.POINT), is_currency).values
+    return len(values) > fewest and abs(np.nansum(values[:-1]) - values[-1]) < 0.01 < values[-1]
 
 
 def _note(account: Account, what: str, lines: list[int]) -> None:

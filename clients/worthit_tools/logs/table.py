@@ -22,6 +22,7 @@ SAMPLE_SIZE = 200
 NO_VALUE = pa.array(
     ["", "-", "--", "–", "—", "?", "n/a", "na", "#n/a", "nan", "nat", "null", "none", r"\n"]
 )
+LONGEST_NO_VALUE = 4
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Column:
     def of(cls, name: str, chunks: list[pa.Array], lines: Ints) -> Self:
         def cleaned(cells: pa.Array) -> pa.Array:
             cells = pc.utf8_trim_whitespace(cells.fill_null(""))
+            if (pc.min(pc.binary_length(cells)).as_py() or 0) > LONGEST_NO_VALUE:
+                return cells
             return pc.if_else(pc.is_in(pc.ascii_lower(cells), NO_VALUE), "", cells)
 
         return cls(
@@ -66,6 +69,10 @@ class Column:
         texts, codes = self.distinct
         return np.array([read(text) for text in texts], dtype=float)[codes]
 
+    def reworded(self, reword: Callable[[str], str]) -> pa.Array:
+        texts, codes = self.distinct
+        return pa.array([reword(text) for text in texts], pa.string()).take(codes)
+
     def where(self, holds: Callable[[str], object]) -> Mask:
         return self.map(lambda text: bool(holds(text))) > 0
 
@@ -73,6 +80,8 @@ class Column:
         return as_mask(pc.match_substring_regex(self.cells, pattern, ignore_case=True))
 
     def take(self, rows: Mask | Ints) -> "Column":
+        if rows.dtype == bool and rows.all():
+            return self
         cells = self.cells.filter(rows) if rows.dtype == bool else self.cells.take(rows)
         return Column(self.name, cells, self.lines[rows])
 

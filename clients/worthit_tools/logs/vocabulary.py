@@ -111,11 +111,16 @@ def _length(words: str, *, strong: bool = False, never: frozenset[str] = _NOT_WO
 
 
 def _money(words: str, *, strong: bool = False, never: str = "base") -> Sign:
-    return Sign(_set(words), _set("gross brutto brut bruto"), _NOT_PAY | _set(never), strong)
+    return Sign(_set(words), _set("gross brutto brut bruto ttc ht"), _NOT_PAY | _set(never), strong)
 
 
 def _moment(words: str) -> Sign:
     return Sign(_set(words), _CLOCK | _set("tpep lpep up off ms s"), _GUESS)
+
+
+def _qualified_moment(words: str) -> Sign:
+    """Such as "Start Time (EST)" or "Store Pickup Time"."""
+    return Sign(_set(words), never=_GUESS - {"est"}, strong=True, needs=_CLOCK)
 
 
 _EARNINGS = (
@@ -181,6 +186,7 @@ _SIGNS: dict[Role, list[Sign]] = {
         _moment("pickup pick picked departure abholung recogida"),
         _moment("accept accepted acceptance dispatched assigned"),
         _moment("request requested offer offered created submit submitted booked"),
+        _qualified_moment("start started begin pickup"),
     ],
     Role.END: [
         _moment(
@@ -189,6 +195,7 @@ _SIGNS: dict[Role, list[Sign]] = {
         ),
         _moment("dropoff drop dropped delivered completed completion"),
         _moment("delivery arrival"),
+        _qualified_moment("end ended finish dropoff"),
     ],
     Role.TIME: [Sign(_CLOCK, _set("and ms s")), Sign(_CLOCK, never=_GUESS, strong=True)],
     Role.WAIT: [Sign(_WAITING, _set("time before for offer temps tiempo") | frozenset(UNIT_WORDS))],
@@ -244,14 +251,14 @@ def unit_of(name: str) -> Unit | None:
 
 
 @cache
-def _known_words() -> frozenset[str]:
+def known_words() -> frozenset[str]:
     signs = [sign for signs in _SIGNS.values() for sign in signs]
     return _FILLER.union(*(sign.words | sign.beside | sign.never | sign.needs for sign in signs))
 
 
 def _parts(word: str) -> list[str]:
     """ "tripduration" and "TOTALEARNINGS" are two words each."""
-    known = _known_words()
+    known = known_words()
     if word not in known:
         for cut in range(3, len(word) - 2):
             if word[:cut] in known and word[cut:] in known:

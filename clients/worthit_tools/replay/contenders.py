@@ -15,7 +15,7 @@ from worthit_tools.play import Offers
 from worthit_tools.replay.market import OfferRate
 
 NEED_A_QUOTE = ("fixed", "known_reward")
-# A driver does some tasks, and then sets the filter to what they paid per hour.
+# A driver does some tasks, and then sets the filter to what an hour has earned so far.
 TASKS_BEFORE_A_HAND_SET_RULE = 20
 
 
@@ -56,7 +56,8 @@ def _contender(name: str, threshold: float | None, offers: Offers, rate: OfferRa
     starts_after = 0
     if name == "fixed" and threshold is None:
         starts_after = min(TASKS_BEFORE_A_HAND_SET_RULE, math.ceil(len(offers) / 2))
-        hours = max(float(offers.duration_s[:starts_after].sum()), 1.0) / HOUR_S
+        spent_s = float((offers.waited_s + offers.duration_s)[:starts_after].sum())
+        hours = max(spent_s, 1.0) / HOUR_S
         average = float(offers.reward[:starts_after].sum()) / hours
         threshold = min(max(float(f"{average:.2g}"), 0.0), LARGEST)
     known = {"threshold_per_hour": threshold, **_bounds(offers)}

@@ -61,22 +61,24 @@ def _not_yet_taught(client: Client, agent_id: str, lessons: list[_Lesson]) -> li
     except NotFoundError:
         return lessons
     new, known = [], set()
+    listed = {item["task_id"] for item in client.history(agent_id)}
     for start in range(0, len(lessons), LARGEST_BATCH):
         batch = lessons[start : start + LARGEST_BATCH]
         # A report finds out if its task is known, and finishes it if a run broke off just there.
         receipts = client.complete_batch(lesson.report for lesson in batch)
         for lesson, receipt in zip(batch, receipts, strict=True):
-            if isinstance(receipt, NotFoundError):
-                new.append(lesson)
-            else:
+            if not isinstance(receipt, NotFoundError):
                 _check([lesson], [receipt])
-                known.add(lesson.report["task_id"])
+            elif lesson.report["task_id"] not in listed:
+                new.append(lesson)
+                continue
+            known.add(lesson.report["task_id"])
     if len(known) > offers_seen:
         raise UserError(
             f"agent {quoted(agent_id)} was reset since it was taught these tasks, and the service "
             f"takes no task twice. {_START_AFRESH}"
         )
-    known.update(item["task_id"] for item in client.history(agent_id))
+    known |= listed
     if new and offers_seen > len(known):
         raise UserError(
             f"the service no longer lists {offers_seen - len(known):,} of the offers that agent "

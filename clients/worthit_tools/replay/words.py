@@ -53,7 +53,7 @@ def money(log: Log, amount: float) -> str:
 
 
 def length(seconds: float) -> str:
-    for unit, unit_s, fewest in (("day", 86_400, 1e3), ("hour", HOUR_S, 2), ("minute", 60, 1)):
+    for unit, unit_s, fewest in (("hour", HOUR_S, 2), ("minute", 60, 1)):
         if seconds >= fewest * unit_s:
             return _amount(seconds / unit_s, unit)
     return _amount(seconds, "second")
@@ -61,7 +61,7 @@ def length(seconds: float) -> str:
 
 def pace(result: Result) -> str:
     per_hour = result.rate.per_hour
-    return f"{_amount(per_hour, 'offer')} an hour"
+    return f"{_amount(per_hour, 'offer')} per idle hour"
 
 
 def mean_wait(result: Result) -> str:
@@ -92,11 +92,10 @@ def advice(log: Log, result: Result) -> str:
     usual_s = round_lengths_s(log)[1]
     floor = money(log, result.best_threshold_per_hour * usual_s / HOUR_S)
     gain = _gain(log, result, best.gain_per_hour.value)
-    doubt = " The log is too short to be sure of that gain." * (best.gain_per_hour.low <= 0)
     return (
         f"Take a task only if it pays at least {threshold} an hour: {floor} for {length(usual_s)}. "
-        f"That takes {best.accept_rate:.0%} of these tasks and earns {threshold} an hour, waits "
-        f"included, against {everything} for taking everything ({gain}).{doubt}"
+        f"You would have taken {_share(best.accept_rate)} of these tasks and, waits included, "
+        f"earned {threshold} an hour instead of {everything} ({gain}).{_doubt(log, result)}"
     )
 
 
@@ -132,7 +131,7 @@ def comparison(log: Log, result: Result) -> list[Row]:
             money(log, line.score.per_hour.value),
             _interval(log, line.score.per_hour),
             "" if name == ACCEPT_ALL else _gain(log, result, line.score.gain_per_hour.value),
-            f"{line.score.accept_rate:.0%}",
+            _share(line.score.accept_rate),
         )
         for name, line in result.lines.items()
     ]
@@ -163,8 +162,8 @@ def caveats(replay: Replay) -> list[str]:
         said.append(f"With only {counted(len(log), 'task')}, every figure and range is rough.")
     if log.taken is None:
         said.append(
-            "A log of accepted tasks leaves out the offers that were declined. Real offers come "
-            "more often than these, and taking everything here is what was really done."
+            "A log of accepted tasks leaves out the offers that were declined, so the real market "
+            "has more offers, and poorer ones. Taking everything here is what was really done."
         )
     if replay.options.hide_pay:
         said.append(
@@ -179,7 +178,7 @@ def caveats(replay: Replay) -> list[str]:
     if rule and rule.starts_after:
         said.append(
             f"The hand-set rule takes the first {counted(rule.starts_after, 'task')} and then asks "
-            "for their average pay per hour. --threshold tries your own."
+            "for what they earned per hour. --threshold tries your own."
         )
     said.append("Fuel, the drive to a task and perks for a high acceptance rate are not counted.")
     return said
@@ -200,6 +199,19 @@ def round_lengths_s(log: Log) -> list[float]:
         units = seconds / unit_s
         lengths_s.append(unit_s * (5 * round(units / 5) if units >= 4 else float(f"{units:.1g}")))
     return lengths_s
+
+
+def _doubt(log: Log, result: Result) -> str:
+    shortfall = result.best_threshold_per_hour * log.duration_s / HOUR_S - log.reward
+    if 2 * shortfall.max() > shortfall[shortfall > 0].sum():
+        return f" Most of that gain comes from one task, on line {log.line[shortfall.argmax()]}."
+    if result.lines[HINDSIGHT].score.gain_per_hour.low <= 0:
+        return " The log is too short to be sure of that gain."
+    return ""
+
+
+def _share(rate: float) -> str:
+    return f"{min(rate, 0.999):.1%}" if 0.99 < rate < 1 else f"{rate:.0%}"
 
 
 def _amount(value: float, unit: str) -> str:

@@ -1,16 +1,25 @@
-"""CSV and its kin."""
+"""CSV and its kin.
+
+Arrow reads a block of plain rows, one a line, several times faster than the csv module can. Any
+other block goes to the csv module, which takes ragged rows and knows the line of each.
+"""
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import TextIO
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
 from worthit_tools.errors import UserError
-from worthit_tools.logs.formats.grid import NO_HEADER, Row, table_of
-from worthit_tools.logs.formats.header import SEARCHED_ROWS, find_header
+from worthit_tools.logs.formats.encoding import blocks_of_lines
+from worthit_tools.logs.formats.grid import NO_HEADER, Grid, Row
+from worthit_tools.logs.formats.header import SEARCHED_ROWS, Header, find_header
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.table import Table
 
@@ -18,6 +27,15 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 
 
 def read_delimited(text: TextIO, head: str, hints: Hints) -> Table:
+    separator, header = _separator_and_header(head, hints)
+    grid = Grid(header, hints)
+    _Reader(text, separator, grid).read(header.rows_above_data)
+    encoding = re.sub(r"-(sig|le|be)$", "", text.encoding)
+    table = grid.table(f"{encoding} text with {SEPARATORS[separator]}")
+    return replace(table, point_is_usual=separator == ",")
+
+
+def _separator_and_header(head: str, hints: Hints) -> tuple[str, Header]:
     headers = {}
     for separator in SEPARATORS:
         reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
@@ -25,32 +43,70 @@ def read_delimited(text: TextIO, head: str, hints: Hints) -> Table:
             headers[separator] = header
     if not headers:
         raise UserError(NO_HEADER)
-    separator = max(headers, key=lambda separator: headers[separator].score)
-    if hints.names and not any(headers[separator].score):
+    separator, header = max(headers.items(), key=lambda found: found[1].score)
+    if hints.names and not any(header.score):
         raise UserError(f"--names has {len(hints.names)} names, but no row has that many cells")
-    encoding = re.sub(r"-(sig|le|be)$", "", text.encoding)
-    form = f"{encoding} text with {SEPARATORS[separator]}"
-    header = headers[separator]
-    table = table_of(form, header, _rows(text, separator, len(header.names)), hints)
-    return replace(table, point_is_usual=separator == ",")
+    return separator, header
 
 
-def _rows(lines: Iterable[str], separator: str, width: int) -> Iterator[Row]:
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if reader.line_num > line and _swallowed_rows(cells, separator, width):
-                raise csv.Error
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise UserError(f'line {line} opens a quote (") that is not closed; mend it') from None
+class _Reader:
+    def __init__(self, text: TextIO, separator: str, grid: Grid) -> None:
+        self._text, self._separator, self._grid = text, separator, grid
+        self._line = 1
+
+    def read(self, rows_above_data: int) -> None:
+        for _ in range(rows_above_data):
+            list(self._rows(self._text.readline(), 1))
+        for block, lines in blocks_of_lines(self._text):
+            if columns := self._plain_columns(block, lines):
+                self._grid.add_columns(self._line + np.arange(lines), columns)
+                self._line += lines
+            else:
+                self._grid.add_rows(self._rows(block, lines))
+
+    def _plain_columns(self, block: str, lines: int) -> list[pa.Array] | None:
+        if '"' in block and (block.count('"') % 2 or f'{self._separator} "' in block):
+            return None
+        names = [str(index) for index in range(len(self._grid.names))]
+        kept = {names[index]: pa.string() for index in self._grid.kept}
+        data = block.encode(errors="replace")
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.py_buffer(data),
+                pyarrow.csv.ReadOptions(
+                    use_threads=False, block_size=len(data), column_names=names
+                ),
+                pyarrow.csv.ParseOptions(delimiter=self._separator, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(column_types=kept, include_columns=list(kept)),
+            )
+        except pa.ArrowInvalid:
+            return None
+        if table.num_rows != lines:
+            return None
+        return [column.combine_chunks() for column in table.columns]
+
+    def _rows(self, block: str, lines: int) -> Iterator[Row]:
+        """The rows that begin in a block. A quoted cell may take the last one beyond it."""
+        source = chain(io.StringIO(block), self._text)
+        reader = csv.reader(source, delimiter=self._separator, skipinitialspace=True)
+        first = self._line
+        try:
+            while reader.line_num < lines and (cells := next(reader, None)) is not None:
+                line, self._line = self._line, first + reader.line_num
+                if self._line > line + 1 and self._holds_rows(cells):
+                    raise _unclosed_quote(line)
+                yield line, cells
+        except csv.Error:
+            raise _unclosed_quote(self._line) from None
+
+    def _holds_rows(self, cells: list[str]) -> bool:
+        """Whether a cell of several lines has swallowed what look like rows of the table."""
+        inner_lines = (line for cell in cells for line in cell.split("\n")[1:])
+        fewest = len(self._grid.names) - 1
+        return any(
+            line.count(self._separator) >= fewest and re.search(r"\d", line) for line in inner_lines
+        )
 
 
-def _swallowed_rows(cells: list[str], separator: str, width: int) -> bool:
-    """Whether a cell of several lines holds what look like rows of the table."""
-    inner_lines = (line for cell in cells for line in cell.split("\n")[1:])
-    return any(
-        line.count(separator) >= width - 1 and re.search(r"\d", line) for line in inner_lines
-    )
+def _unclosed_quote(line: int) -> UserError:
+    return UserError(f'line {line} opens a quote (") that is not closed; close or remove it')

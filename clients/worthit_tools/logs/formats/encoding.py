@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, TextIO
@@ -10,9 +11,11 @@ import charset_normalizer
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.source import BLOCK_BYTES, peek
-from worthit_tools.logs.text import quoted
+from worthit_tools.logs.text import fold, quoted
+from worthit_tools.logs.vocabulary import known_words
 
 SAMPLE_BYTES = 1 << 16
+CONTROL_CODES_IN_BINARY = 4
 # UTF-32 comes first, as its mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -42,6 +45,12 @@ def decoded(stream: IO[bytes], encoding: str | None) -> Iterator[TextIO]:
         text.detach()
 
 
+def blocks_of_lines(text: TextIO) -> Iterator[tuple[str, int]]:
+    """The rest of the text in blocks of whole lines, each with its number of lines."""
+    while block := text.read(BLOCK_BYTES) + text.readline():
+        yield block, block.count("\n") + (not block.endswith("\n"))
+
+
 def _detect(stream: IO[bytes]) -> str:
     head = peek(stream, SAMPLE_BYTES)
     for mark, encoding in _MARKS.items():
@@ -50,16 +59,30 @@ def _detect(stream: IO[bytes]) -> str:
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if 2 * high_bytes.count(0) > len(high_bytes):
             return encoding
-    if 20 * sum(byte < 9 for byte in head) > len(head) and b"\x01" in head:
+    if len(set(head) & set(range(1, 9))) >= CONTROL_CODES_IN_BINARY:
         raise UserError("the file is not text, a workbook or Parquet; save the log as CSV or xlsx")
     sample = _lines_beyond_ascii(stream)
     as_utf8 = sample.decode(errors="replace")
     broken = as_utf8.count("\ufffd")
     if 2 * broken <= sum(not letter.isascii() for letter in as_utf8):
         return "utf-8"
-    matches = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
-    chaos = {page: match.chaos for match in matches for page in match.could_be_from_charset}
-    return min(_CODE_PAGES, key=lambda page: chaos.get(page, 2.0))
+    return _code_page(sample)
+
+
+def _code_page(sample: bytes) -> str:
+    """The one under which most signs and words make sense, and then the least garbled."""
+    chaos = {}
+    # Lone accented letters and signs are too little for statistics, and are mostly Western.
+    if re.search(rb"[\x80-\xff]{3}", sample):
+        matches = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+        chaos = {page: match.chaos for match in matches for page in match.could_be_from_charset}
+    return min(_CODE_PAGES, key=lambda page: (-_sense(sample, page), chaos.get(page, 2.0)))
+
+
+def _sense(sample: bytes, page: str) -> int:
+    words = set(re.findall(r"[^\W\d_]+|[€£¥]", sample.decode(page, errors="replace")))
+    beyond_ascii = (fold(word) for word in words if not word.isascii())
+    return sum(word in "€£¥" or (len(word) > 1 and word in known_words()) for word in beyond_ascii)
 
 
 def _lines_beyond_ascii(stream: IO[bytes]) -> bytes:

@@ -12,62 +12,80 @@ from worthit_tools.errors import UserError
 from worthit_tools.logs.formats.cells import as_text
 from worthit_tools.logs.formats.header import Header, columns_that_matter
 from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.log import cite_lines
 from worthit_tools.logs.source import check_rows
-from worthit_tools.logs.table import Column, Table
+from worthit_tools.logs.table import Column, Ints, Table
 
 T = TypeVar("T")
 Row = tuple[int, list[Any]]
 """A line number and its cells."""
 
-CHUNK_ROWS = 2048
+CHUNK_ROWS = 4096
 NO_HEADER = (
     "found no row of column names, separated by commas, semicolons, tabs or bars. If the file has "
     "none, give them in order, as in --names time,duration_s,reward"
 )
 
 
+class Grid:
+    """A table in the making. It keeps the columns whose indices are in `kept`."""
+
+    def __init__(self, header: Header, hints: Hints) -> None:
+        self.names = header.names
+        self.kept = columns_that_matter(header.names, hints)
+        self._chunks: dict[int, list[pa.Array]] = {index: [] for index in self.kept}
+        self._lines = [np.empty(0, dtype=np.int64)]
+        self._count = 0
+        self._too_wide: list[int] = []
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        for chunk in in_chunks(self._fitted(rows)):
+            lines, cells = zip(*chunk, strict=True)
+            columns = [as_text(list(map(itemgetter(index), cells))) for index in self.kept]
+            self.add_columns(np.array(lines), columns)
+
+    def add_columns(self, lines: Ints, columns: Sequence[pa.Array]) -> None:
+        self._count += len(lines)
+        check_rows(self._count)
+        self._lines.append(lines)
+        for chunks, cells in zip(self._chunks.values(), columns, strict=True):
+            chunks.append(cells)
+
+    def table(self, form: str) -> Table:
+        if 4 * len(self._too_wide) > self._count:
+            raise UserError(
+                f"{cite_lines(self._too_wide)}: more cells than the {len(self.names)} column "
+                "names. Put quotes around values that hold the separator, such as 10,72, or save "
+                "the file with semicolons"
+            )
+        lines = np.concatenate(self._lines)
+        columns = [Column.of(self.names[at], self._chunks.pop(at), lines) for at in self.kept]
+        return Table(form, self.names, columns, lines, self._too_wide)
+
+    def _fitted(self, rows: Iterable[Row]) -> Iterator[Row]:
+        width = len(self.names)
+        for row in rows:
+            line, cells = row
+            if len(cells) == width:
+                yield row
+            elif _has_text(cells[width:]):
+                # Some cell was split, so any value of this row may be in the wrong column.
+                self._too_wide.append(line)
+            elif _has_text(cells):
+                yield line, cells + [""] * (width - len(cells))
+
+
 def table_of(form: str, header: Header, rows: Iterable[Row], hints: Hints) -> Table:
     """`rows` start at the top of the file."""
-    width = len(header.names)
-    too_wide: list[int] = []
-    kept: dict[int, list[pa.Array]] = {
-        index: [] for index in columns_that_matter(header.names, hints)
-    }
-    line_chunks = [np.empty(0, dtype=np.int64)]
-    for chunk in in_chunks(_fitted(islice(rows, header.rows_above_data, None), width, too_wide)):
-        numbers, cells = zip(*chunk, strict=True)
-        line_chunks.append(np.array(numbers))
-        for index, chunks in kept.items():
-            chunks.append(as_text(list(map(itemgetter(index), cells))))
-    lines = np.concatenate(line_chunks)
-    if 4 * len(too_wide) > len(lines):
-        raise UserError(
-            f"line {too_wide[0]} and {len(too_wide) - 1:,} more have more cells than the {width} "
-            "column names. Put quotes around values that hold the separator, such as 10,72, "
-            "or save the file with semicolons"
-        )
-    columns = [Column.of(header.names[index], kept.pop(index), lines) for index in list(kept)]
-    return Table(form, header.names, columns, lines, too_wide)
+    grid = Grid(header, hints)
+    grid.add_rows(islice(rows, header.rows_above_data, None))
+    return grid.table(form)
 
 
 def in_chunks(rows: Iterable[T]) -> Iterator[list[T]]:
-    remaining, count = iter(rows), 0
+    remaining = iter(rows)
     while chunk := list(islice(remaining, CHUNK_ROWS)):
-        count += len(chunk)
-        check_rows(count)
         yield chunk
-
-
-def _fitted(rows: Iterable[Row], width: int, too_wide: list[int]) -> Iterator[Row]:
-    for row in rows:
-        line, cells = row
-        if len(cells) == width:
-            yield row
-        elif _has_text(cells[width:]):
-            # Some cell was split, so any value of this row may be in the wrong column.
-            too_wide.append(line)
-        elif _has_text(cells):
-            yield line, cells + [""] * (width - len(cells))
 
 
 def _has_text(cells: Sequence[Any]) -> bool:

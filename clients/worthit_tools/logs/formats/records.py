@@ -2,8 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice, zip_longest
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count, islice, zip_longest
 from typing import Any, TextIO
 
 import msgspec
@@ -12,15 +12,19 @@ import pyarrow as pa
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.formats.cells import as_text, cell_as_text
-from worthit_tools.logs.formats.grid import NO_HEADER, in_chunks, table_of
+from worthit_tools.logs.formats.encoding import blocks_of_lines
+from worthit_tools.logs.formats.grid import CHUNK_ROWS, NO_HEADER, in_chunks, table_of
 from worthit_tools.logs.formats.header import SEARCHED_ROWS, columns_that_matter, find_header
 from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.source import check_rows
 from worthit_tools.logs.table import Column, Table
 from worthit_tools.logs.text import listed
 
 MAX_FIELDS = 2000
 
 Record = dict[str, Any]
+Chunk = tuple[Sequence[int], Sequence[Any]]
+"""Line numbers, or places in an array, and the values there."""
 
 _START = re.compile(r'\s*((```|//).*\n\s*)*(\{\s*["}\']|\[\s*[\[{\]])')
 _NOT_DATA = ("```", "//")
@@ -33,7 +37,7 @@ def looks_like_json(head: str) -> bool:
 def read_json(text: TextIO, hints: Hints) -> Table:
     try:
         if _is_one_record_a_line(text):
-            return _table_of_records("JSON Lines", _records_by_line(text), hints)
+            return _table_of_records("JSON Lines", _chunks_of_lines(text), hints)
         return _table_of_document(text.read(), hints)
     except RecursionError:
         raise UserError("the JSON is nested too deeply to be a log of tasks") from None
@@ -45,14 +49,25 @@ def _is_one_record_a_line(text: TextIO) -> bool:
     return len(starts) == 2 and starts[0] == "{}"
 
 
-def _data_lines(text: TextIO) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(text, start=1):
+def _data_lines(text: Iterable[str], first: int = 1) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(text, start=first):
         if (line := line.strip().removesuffix(",")) and not line.startswith(_NOT_DATA):
             yield number, line
 
 
-def _records_by_line(text: TextIO) -> Iterator[tuple[int, Any]]:
-    return ((number, _decode(line, number)) for number, line in _data_lines(text))
+def _chunks_of_lines(text: TextIO) -> Iterator[Chunk]:
+    first = 1
+    for block, length in blocks_of_lines(text):
+        try:
+            items = msgspec.json.Decoder().decode_lines(block)
+        except msgspec.DecodeError:
+            items = []
+        if len(items) == length:
+            yield range(first, first + length), items
+        else:
+            lines = dict(_data_lines(block.split("\n"), first))
+            yield list(lines), [_decode(line, number) for number, line in lines.items()]
+        first += length
 
 
 def _decode(document: str, first_line: int = 1) -> Any:
@@ -70,22 +85,24 @@ def _decode(document: str, first_line: int = 1) -> Any:
 
 
 def _table_of_document(document: str, hints: Hints) -> Table:
-    items: Iterable[Any]
+    parts: Iterator[list[Any]]
     try:
-        # Decoded one at a time, a long array takes little more memory than its text.
+        # Decoded a part at a time, a long array takes little more memory than its text.
         raw_items = msgspec.json.decode(document, type=list[msgspec.Raw])
-        items = (_decode(bytes(item).decode()) for item in raw_items)
+        parts = (_decode(f"[{b','.join(part).decode()}]") for part in in_chunks(raw_items))
     except msgspec.DecodeError:
-        items = _items_in(_decode(re.sub(r"(?m)^\s*?(```|//).*$", "", document)))
-    rows = enumerate(items, start=1)
-    top = list(islice(rows, SEARCHED_ROWS))
-    if not top or not all(isinstance(item, list) for _, item in top):
-        return _table_of_records("JSON", chain(top, rows), hints)
-    header = find_header([list(map(cell_as_text, cells)) for _, cells in top], hints)
+        parts = in_chunks(_items_in(_decode(re.sub(r"(?m)^[ \t]*(```|//).*$", "", document))))
+    top = next(parts, [])
+    parts = chain([top], parts)
+    if not top or not all(isinstance(item, list) for item in top):
+        starts = zip(count(1, CHUNK_ROWS), parts)
+        chunks = ((range(start, start + len(part)), part) for start, part in starts)
+        return _table_of_records("JSON", chunks, hints)
+    header = find_header([list(map(cell_as_text, row)) for row in top[:SEARCHED_ROWS]], hints)
     if header is None:
         raise UserError(NO_HEADER)
-    lists = ((line, item if isinstance(item, list) else [item]) for line, item in chain(top, rows))
-    return table_of("JSON", header, lists, hints)
+    rows = (item if isinstance(item, list) else [item] for item in chain.from_iterable(parts))
+    return table_of("JSON", header, enumerate(rows, start=1), hints)
 
 
 def _items_in(value: Any) -> list[Any]:
@@ -123,19 +140,20 @@ def _describes_tasks(record: Record) -> bool:
     return header is not None and header.describes_tasks
 
 
-def _table_of_records(form: str, records: Iterable[tuple[int, Any]], hints: Hints) -> Table:
+def _table_of_records(form: str, chunks: Iterable[Chunk], hints: Hints) -> Table:
     names: dict[str, None] = {}
     kept: dict[str, list[pa.Array]] = {}
     numbers: list[int] = []
-    for chunk in in_chunks(records):
-        fields = dict(_fields([item if isinstance(item, dict) else {} for _, item in chunk]))
+    for places, items in chunks:
+        fields = dict(_fields([item if isinstance(item, dict) else {} for item in items]))
         if not fields.keys() <= names.keys():
             names |= dict.fromkeys(fields)
             for name in map(list(names).__getitem__, columns_that_matter(list(names), hints)):
                 kept.setdefault(name, [pa.nulls(len(numbers), pa.string())])
-        for name, chunks in kept.items():
-            chunks.append(as_text(fields.get(name, [None] * len(chunk))))
-        numbers += (number for number, _ in chunk)
+        for name, cells in kept.items():
+            cells.append(as_text(fields.get(name, [None] * len(items))))
+        numbers += places
+        check_rows(len(numbers))
     lines = np.array(numbers, dtype=np.int64)
     columns = [Column.of(name, kept.pop(name), lines) for name in list(kept)]
     return Table(form, list(names), columns, lines)

@@ -17,21 +17,24 @@ from worthit_tools.logs.text import fold, quoted
 from worthit_tools.logs.values.dates import DAY_S, midnight_s
 from worthit_tools.play import Floats
 
-_PARTS = (
-    r"(?s)^(?P<before>(?:.*?\D)??)(?P<clock>\d{1,2}[:h]\d\d(?::\d\d)?)"
-    r"(?:[.,](?P<fraction>\d+))?(?P<after>.*)$"
+_DATE_AND_HOUR = re.compile(r"(.*\D|)(\d\d?)")
+_PAST_THE_HOUR = (
+    r"(?s)^(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-6]\d))?"
+    r"(?:[.,](?P<fraction>\d+))?(?P<after>\D.*|)$"
 )
 # Other ways to write a time of day, and how each becomes the usual one.
 _RESPELLINGS = {
     r"^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)": r"\1 \2:\3:\4",
     r"( \d{1,2})\.(\d\d)\.(\d\d)$": r"\1:\2:\3",
     r"(\d\D* \d{1,2})\.(\d\d)$": r"\1:\2",
+    r"(\d)h(\d\d)": r"\1:\2",
     r"(?i)(^|\s)(\d{1,2})\s?([ap]m)$": r"\1\2:00\3",
 }
 _AFTER_CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\b\.?)? ?(?P<zone>[a-z]+\b)? ?"
     r"(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?![-/.\d]))?(?P<date>.*)"
 )
+_HALF_DAY_S = {"a": 0, "p": DAY_S / 2}
 _ZONE_HOURS = {
     "z": 0,
     "utc": 0,
@@ -156,36 +159,49 @@ def _from_numbers(column: Column) -> Moments | None:
 
 
 def _from_text(column: Column) -> Moments:
-    """Each part has few distinct values, however many rows there are, so each is read apart."""
+    """Cut at its first colon, a column of any length has only a few different heads and tails."""
     cells = column.cells
-    if not column.sample.matches(":").any():
+    if not mostly(column.sample.matches(":")):
+        encoded = cells.dictionary_encode()
+        cells = encoded.dictionary
         for pattern, usual in _RESPELLINGS.items():
             cells = pc.replace_substring_regex(cells, pattern, usual)
-    parts = pc.extract_regex(cells, _PARTS)
-    before, clock, fraction, after = (
-        Column(column.name, part.fill_null(""), column.lines) for part in parts.flatten()
-    )
-    clock_s = clock.map(_seconds_of_day)
-    clock_s += (
-        pc.binary_join_element_wise("0.", fraction.cells, "0", "").cast(pa.float64()).to_numpy()
-    )
-    half_day_s = after.map(lambda text: {"a": 0, "p": DAY_S / 2}.get(_after_clock(text)["half"]))
+        cells = cells.take(encoded.indices)
+    halves = pc.split_pattern(pc.binary_join_element_wise(cells, "", ":"), ":", max_splits=1)
+    heads = Column(column.name, pc.list_element(halves, 0), column.lines)
+    tails = pc.utf8_rtrim(pc.list_element(halves, 1), ":").dictionary_encode()
+    parts = pc.extract_regex(tails.dictionary, _PAST_THE_HOUR)
+    tail_of_row = tails.indices.to_numpy()
+
+    after = Column(column.name, parts.field("after").fill_null(""), np.arange(len(parts)))
+    half_day_s = after.map(lambda text: _HALF_DAY_S.get(_after_clock(text)["half"]))[tail_of_row]
+    clock_s = heads.map(_hour_s) + _past_the_hour_s(parts)[tail_of_row]
     clock_s = np.where(np.isnan(half_day_s), clock_s, clock_s % (DAY_S / 2) + half_day_s)
 
-    texts, codes = after.distinct
-    rest = pa.array([_rest_of_date(text) for text in texts], pa.string()).take(codes)
-    dates = pc.if_else(
-        parts.is_valid(), pc.binary_join_element_wise(before.cells, rest, " "), cells
-    )
-    return Moments(Column(column.name, dates, column.lines), clock_s, after.map(_offset_s))
+    has_colon = pc.match_substring(cells, ":")
+    dates = pc.if_else(has_colon, heads.reworded(_without_hour), cells)
+    rest = after.reworded(_rest_of_date).take(tails.indices)
+    dates = Column(column.name, pc.binary_join_element_wise(dates, rest, " "), column.lines)
+    return Moments(dates, clock_s, after.map(_offset_s)[tail_of_row])
 
 
-def _seconds_of_day(clock: str) -> float | None:
-    if not clock:
-        return None
-    hours, minutes, seconds = map(int, [*clock.replace("h", ":").split(":"), "0"][:3])
-    valid = hours <= 24 and minutes < 60 and seconds <= 60
-    return (hours * 60 + minutes) * 60 + seconds if valid else None
+def _hour_s(head: str) -> float | None:
+    parts = _DATE_AND_HOUR.fullmatch(head)
+    return 3600 * int(parts[2]) if parts and int(parts[2]) <= 24 else None
+
+
+def _without_hour(head: str) -> str:
+    parts = _DATE_AND_HOUR.fullmatch(head)
+    return parts[1] if parts else ""
+
+
+def _past_the_hour_s(parts: pa.StructArray) -> Floats:
+    def number(*pieces: pa.Array | str) -> pa.Array:
+        return pc.binary_join_element_wise("0", *pieces, "").cast(pa.float64())
+
+    minutes, seconds, fraction, _ = parts.flatten()
+    total_s = pc.add(pc.multiply(number(minutes), 60), number(seconds, ".", fraction, "0"))
+    return np.asarray(total_s.to_numpy(zero_copy_only=False))
 
 
 def _after_clock(text: str) -> re.Match[str]:

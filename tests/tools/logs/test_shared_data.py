@@ -1,0 +1,42 @@
+import pytest
+
+from tests.tools.logs.samples import SHARED_DATA, needs_shared_data
+from worthit_tools.errors import UserError
+from worthit_tools.logs.reader import read_log
+
+pytestmark = needs_shared_data
+
+
+@pytest.mark.parametrize(
+    ("name", "tasks", "skipped", "seconds", "pay"),
+    [
+        ("nyc_taxi_2019-03.csv", 6427, 6, 5_538_665, 84_112.37),
+        ("chicago_taxi_portal.csv", 1128, 122, 910_684, 13_520.31),
+        ("forms/clean.csv", 6, 0, 8811, 101.6),
+        ("forms/clean.jsonl", 6, 0, 8811, 101.6),
+        ("forms/clock_times_past_midnight.csv", 6, 0, 8811, 101.6),
+        ("forms/platform_export_newest_first.csv", 6, 2, 8811, 101.6),
+        ("forms/semicolons_decimal_commas.csv", 6, 0, 8811, 101.6),
+        ("forms/sheet_with_title_and_total.csv", 6, 0, 8811, 101.6),
+        ("forms/worded_durations_utf16.txt", 6, 0, 8811, 101.6),
+    ],
+)
+def test_a_known_file_gives_its_stated_values_with_no_flags(name, tasks, skipped, seconds, pay):
+    log = read_log(SHARED_DATA / name)
+    assert len(log) == tasks
+    assert sum(map(len, log.account.skipped.values())) == skipped
+    assert log.duration_s.sum() == seconds
+    assert log.reward.sum() == pytest.approx(pay)
+    assert isinstance(log.waits, str), "none of these can tell an offer rate"
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("refuse_no_duration.csv", "no task duration"),
+        ("refuse_unit_unknown.csv", "--duration-unit"),
+    ],
+)
+def test_a_file_that_cannot_be_read_is_refused_with_the_cause(name, cause):
+    with pytest.raises(UserError, match=cause):
+        read_log(SHARED_DATA / "forms" / name)

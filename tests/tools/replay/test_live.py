@@ -1,0 +1,127 @@
+import time
+
+import pytest
+
+from worthit_client import Client, UnavailableError
+from worthit_tools.errors import UserError
+from worthit_tools.launch import LocalService
+
+
+@pytest.fixture
+def first(example, saved):
+    """The example's first so many tasks, as a file."""
+    lines = example.read_text().splitlines(keepends=True)
+    return lambda tasks: saved("".join(lines[: 2 + tasks]), f"first-{tasks}.csv")
+
+
+@pytest.fixture
+def warm_start(replayed, service, agent_id):
+    def run(path, *flags, url=service.url):
+        return replayed(path, "--warm-start", agent_id, "--url", url, *flags)["warm_start"]
+
+    return run
+
+
+def test_a_live_service_gives_the_result_of_a_run_in_process(replayed, first, service):
+    assert replayed(first(80), "--url", service.url) == replayed(first(80))
+
+
+def test_an_agents_history_is_read_back_with_no_flags(
+    worthit, replayed, client, service, agent_id, tmp_path
+):
+    client.configure_agent(agent_id, {"policy": {"name": "fixed", "threshold_per_hour": 30}})
+    offer = {"duration_s": 600, "waited_s": 120, "distance": 1.125, "features": {"zone": "=North"}}
+    for task_id, quote, report in [
+        ("tipped", 8, {"reward": 10, "duration_s": 900}),
+        ("rejected", 2, None),
+        ("overridden", 3, {"reward": 3}),
+        ("skipped", 9, {"outcome": "skipped"}),
+        ("cancelled", 9, {"outcome": "cancelled"}),
+        ("open", 9, None),
+    ]:
+        client.propose(agent_id, task_id=task_id, quote=quote, **offer)
+        if report:
+            client.complete(agent_id, task_id, **report)
+    path = tmp_path / "history.csv"
+    worthit("history", agent_id, path, "--url", service.url)
+
+    result = replayed(path)
+    assert (result["tasks"], result["total_reward"], result["total_duration_s"]) == (4, 24, 2700)
+    assert result["skipped"] == {"cancelled": 1, "blank_reward": 1}
+    assert {"quote", "distance", "features", "expected_duration"} <= result["columns"].keys()
+    (market,) = result["results"]
+    assert market["offers_per_hour"] == 30
+    assert market["policies"]["actual"]["per_hour"] == pytest.approx(13 / (480 + 1500) * 3600)
+    assert ",=North" not in path.read_text()
+
+
+def test_a_warm_start_teaches_the_threshold_and_a_second_one_changes_nothing(
+    warm_start, replayed, client, agent_id, example
+):
+    offline = replayed(example)
+    done = warm_start(example)
+    taught = client.get_agent(agent_id)
+    assert done["taught"] == taught["completed"] == offline["tasks"]
+    best = offline["results"][0]["best_threshold_per_hour"]
+    assert done["threshold_per_hour"] == pytest.approx(best, rel=0.05)
+
+    again = warm_start(example)
+    assert (again["taught"], again["already_known"]) == (0, offline["tasks"])
+    assert client.get_agent(agent_id) == taught
+
+
+def test_a_longer_export_teaches_only_what_is_new(warm_start, client, agent_id, first):
+    client.propose(agent_id, duration_s=600, quote=5)
+    warm_start(first(30))
+    assert warm_start(first(50))["taught"] == 20
+    assert client.get_agent(agent_id)["offers_seen"] == 51
+
+
+def test_tasks_that_look_alike_are_each_taught(warm_start, saved):
+    assert warm_start(saved("minutes,pay\n5,9\n5,9\n"), "--offers-per-hour", 6)["taught"] == 2
+
+
+def test_a_warm_start_that_broke_off_is_finished_by_the_next(
+    warm_start, client, agent_id, first, monkeypatch
+):
+    complete_batch, calls = Client.complete_batch, iter(range(25))
+
+    def until_the_line_drops(self, reports):
+        if next(calls, None) is None:
+            raise UnavailableError("the line dropped")
+        return complete_batch(self, reports)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(Client, "complete_batch", until_the_line_drops)
+        with pytest.raises(UnavailableError):
+            warm_start(first(60))
+    broken = client.get_agent(agent_id)
+    assert broken["completed"] < broken["offers_seen"] < 60
+    warm_start(first(60))
+    finished = client.get_agent(agent_id)
+    assert finished["completed"] == finished["offers_seen"] == 60
+
+
+def test_a_warm_start_with_other_pay_is_refused(warm_start, first):
+    warm_start(first(20))
+    with pytest.raises(UserError, match="line 3 with other values"):
+        warm_start(first(20), "--reward", "Earnings+Miles")
+
+
+def test_a_warm_start_does_not_guess_an_offer_rate(warm_start, first):
+    with pytest.raises(UserError, match="needs one --offers-per-hour"):
+        warm_start(first(3))
+
+
+def test_tasks_that_the_service_has_forgotten_are_not_taught_again(
+    warm_start, saved, agent_id, tmp_path
+):
+    flags = (saved("ms,pay\n1,9\n2,7\n"), "--offers-per-hour", 6)
+    briefly = ("--report-window-s", 1, "--history-s", 1)
+    with LocalService(tmp_path / "data", *briefly) as service, Client(service.url) as client:
+        warm_start(*flags, url=service.url)
+        while any(client.history(agent_id)):
+            time.sleep(0.1)
+        with pytest.raises(UserError, match="counts twice"):
+            warm_start(*flags, url=service.url)
+        assert client.get_agent(agent_id)["offers_seen"] == 2
