@@ -46,6 +46,9 @@ def assert_same_decisions(learner, model, steps):
             learner.learn(Offer(hours * 3600), Outcome(reward))
             model.report(hours, reward)
     assert learner.view()["estimate_per_hour"] == pytest.approx(model.estimate())
+    assert [band.high - band.expected_reward for band in learner.pay_curve()] == pytest.approx(
+        [model.eta(len(seen)) for _, seen in sorted(model.rewards.items()) if seen]
+    )
     return decisions
 
 

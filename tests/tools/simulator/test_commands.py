@@ -78,6 +78,14 @@ def test_the_report_is_one_page_that_escapes_what_the_user_wrote(worthit, tmp_pa
     assert re.findall(r'(?:src|href)="(.{10})', page) == ["data:image"] * 4
 
 
+def test_the_scenario_in_the_docs_runs(worthit, tmp_path, pytestconfig):
+    page = (pytestconfig.rootpath / "docs/algorithms.md").read_text(encoding="utf-8")
+    (tmp_path / "city.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
+    flags = "--policy known_reward --policy accept_all --horizon 50 --runs 2 --json"
+    found = regrets(worthit(f"simulate --scenario city.toml {flags}")[1])
+    assert found["known_reward"] < found["accept_all"]
+
+
 def test_help_names_every_scenario(worthit):
     output = worthit("simulate --help")[1]
     assert [name for name in SCENARIO_NAMES if name not in output] == []

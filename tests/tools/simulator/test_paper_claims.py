@@ -9,7 +9,7 @@ from worthit_tools.play import play
 from worthit_tools.players import open_player
 from worthit_tools.simulator.briefing import settings_for
 from worthit_tools.simulator.experiment import Estimate, Result, plan_runs
-from worthit_tools.simulator.scenarios import Market, load_scenario
+from worthit_tools.simulator.scenarios import Market, Scenario, load_scenario
 from worthit_tools.simulator.value import solve_value
 
 STEADY = ["affine", "concave", "finite", "two_bands", "jump", "heavy_tails", "all_good"]
@@ -84,6 +84,23 @@ def test_the_lower_threshold_stays_at_or_below_the_best(name, policy, leaves_zer
             highest = play(player, draw.offers, horizon_s=draw.horizon_s).threshold_per_hour.max()
         assert highest <= scenario.best_threshold_per_hour
         assert (highest > 0) == leaves_zero
+
+
+def test_the_proofs_margin_is_sound_where_it_lets_the_lower_threshold_rise():
+    """Proposition 4.4 again. With flat pay and one wide bin, ĉ is too high and ξ must cover it."""
+    market = {
+        "offers_per_hour": 0.001,
+        "durations": {"kind": "uniform", "max_s": 2_000_000},
+        "pay": [{"coefficients": [1]}],
+        "noise": {"kind": "normal", "scale": 0.3},
+    }
+    scenario, horizon_h = Scenario.model_validate({"markets": [market]}), 1e7
+    settings = settings_for(scenario, "bandit:constants=theory,bins=1,holder_constant=0", horizon_h)
+    draw = scenario.draw(horizon_h, seed=0)
+    with open_player(settings) as player:
+        highest = play(player, draw.offers, horizon_s=draw.horizon_s).threshold_per_hour.max()
+        estimate = player.agent.learner.view()["estimate_per_hour"]
+    assert 0 < highest <= scenario.best_threshold_per_hour < estimate
 
 
 @pytest.mark.parametrize("name", ["affine", "concave", "finite"])
