@@ -27,7 +27,13 @@ def log_config(level: str) -> dict[str, Any]:
         "version": 1,
         "disable_existing_loggers": False,
         "formatters": {"json": {"()": JsonFormatter}},
-        "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+        "handlers": {"stderr": {"()": _stderr_handler, "formatter": "json"}},
         "root": {"handlers": ["stderr"], "level": "WARNING" if level != "error" else "ERROR"},
         "loggers": {"worthit": {"level": level.upper()}},
     }
+
+
+def _stderr_handler() -> logging.Handler:
+    # A library's warning would otherwise be printed as plain text among the JSON.
+    logging.captureWarnings(True)
+    return logging.StreamHandler()

@@ -17,6 +17,7 @@ from prometheus_client import (
 
 from worthit.agent.tally import busy_s
 from worthit.agent.task import Task
+from worthit.api.guard import TASK_PATHS
 from worthit.learners.registry import LEARNERS
 from worthit.store.observer import Observer
 
@@ -62,7 +63,7 @@ class Metrics(Observer):
         self._round_trips = latency("redis", "Round trips to Redis, each a whole pipeline.")
         self._requests = cache(counter("requests", "HTTP requests.", "route", "status").labels)
         self._latency = cache(latency("request", "Time taken to answer.", "route").labels)
-        for route, status in itertools.product(("/propose", "/complete"), (200, 500, 503)):
+        for route, status in itertools.product(sorted(TASK_PATHS), (200, 500, 503)):
             self._requests(route, status)
             self._latency(route)
 

@@ -1,5 +1,6 @@
 """Thresholds and drift by group, worked out ahead so that a scrape reads one key."""
 
+import math
 import statistics
 
 import numpy as np
@@ -47,7 +48,8 @@ async def read_survey(database: Database) -> Survey:
 async def update_survey(
     database: Database, activity: Activity, active: dict[str, float], max_groups: int, now: float
 ) -> None:
-    last = (await read_survey(database)).groups
+    stored = await read_survey(database)
+    last = stored.groups
     # A listed group keeps its place, so that made-up group names cannot churn the series.
     listed = sorted(active, key=lambda name: (name != UNGROUPED, name not in last))[:max_groups]
     survey = Survey(groups_left_out=len(active) - len(listed))
@@ -60,8 +62,10 @@ async def update_survey(
             found = _survey_of(await _active_members(database, activity, name, now), now)
         if found is not None:
             survey.groups[name] = found
-    if survey.groups != last or survey.groups_left_out:
-        await database.call(Command.on("SET", keys.GAUGES, json.encode(survey), "EX", ACTIVE_S))
+    if survey != stored:
+        # Nobody surveys a fleet that has gone quiet, so the survey ends with its last active group.
+        keep_s = max(math.ceil(max(active.values()) + ACTIVE_S - now), 1)
+        await database.call(Command.on("SET", keys.GAUGES, json.encode(survey), "EX", keep_s))
 
 
 async def _active_members(
