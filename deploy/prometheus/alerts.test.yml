@@ -1,0 +1,122 @@
+# promtool test rules alerts.test.yml
+# A check with no exp_samples expects that the alert is not firing.
+rule_files:
+  - alerts.yml
+evaluation_interval: 1m
+
+tests:
+  - name: lasting drift fires once for each group, however many replicas show it
+    interval: 1m
+    input_series:
+      - { series: 'worthit_threshold_drift_ratio{group="fell", instance="a"}', values: 1x9 0.6x30 }
+      - { series: 'worthit_threshold_drift_ratio{group="fell", instance="b"}', values: 1x9 0.6x30 }
+      - { series: 'worthit_threshold_drift_ratio{instance="a"}', values: 1x9 1.5x30 }
+      - { series: 'worthit_threshold_drift_ratio{group="steady"}', values: 0.85x19 1.2x20 }
+      - { series: 'worthit_threshold_drift_ratio{group="blip"}', values: 1x19 2x9 1x10 }
+    alert_rule_test:
+      - { alertname: WorthitThresholdDrift, eval_time: 24m, exp_alerts: [] }
+      - alertname: WorthitThresholdDrift
+        eval_time: 26m
+        exp_alerts:
+          - exp_labels: { severity: warning, group: fell }
+            exp_annotations:
+              summary: Thresholds in fell are at 60% of their longer-run level.
+              action: &on-drift >-
+                If pay or demand really changed, the agents have adapted: silence this. If not,
+                look for a client that changed its units or currency.
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: Thresholds in no group are at 150% of their longer-run level.
+              action: *on-drift
+
+  - name: acceptance that falls from 60% to 10% is a collapse
+    interval: 1m
+    input_series:
+      - { series: 'worthit_decisions_total{decision="accept"}', values: 0+60x240 14410+10x60 }
+      - { series: 'worthit_decisions_total{decision="reject"}', values: 0+40x240 9690+90x60 }
+    promql_expr_test:
+      - { expr: &collapsed 'count(ALERTS{alertname="WorthitAcceptanceCollapsed", alertstate="firing"})', eval_time: 4h }
+      - { expr: *collapsed, eval_time: 4h40m, exp_samples: &firing [{ value: 1 }] }
+
+  - name: a few rejections on a quiet night are no collapse
+    interval: 1m
+    input_series:
+      - { series: 'worthit_decisions_total{decision="accept"}', values: 0+60x240 14400x60 }
+      - { series: 'worthit_decisions_total{decision="reject"}', values: 0+40x240 9601+1x60 }
+    promql_expr_test:
+      - { expr: *collapsed, eval_time: 4h50m }
+
+  - name: reports that stop are noticed within hours
+    interval: 1m
+    input_series:
+      - { series: 'worthit_decisions_total{decision="accept"}', values: 0+10x420 }
+      - { series: 'worthit_reports_total{status="recorded"}', values: 0+9x120 1080x300 }
+    promql_expr_test:
+      - { expr: &lagging 'count(ALERTS{alertname="WorthitReportsLagging", alertstate="firing"})', eval_time: 3h }
+      - { expr: *lagging, eval_time: 5h, exp_samples: *firing }
+
+  - name: a few missing reports are tolerated, and many are not
+    interval: 1m
+    input_series:
+      - { series: 'worthit_reports_total{status="recorded"}', values: 0+20x120 }
+      - { series: 'worthit_reports_total{status="missing"}', values: 0+1x60 70+10x60 }
+    promql_expr_test:
+      - { expr: &missing 'count(ALERTS{alertname="WorthitReportsMissing", alertstate="firing"})', eval_time: 1h }
+      - { expr: *missing, eval_time: 2h, exp_samples: *firing }
+
+  - name: unknown reports are refusals, and duplicates are not
+    interval: 1m
+    input_series:
+      - { series: 'worthit_reports_total{status="recorded"}', values: 0+20x120 }
+      - { series: 'worthit_reports_total{status="duplicate"}', values: 0+20x120 }
+      - { series: 'worthit_reports_total{status="unknown"}', values: 0x60 10+10x60 }
+    promql_expr_test:
+      - { expr: &refused 'count(ALERTS{alertname="WorthitReportsRefused", alertstate="firing"})', eval_time: 1h }
+      - { expr: *refused, eval_time: 2h, exp_samples: *firing }
+
+  - name: the service's failures are errors, and callers' mistakes and probes are not
+    interval: 1m
+    input_series:
+      - { series: 'worthit_requests_total{route="/propose", status="200"}', values: 0+100x40 }
+      - { series: 'worthit_requests_total{route="/propose", status="422"}', values: 0+50x40 }
+      - { series: 'worthit_requests_total{route="/readyz", status="503"}', values: 0+50x40 }
+      - { series: 'worthit_requests_total{route="/propose", status="503"}', values: 0x20 5+5x20 }
+    promql_expr_test:
+      - { expr: &errors 'count(ALERTS{alertname="WorthitErrors", alertstate="firing"})', eval_time: 20m }
+      - { expr: *errors, eval_time: 30m, exp_samples: *firing }
+
+  - name: slow answers fire, and slow batches do not
+    interval: 1m
+    input_series:
+      - series: worthit_request_duration_seconds_bucket{route="/propose", le="0.1"}
+        values: 0+100x20 2090+90x20
+      - series: worthit_request_duration_seconds_bucket{route="/propose", le="1"}
+        values: 0+100x41
+      - series: worthit_request_duration_seconds_bucket{route="/propose", le="+Inf"}
+        values: 0+100x41
+      - series: worthit_request_duration_seconds_bucket{route="/propose/batch", le="0.1"}
+        values: 0x41
+      - series: worthit_request_duration_seconds_bucket{route="/propose/batch", le="1"}
+        values: 0+100x41
+      - series: worthit_request_duration_seconds_bucket{route="/propose/batch", le="+Inf"}
+        values: 0+100x41
+    promql_expr_test:
+      - { expr: &slow 'count(ALERTS{alertname="WorthitSlow", alertstate="firing"})', eval_time: 20m }
+      - { expr: *slow, eval_time: 35m, exp_samples: *firing }
+
+  - name: a Redis that stays down fires, and a failover does not
+    interval: 1m
+    input_series:
+      - { series: 'worthit_redis_up{instance="a"}', values: 1 0 1 1 0 0 0 }
+    promql_expr_test:
+      - { expr: &redis 'count(ALERTS{alertname="WorthitRedisDown", alertstate="firing"})', eval_time: 1m }
+      - { expr: *redis, eval_time: 5m, exp_samples: *firing }
+
+  - name: a replica that cannot be scraped fires, and so does having none
+    interval: 1m
+    input_series:
+      - { series: 'up{job="worthit", instance="a"}', values: 1x4 0x4 stale }
+    promql_expr_test:
+      - { expr: &down 'count(ALERTS{alertname="WorthitDown", alertstate="firing"})', eval_time: 4m }
+      - { expr: *down, eval_time: 8m, exp_samples: *firing }
+      - { expr: *down, eval_time: 15m, exp_samples: *firing }

@@ -1,0 +1,132 @@
+groups:
+  - name: worthit-market
+    rules:
+      - alert: WorthitThresholdDrift
+        # Every replica shows the same ratio, so the average only merges them.
+        expr: |
+          avg by (group) (worthit_threshold_drift_ratio) > 1.25
+          or avg by (group) (worthit_threshold_drift_ratio) < 0.8
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            Thresholds in {{ or $labels.group "no group" }} are at
+            {{ $value | humanizePercentage }} of their longer-run level.
+          action: >-
+            If pay or demand really changed, the agents have adapted: silence this. If not, look
+            for a client that changed its units or currency.
+
+      - alert: WorthitAcceptanceCollapsed
+        expr: |
+          sum(rate(worthit_decisions_total{decision="accept"}[30m]))
+            / sum(rate(worthit_decisions_total[30m]))
+          < 0.5 * sum(rate(worthit_decisions_total{decision="accept"}[1d] offset 30m))
+            / sum(rate(worthit_decisions_total[1d] offset 30m))
+          and sum(increase(worthit_decisions_total[30m])) >= 100
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            {{ $value | humanizePercentage }} of offers are accepted, under half of the last day's
+            share.
+          action: >-
+            Open an agent in the console and compare its latest offers with earlier ones. Look for
+            wrong units, or one offer sent again and again under new task ids.
+
+  - name: worthit-reports
+    rules:
+      - alert: WorthitReportsLagging
+        # A report counts as missing only when its window closes, after a week. This warns sooner.
+        expr: |
+          sum(increase(worthit_reports_total{status="recorded"}[6h]))
+            / (sum(increase(worthit_decisions_total{decision="accept"}[6h])) >= 100)
+          < 0.5
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Only {{ $value | humanizePercentage }} of accepted tasks are being reported.
+          action: >-
+            Check that clients call /complete, for skipped and cancelled tasks too. Late reports
+            are still taken.
+
+      - alert: WorthitReportsMissing
+        expr: |
+          (sum(increase(worthit_reports_total{status="missing"}[6h])) >= 10)
+            / sum(increase(worthit_reports_total{status=~"missing|recorded"}[6h]))
+          > 0.1
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of tasks expired without a report."
+          action: >-
+            Find the client that stopped calling /complete. If its reports are only late, raise
+            --report-window-s.
+
+      - alert: WorthitReportsRefused
+        expr: |
+          (sum(increase(worthit_reports_total{status=~"unknown|conflict"}[1h])) >= 10)
+            / sum(increase(worthit_reports_total{status!="missing"}[1h]))
+          > 0.05
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of reports are refused."
+          action: >-
+            Check that clients report under the task id of the answer, and send late tips with
+            amend. If they do, check whether Redis lost data.
+
+  - name: worthit-service
+    rules:
+      - alert: WorthitErrors
+        expr: |
+          sum(rate(worthit_requests_total{route!~"/healthz|/readyz|/metrics", status=~"5.."}[5m]))
+            / sum(rate(worthit_requests_total{route!~"/healthz|/readyz|/metrics"}[5m]))
+          > 0.01
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of requests fail."
+          action: >-
+            For 503, check Redis's latency and memory, then add workers. For 500, the service's
+            log has the cause.
+
+      - alert: WorthitSlow
+        expr: |
+          histogram_quantile(0.99, sum by (le) (
+            rate(worthit_request_duration_seconds_bucket{route=~"/propose|/complete"}[5m])
+          )) > 0.25
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: One answer in a hundred takes over {{ $value | humanizeDuration }}.
+          action: >-
+            If Redis's round trips are slow too, check its disk. If cache hits are low, raise
+            --cache-mb. Otherwise add workers or replicas.
+
+      - alert: WorthitRedisDown
+        expr: worthit_redis_up == 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach Redis, and answers offers with 503."
+          action: >-
+            Bring Redis back, or mend the network or password. The service reconnects by itself.
+
+      - alert: WorthitDown
+        expr: up{job="worthit"} == 0 or absent(up{job="worthit"})
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: Prometheus cannot scrape {{ or $labels.instance "any replica" }}.
+          action: >-
+            Read the error on Prometheus's targets page. A 401 means that its key is wrong;
+            otherwise read the service's log.
