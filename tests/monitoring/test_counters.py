@@ -1,0 +1,121 @@
+"""What each counter counts. The service is this file's own, so nothing else moves them."""
+
+import httpx
+import pytest
+
+from tests.monitoring.scraping import Scrape, until
+from worthit_tools.launch import LocalService
+
+FIXED = {"policy": {"name": "fixed", "threshold_per_hour": 30}}
+REPORT_WINDOW_S = 0.05
+# The window opens when a task should end, so a task this long can be reported all test long.
+LONG_S = 3600
+
+
+@pytest.fixture(scope="module")
+def http(tmp_path_factory):
+    flags = ("--report-window-s", REPORT_WINDOW_S, "--deadline-s", 30)
+    with (
+        LocalService(tmp_path_factory.mktemp("counters"), *flags) as service,
+        httpx.Client(base_url=service.url, timeout=60) as connection,
+    ):
+        yield connection
+
+
+@pytest.fixture
+def growth(http, agent_id):
+    """How much a counter has grown since the test's agent was set up."""
+    http.put(f"/agents/{agent_id}", json=FIXED).raise_for_status()
+    before = Scrape(http)
+    return lambda name, **labels: Scrape(http).total(name, **labels) - before.total(name, **labels)
+
+
+@pytest.fixture(params=["singly", "in a batch"])
+def send(request, http, agent_id):
+    def send(route, task_id, **fields):
+        body = {"agent_id": agent_id, "task_id": task_id, **fields}
+        if request.param == "singly":
+            return http.post(route, json=body)
+        return http.post(f"{route}/batch", json={"items": [body]})
+
+    return send
+
+
+def test_decisions_are_counted_by_answer_and_policy(send, growth):
+    for task_id, quote in enumerate((40, 50, 10)):
+        send("/propose", str(task_id), duration_s=LONG_S, quote=quote)
+
+    assert growth("decisions_total", decision="accept", policy="fixed") == 2
+    assert growth("decisions_total", decision="reject", policy="fixed") == 1
+    assert growth("decisions_total") == 3
+
+
+def test_retries_dry_runs_and_refused_offers_are_no_decisions(send, growth):
+    for quote in (40, 40, 41):
+        send("/propose", "same", duration_s=LONG_S, quote=quote)
+    send("/propose", "dry", duration_s=LONG_S, quote=40, dry_run=True)
+    send("/propose", "bad", duration_s=-1)
+
+    assert growth("decisions_total") == 1
+
+
+def test_each_report_is_counted_under_what_became_of_it(send, growth):
+    send("/propose", "ride", duration_s=LONG_S, quote=40)
+    reports = {
+        "recorded": ("ride", {"reward": 40}),
+        "duplicate": ("ride", {"reward": 40}),
+        "conflict": ("ride", {"reward": 45}),
+        "amended": ("ride", {"reward": 45, "amend": True}),
+        "unknown": ("never-offered", {"reward": 1}),
+    }
+    for sent, (status, (task_id, fields)) in enumerate(reports.items(), start=1):
+        send("/complete", task_id, **fields)
+        assert (growth("reports_total", status=status), growth("reports_total")) == (1, sent)
+
+
+def test_a_missing_report_is_counted_once_at_the_agents_next_event(http, agent_id, send, growth):
+    send("/propose", "forgotten", duration_s=0, quote=5)
+    until(lambda: http.get(f"/agents/{agent_id}").json()["missing"])
+    assert growth("reports_total", status="missing") == 0
+
+    for task_id in ("next", "after-next"):
+        send("/propose", task_id, duration_s=LONG_S, quote=1)
+        assert growth("reports_total", status="missing") == 1
+
+
+def test_reward_and_busy_time_agree_with_the_agents_own_books(http, agent_id, send, growth):
+    reports = [
+        ("tipped", {"reward": 40, "duration_s": 3000}),
+        ("tipped", {"reward": 46, "amend": True}),
+        ("cut", {"reward": 50}),
+        ("cut", {"reward": 48, "amend": True}),
+        ("fined", {"reward": -5, "duration_s": 100}),
+        ("skipped", {"outcome": "skipped"}),
+    ]
+    for task_id, fields in reports:
+        send("/propose", task_id, duration_s=LONG_S, quote=40)
+        send("/complete", task_id, **fields)
+
+    agent = http.get(f"/agents/{agent_id}").json()
+    assert (growth("reward_total"), growth("reward_lost_total")) == (96, 7)
+    assert agent["total_reward"] == 96 - 7
+    assert growth("busy_seconds_total") == agent["busy_s"] == 6700
+
+
+def test_a_known_agent_is_a_cache_hit_and_a_new_one_a_miss(http, agent_id, growth):
+    for name in (agent_id, agent_id, f"new-{agent_id}"):
+        http.post("/propose", json={"agent_id": name, "duration_s": LONG_S, "quote": 40})
+
+    assert growth("cache_lookups_total", result="hit") == 2
+    assert growth("cache_lookups_total", result="miss") == 1
+    assert growth("redis_duration_seconds_count") >= 3
+
+
+def test_requests_are_counted_by_their_routes_pattern_and_status(http, agent_id, growth):
+    http.get(f"/agents/{agent_id}")
+    http.get("/agents/nobody")
+    http.get("/nowhere")
+
+    assert growth("requests_total", route="/agents/{agent_id}", status="200") == 1
+    assert growth("requests_total", route="/agents/{agent_id}", status="404") == 1
+    assert growth("requests_total", route="other", status="404") == 1

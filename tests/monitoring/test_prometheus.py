@@ -1,0 +1,95 @@
+"""A real Prometheus scrapes two workers, while one market shifts and another holds steady."""
+
+import json
+import re
+
+import pytest
+import yaml
+
+from tests.monitoring.market import Market
+from tests.monitoring.programs import program
+from tests.monitoring.prometheus import DEPLOY, prometheus_for
+from tests.monitoring.scraping import until
+from worthit_client import Client
+from worthit_tools.launch import LocalService
+
+KEY = "a-key-for-prometheus-to-send"
+DRIFT_ALERTS = 'ALERTS{alertname="WorthitThresholdDrift"}'
+
+
+@pytest.fixture(scope="module")
+def stack(tmp_path_factory):
+    program("prometheus")
+    folder = tmp_path_factory.mktemp("prometheus")
+    flags = ("--workers", 2, "--api-key", KEY, "--survey-every-s", 0.1, "--watch", "falling-0")
+    with (
+        LocalService(folder, *flags) as service,
+        prometheus_for(service, KEY, folder) as prometheus,
+        Client(service.url, key=KEY, deadline_s=60) as client,
+    ):
+        markets = {name: Market(client, name) for name in ("falling", "rising", "steady")}
+        for market in markets.values():
+            market.play(400)
+        until(lambda: len(prometheus.query("worthit_threshold_drift_ratio")) == len(markets))
+        yield prometheus, markets
+
+
+def groups_in(prometheus, expression):
+    return {series["metric"]["group"] for series in prometheus.query(expression)}
+
+
+def wait_for_an_evaluation(prometheus):
+    def last_evaluation():
+        rules = [rule for group in prometheus.get("rules")["groups"] for rule in group["rules"]]
+        return next(r["lastEvaluation"] for r in rules if r["name"] == "WorthitThresholdDrift")
+
+    before = last_evaluation()
+    until(lambda: last_evaluation() != before)
+
+
+def test_a_market_shift_fires_the_drift_alert_and_a_steady_market_does_not(stack):
+    prometheus, markets = stack
+    ever_pending = f"count_over_time({DRIFT_ALERTS}[1h])"
+    wait_for_an_evaluation(prometheus)
+    assert groups_in(prometheus, ever_pending) == set()
+
+    markets["steady"].play(100)
+    markets["falling"].play(100, pay_factor=0.5)
+    markets["rising"].play(100, pay_factor=2)
+
+    firing = DRIFT_ALERTS.replace("}", ', alertstate="firing"}')
+    until(lambda: groups_in(prometheus, firing) >= {"falling", "rising"})
+    assert groups_in(prometheus, ever_pending) == {"falling", "rising"}
+    assert prometheus.query("worthit_market_shifts_total > 0")
+
+
+def test_every_query_of_the_dashboard_returns_data(stack):
+    prometheus, markets = stack
+    dashboard = json.loads((DEPLOY / "grafana/dashboards/worthit.json").read_text())
+    waiting = {
+        target["expr"].replace("$__rate_interval", "1m").replace("$group", ".*")
+        for panel in dashboard["panels"]
+        for target in panel.get("targets", [])
+    }
+    assert waiting
+
+    def all_have_data():
+        markets["steady"].play(10)
+        waiting.difference_update([query for query in waiting if prometheus.query(query)])
+        print("without data:", waiting)
+        return not waiting
+
+    until(all_have_data)
+    [groups] = [each for each in dashboard["templating"]["list"] if each["name"] == "group"]
+    metric, label = re.fullmatch(r"label_values\((\w+), (\w+)\)", groups["query"]).groups()
+    assert prometheus.get(f"label/{label}/values", **{"match[]": metric}) == sorted(markets)
+
+
+def test_every_series_that_an_alert_selects_is_one_that_the_service_has(stack):
+    prometheus, _ = stack
+    groups = yaml.safe_load((DEPLOY / "prometheus/alerts.yml").read_text())["groups"]
+    expressions = " ".join(rule["expr"] for group in groups for rule in group["rules"])
+    selectors = set(re.findall(r"\b(?:worthit_\w+|up)(?:\{[^}]*\})?", expressions))
+    assert selectors
+    for selector in selectors:
+        assert prometheus.query(f"last_over_time({selector}[1h])"), selector
