@@ -1,24 +1,42 @@
-"""Symmetric matrices as stored bytes: the upper triangle, in little-endian doubles."""
+"""Arrays as stored bytes, little-endian. Of a symmetric matrix only the upper triangle is kept."""
 
 import math
+import sys
+from array import array
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-_STORED = np.dtype("<f8")
+if TYPE_CHECKING:
+    Singles = array[float]
+else:
+    Singles = array
+"""Single precision in memory too, so that storing it loses nothing."""
+
+_DOUBLES = np.dtype("<f8")
 
 
-def pack(matrix: Floats) -> bytes:
-    return matrix.take(_triangle(len(matrix))).astype(_STORED, copy=False).tobytes()
+def pack(value: Floats | Singles) -> bytes:
+    if isinstance(value, array):
+        return _little_endian(value[:]).tobytes()
+    return value.take(_triangle(len(value))).astype(_DOUBLES, copy=False).tobytes()
 
 
-def unpack(_: Any, data: bytes) -> Floats:
-    triangle = np.frombuffer(data, _STORED)
+def unpack(kind: type, data: bytes) -> Floats | Singles:
+    if kind is array:
+        return _little_endian(array("f", data))
+    triangle = np.frombuffer(data, _DOUBLES)
     return triangle.take(_square(len(triangle)))
+
+
+def _little_endian(singles: Singles) -> Singles:
+    if sys.byteorder == "big":
+        singles.byteswap()
+    return singles
 
 
 def symmetric(matrix: Floats) -> Floats:

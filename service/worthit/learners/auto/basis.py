@@ -9,6 +9,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from msgspec import Struct
@@ -17,18 +18,24 @@ from worthit.learners.auto.arrays import Floats
 from worthit.learners.auto.units import NEGLIGIBLE, typical_size
 from worthit.learners.base import Offer
 
-# Knots for duration, then distance and quote if shown. A quote leaves less for the rest to explain.
-KNOTS = {
-    (False, False): (16,),
-    (True, False): (10, 8),
-    (False, True): (8, 4),
-    (True, True): (6, 3, 4),
-}
+Shown = int
+"""What an offer shows beside its duration, as a sum of these two. Each case has its own model."""
+DISTANCE, QUOTE = 1, 2
+
+# Knots for the duration, then the distance and the quote. A quote leaves less to explain.
+KNOTS = {0: (16,), DISTANCE: (9, 7), QUOTE: (7, 4), DISTANCE + QUOTE: (5, 3, 3)}
 NARROWEST, WIDEST = 0.25, 1.6
-KNOT_SPREAD = 0.8
-BEND_LENGTH = 0.25
+FARTHEST = 1e6
+"""Keeps a position short of the last knot, whatever the rounding."""
+SHAPES = 4
+CURVE_LENGTH, WAVE_LENGTH = 0.35, 0.15
+TYPICAL_SIZE = 2.0
 # Keeps the typical size itself, which real tasks often have exactly, off every border.
 OFF_CENTRE = 1.0137
+
+
+def shown(offer: Offer) -> Shown:
+    return (0 if offer.distance is None else DISTANCE) + (0 if offer.quote is None else QUOTE)
 
 
 def quantities(offer: Offer) -> tuple[float, ...]:
@@ -52,7 +59,7 @@ class Axis(Struct, array_like=True, gc=False):
         )
         # The farthest value may be wild. A few values say little, so a spread of 1 joins them.
         spread = math.sqrt((1 + sum(logs[:-1])) / max(len(logs), 1))
-        power = min(max(KNOT_SPREAD * spread, NARROWEST), WIDEST)
+        power = min(max(spread, NARROWEST), WIDEST)
         inner = (1 / (1 + ((knots - 1 - knot) / knot) ** power) for knot in range(1, knots - 1))
         return cls(unit, [0.0, *inner, 1.0])
 
@@ -78,7 +85,7 @@ class Basis(Struct, array_like=True, gc=False):
     @classmethod
     def over(cls, offers: Sequence[Offer]) -> "Basis":
         """A basis that suits these offers, which all show the same quantities."""
-        knots = KNOTS[offers[0].distance is not None, offers[0].quote is not None]
+        knots = KNOTS[shown(offers[0])]
         columns = zip(*map(quantities, offers), strict=True)
         return cls([*map(Axis.over, columns, knots)], sum(knots))
 
@@ -97,7 +104,7 @@ class Basis(Struct, array_like=True, gc=False):
         first, total = 0, 0.0
         for axis, value in zip(self.axes, quantities(offer), strict=False):
             growth, knots = 1 + abs(value) / axis.unit, axis.knots
-            place = 1 - 1 / growth
+            place = 1 - 1 / growth if growth < FARTHEST else 1 - 1 / FARTHEST
             right = bisect_right(knots, place, 1, len(knots) - 1)
             beyond = (place - knots[right - 1]) / (knots[right] - knots[right - 1])
             right += first
@@ -108,14 +115,33 @@ class Basis(Struct, array_like=True, gc=False):
         row /= total
         return row, total / len(positions), positions
 
+    def kinks(self, heights: list[float]) -> list[float]:
+        """For the span after each knot, how far its rise differs from that of its neighbours."""
+        kinks: list[float] = []
+        for axis in self.axes:
+            own = heights[len(kinks) : len(kinks) + len(axis.knots)]
+            widths = [right - left for left, right in pairwise(axis.knots)]
+            slopes = [
+                (right - left) / width
+                for (left, right), width in zip(pairwise(own), widths, strict=True)
+            ]
+            around = zip(
+                widths, [slopes[0], *slopes], slopes, [*slopes[1:], slopes[-1]], strict=False
+            )
+            kinks += [
+                width * abs(slope - (before + after) / 2) for width, before, slope, after in around
+            ]
+            kinks.append(0.0)
+        return kinks
+
     def shapes(self) -> Floats:
-        """Covariances of the heights at the knots: straight, bent and rough lines on each axis."""
-        shapes = _curved_shapes(tuple(len(axis.knots) for axis in self.axes)).copy()
+        """Covariances of the heights at the knots: for each axis, straight to rough."""
+        shapes = _bent_shapes(tuple(len(axis.knots) for axis in self.axes)).copy()
         first = 0
         for index, axis in enumerate(self.axes):
             tilt = 2 * np.array(axis.knots) - 1
             block = slice(first, first + len(tilt))
-            shapes[3 * index, block, block] = 1 + 2 * tilt[:, None] * tilt
+            shapes[SHAPES * index, block, block] = 1 + 2 * tilt[:, None] * tilt
             first = block.stop
         return shapes
 
@@ -131,14 +157,18 @@ class Basis(Struct, array_like=True, gc=False):
 
 
 @cache
-def _curved_shapes(knots: tuple[int, ...]) -> Floats:
-    shapes = np.zeros((3 * len(knots), sum(knots), sum(knots)))
+def _bent_shapes(knots: tuple[int, ...]) -> Floats:
+    """All the shapes but the straight ones, which depend on where the knots are."""
+    shapes = np.zeros((len(knots), SHAPES, sum(knots), sum(knots)))
     first = 0
-    for index, count in enumerate(knots):
+    for axis, count in enumerate(knots):
         places = np.linspace(0, 1, count)
-        apart = np.abs(places[:, None] - places) / BEND_LENGTH
+        apart = np.abs(places[:, None] - places)
         block = slice(first, first + count)
-        shapes[3 * index + 1, block, block] = np.exp(-(apart**2) / 2)
-        shapes[3 * index + 2, block, block] = np.exp(-apart)
+        shapes[axis, 1:, block, block] = (
+            np.exp(-((apart / CURVE_LENGTH) ** 2) / 2),
+            np.exp(-((apart / WAVE_LENGTH) ** 2) / 2),
+            np.exp(-apart / WAVE_LENGTH),
+        )
         first = block.stop
-    return shapes
+    return shapes.reshape(-1, sum(knots), sum(knots))

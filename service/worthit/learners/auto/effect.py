@@ -1,40 +1,79 @@
-"""One small correction to the pay model, learned apart from all the others."""
+"""What one label or number does to the pay: a shift, and a tilt between small and large tasks."""
+
+from collections.abc import Collection
 
 from msgspec import Struct
 
-# An effect this many variances from zero is believed on its own evidence, whatever the prior.
-SIGNIFICANT = 5.0
+# A prior is pulled to `RESTING_VARIANCE` as if by this many effects, so useless features fade.
+PRIOR_WEIGHT = 0.3
+RESTING_VARIANCE = 1e-3
+LARGEST_GROWTH = 4.0
+
+
+class Prior(Struct, array_like=True, gc=False):
+    """The variances shared by the effects of one feature."""
+
+    shift: float
+    tilt: float
+
+    def tune(self, effects: Collection["Effect"], scale: float) -> None:
+        """Move the variances to what the effects show (MacKay)."""
+        shifts = tilts = PRIOR_WEIGHT * RESTING_VARIANCE * scale
+        shift_count = tilt_count = PRIOR_WEIGHT
+        for effect in effects:
+            shift, shift_variance = effect.belief(self, 1.0, 0.0)
+            tilt, tilt_variance = effect.belief(self, 0.0, 1.0)
+            shifts += shift * shift
+            tilts += tilt * tilt
+            shift_count += 1 - shift_variance / self.shift
+            tilt_count += 1 - tilt_variance / self.tilt
+        if shift_count > 2 * PRIOR_WEIGHT:
+            self.shift = min(shifts / shift_count, LARGEST_GROWTH * self.shift, 1.0)
+        if tilt_count > 2 * PRIOR_WEIGHT:
+            self.tilt = min(tilts / tilt_count, LARGEST_GROWTH * self.tilt, 1.0)
 
 
 class Effect(Struct, array_like=True, gc=False):
-    precision: float = 0.0
-    """The sum of x² / noise, where x is how strongly the effect applied to a report."""
-    evidence: float = 0.0
-    """The sum of x · y / noise, where y is what the rest of the model left unexplained."""
+    """Sums over reports, each divided by its noise.
 
-    def belief(self, prior_variance: float) -> tuple[float, float]:
-        """The mean and the variance."""
-        precision, evidence = self.precision, self.evidence
-        if evidence * evidence > SIGNIFICANT * precision > 0:
-            own = (evidence * evidence / precision - SIGNIFICANT) / precision
-            prior_variance = max(prior_variance, own)
-        variance = prior_variance / (1 + prior_variance * precision)
-        return variance * evidence, variance
+    s and t are how strongly the shift and the tilt applied, and y is what the rest of the model
+    left unexplained.
+    """
 
-    def add(self, strength: float, unexplained: float, weight: float) -> None:
+    ss: float = 0.0
+    st: float = 0.0
+    tt: float = 0.0
+    sy: float = 0.0
+    ty: float = 0.0
+
+    def belief(self, prior: Prior, s: float, t: float) -> tuple[float, float]:
+        """The mean and the variance of s · shift + t · tilt."""
+        ss, st, tt = self.ss + 1 / prior.shift, self.st, self.tt + 1 / prior.tilt
+        determinant = ss * tt - st * st
+        if determinant <= 0:
+            return 0.0, 0.0
+        s_gain, t_gain = (tt * s - st * t) / determinant, (ss * t - st * s) / determinant
+        return s_gain * self.sy + t_gain * self.ty, abs(s_gain * s + t_gain * t)
+
+    def add(self, s: float, t: float, y: float, weight: float) -> None:
         """A negative weight takes a report back."""
-        self.precision += weight * strength * strength
-        self.evidence += weight * strength * unexplained
-        if self.precision < 1e-9:
-            self.precision = self.evidence = 0.0
+        self.ss += weight * s * s
+        self.st += weight * s * t
+        self.tt += weight * t * t
+        self.sy += weight * s * y
+        self.ty += weight * t * y
+        if weight < 0 and (min(self.ss, self.tt) < 0 or self.st**2 > 1.001 * self.ss * self.tt):
+            self.fade(0.0)
+
+    def absorb(self, other: "Effect", share: float) -> None:
+        self.ss += share * other.ss
+        self.st += share * other.st
+        self.tt += share * other.tt
+        self.sy += share * other.sy
+        self.ty += share * other.ty
 
     def fade(self, kept: float) -> None:
-        self.precision *= kept
-        self.evidence *= kept
+        self.absorb(self, kept - 1)
 
     def loosen(self, change_variance: float) -> None:
-        self.fade(1 / (1 + change_variance * self.precision))
-
-
-Term = tuple[Effect, float, float, float]
-"""An effect on one offer: the effect, how strongly it applies, and its mean and variance there."""
+        self.fade(1 / (1 + change_variance * self.ss))

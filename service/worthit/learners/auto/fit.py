@@ -1,180 +1,211 @@
 """Pay as a function of what an offer shows, in units that stay fixed."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
-from msgspec import Struct, field
+from msgspec import Struct
 
 from worthit.learners.auto.arrays import Floats
-from worthit.learners.auto.basis import Basis
-from worthit.learners.auto.effect import Effect, Term
-from worthit.learners.auto.features import Features
-from worthit.learners.auto.noise import RESTART_REPORTS, Noise
-from worthit.learners.auto.reach import Reach
+from worthit.learners.auto.basis import TYPICAL_SIZE, Basis
+from worthit.learners.auto.detail import Crossing, Detail, share_out
+from worthit.learners.auto.features import Features, Term
+from worthit.learners.auto.noise import Noise
 from worthit.learners.auto.regression import Regression, mixture
 from worthit.learners.base import Offer, Receipt
 
-# Starting variances of a straight, a bent and a rough line, with a typical task's pay as 2.
-SHAPE_VARIANCES = (0.5, 0.1, 0.003)
-NOISE_VARIANCE = 0.1
+# Starting variances of a straight, a curved, a wavy and a rough line. A typical height is 1.
+SHAPE_VARIANCES = (0.4, 0.2, 0.15, 0.015)
+CHANGE_SHARES = (0.5, 0.3, 0.3, 0.1)
+NOISE_VARIANCE = 0.27
 QUOTED_SCALE = 0.05
 """What comes on top of a quote is expected to vary this much less than pay itself."""
-CELLS_PER_KNOT = 4
-CELL_VARIANCE = 1e-4
-USUAL_LIMIT_IN_SPREADS = 4.0
-LARGEST_MISS = 1e3
-CHANGE_SHARES = (0.5, 0.5, 0.1)
+LEAST_LEVEL, MOST_LEVEL = 0.5, 2.0
+LARGEST_SIZE_TO_EXPLORE = 3.6
+NOISE_GROWTH_IGNORED = 1.3
+LINE_RECEIPT = 3
 
 
 class Estimate(Struct, gc=False):
     """An offer's pay before costs, with the working that `learn` goes on from."""
 
     pay: float
-    spread: float
-    """The standard error of `pay`."""
+    doubt: float
+    """The standard error of `pay`, as far as it is worth taking such tasks to lessen it."""
     feature_pay: float
     size: float
+    level: float
+    variance: float
     row: Floats
     gain: Floats
     line: float
     line_variance: float
-    variance: float
+    crossings: list[Crossing]
+    cells: list[tuple[float, float, float]]
+    """The position, the mean and the variance of each correction."""
     terms: list[Term]
 
 
 class Fit(Struct, array_like=True, gc=False):
-    """Broken lines, plus a correction for each narrow cell (a jump in pay) and for each feature.
+    """Broken lines, plus their finer detail, plus the effects of features.
 
     The target is (pay − anchor) / (money · size). The anchor is the quote, or else money · size.
     """
 
-    quoted: bool
     money: float
     basis: Basis
-    regression: Regression
+    lines: Regression
     noise: Noise
     features: Features
-    cells: list[Effect]
-    reach: Reach = field(default_factory=Reach)
-    reports: int = 0
+    detail: Detail | None
+    """None under a quote, which already shows the jumps in pay."""
     log_kept: float = 0.0
     """The logarithm of the share of the very first evidence that has not faded."""
 
     @classmethod
     def blank(cls, basis: Basis, money: float, *, quoted: bool) -> "Fit":
         scale = QUOTED_SCALE if quoted else 1.0
-        regression = Regression.blank(basis.shapes(), _starting_variances(basis, quoted))
-        # A quote already shows the jumps in pay.
-        cells = [] if quoted else [Effect() for _ in range(basis.width * CELLS_PER_KNOT - 3)]
+        lines = Regression.blank(basis.shapes(), _starting_variances(basis, scale))
+        detail = None if quoted else Detail.blank(basis.width)
         noise = Noise.around(scale * NOISE_VARIANCE)
-        return cls(quoted, money, basis, regression, noise, Features(scale), cells)
+        return cls(money, basis, lines, noise, Features(scale), detail)
+
+    @property
+    def quoted(self) -> bool:
+        return self.detail is None
 
     def estimate(self, offer: Offer) -> Estimate:
         row, size, positions = self.basis.row(offer)
-        line, line_variance, gain = self.regression.predict(row)
-        mean, variance, feature_mean = line, line_variance, 0.0
-        terms: list[Term] = []
-        anchor = unit = self.money * size
-        if offer.quote is None:
+        mean, variance, crossings, cells = 0.0, 0.0, [], []
+        if (detail := self.detail) is not None:
             for position in positions:
-                cell = self.cells[int(position * CELLS_PER_KNOT)]
-                cell_mean, cell_variance = cell.belief(CELL_VARIANCE)
-                terms.append((cell, 1.0, cell_mean, cell_variance))
+                cell_mean, cell_variance = detail.correction(position)
+                cells.append((position, cell_mean, cell_variance))
                 mean += cell_mean
                 variance += cell_variance
-        else:
-            anchor = offer.quote
+                if int(position) in detail.spans:
+                    crossings.append(detail.cross(row, position, self.lines))
+                    variance += crossings[-1].variance
+        line, line_variance, gain = self.lines.predict(row)
+        unit = self.money * size
+        pay = (unit if offer.quote is None else offer.quote) + unit * (line + mean)
+        doubt = variance = variance + line_variance
+        feature_pay, level = 0.0, 1.0
+        terms: list[Term] = []
         if offer.features:
-            for term in self.features.terms(offer.features, size):
-                terms.append(term)
-                feature_mean += term[2]
-                variance += term[3]
-        pay = anchor + unit * (mean + feature_mean)
-        spread, feature_pay = unit * math.sqrt(variance), unit * feature_mean
+            # Most features scale the pay, so a shift is a share of it.
+            level = min(max(pay / unit, LEAST_LEVEL), MOST_LEVEL)
+            terms, feature_doubt = self.features.terms(offer.features, level, size)
+            doubt += feature_doubt
+            for _, _, _, term_mean, term_variance in terms:
+                feature_pay += unit * term_mean
+                variance += term_variance
+        # Very large tasks are dear to try, and too rare to repay it.
+        if size > LARGEST_SIZE_TO_EXPLORE:
+            unit = self.money * LARGEST_SIZE_TO_EXPLORE
         return Estimate(
-            pay, spread, feature_pay, size, row, gain, line, line_variance, variance, terms
+            pay + feature_pay,
+            unit * math.sqrt(doubt),
+            feature_pay,
+            size,
+            level,
+            variance,
+            row,
+            gain,
+            line,
+            line_variance,
+            crossings,
+            cells,
+            terms,
         )
 
-    def learn(self, offer: Offer, reward: float, estimate: Estimate) -> tuple[float, Receipt]:
-        """Take in a report. Returns its surprise, in standard deviations, and a receipt."""
+    def learn(
+        self, offer: Offer, reward: float, estimate: Estimate
+    ) -> tuple[float, float, Receipt]:
+        """Take in a report. Returns its miss, the variance expected of that, and a receipt."""
         if offer.features and self.features.note(offer.features):
             estimate = self.estimate(offer)
-        size = estimate.size
-        noise = self.noise.variance(size, self.reports)
-        total = noise + estimate.variance
-        spread = math.sqrt(total)
-        miss = (reward - estimate.pay) / (self.money * size)
-        if not -LARGEST_MISS < miss < LARGEST_MISS:
-            miss = math.copysign(LARGEST_MISS, miss)
-        miss = self.reach.limit(miss, USUAL_LIMIT_IN_SPREADS * spread)
+        size, doubt = estimate.size, estimate.variance
+        full_miss = (reward - estimate.pay) / (self.money * size)
+        miss, noise, square, square_weight = self.noise.learn(size, full_miss, doubt)
 
-        # Each part learns from what the others leave unexplained, with their doubt as noise.
-        target, line_noise = (
-            estimate.line + miss,
-            noise + estimate.variance - estimate.line_variance,
-        )
-        self.regression.learn(
-            estimate.row, estimate.gain, target, line_noise, estimate.line_variance
-        )
-        self.reports += 1
-        square, weight = miss * miss * noise / total, self.reports * noise / total
-        self.noise.add(size, square, weight)
-        receipt = [self.log_kept, target, line_noise, square, weight]
-        for effect, strength, mean, variance in estimate.terms:
-            unexplained, weight = miss + mean, 1 / (noise + (estimate.variance - variance))
-            effect.add(strength, unexplained, weight)
-            receipt += unexplained, weight
-        return miss / spread, tuple(receipt)
+        # Each part learns what the others leave unexplained, and takes their doubt for noise.
+        target, line_noise = estimate.line + miss, noise + (doubt - estimate.line_variance)
+        self.lines.learn(estimate.row, estimate.gain, target, line_noise, estimate.line_variance)
+        receipt = [self.log_kept, target, line_noise, square, square_weight, estimate.level]
+        if (detail := self.detail) is not None:
+            receipt.append(float(len(estimate.crossings)))
+            for position, risen, strength, height, variance in estimate.crossings:
+                lesson = height + miss / strength, strength**2 / (noise + (doubt - variance))
+                detail.add_to_span(position, *lesson)
+                receipt += position, risen, *lesson
+            for position, mean, variance in estimate.cells:
+                lesson = mean + miss, 1 / (noise + (doubt - variance))
+                detail.add_to_cell(position, *lesson)
+                receipt += lesson
+        for effect, s, t, mean, variance in estimate.terms:
+            lesson = mean + miss, 1 / (noise + (doubt - variance))
+            effect.add(s, t, *lesson)
+            receipt += lesson
+        return full_miss, noise + doubt, tuple(receipt)
 
     def unlearn(self, offer: Offer, receipt: Receipt) -> None:
-        log_kept, target, line_noise, square, weight, *lessons = receipt
+        """Take a report back. With only the first part of its receipt, from the lines alone."""
+        log_kept, target, line_noise = receipt[:LINE_RECEIPT]
         kept = math.exp(self.log_kept - log_kept)
-        estimate = self.estimate(offer)
-        self.regression.unlearn(estimate.row, target, kept / line_noise)
-        self.regression.solve(self.basis.shapes())
-        self.noise.add(estimate.size, square, -weight * kept)
-        # If a feature was settled or dropped since, the lessons can no longer be told apart.
-        if len(lessons) == 2 * len(estimate.terms):
-            for term, unexplained, weight in zip(
-                estimate.terms, lessons[::2], lessons[1::2], strict=True
-            ):
-                term[0].add(term[1], unexplained, -weight * kept)
+        row, size, positions = self.basis.row(offer)
+        if len(receipt) > LINE_RECEIPT:
+            square, square_weight, level, *rest = receipt[LINE_RECEIPT:]
+            self.noise.unlearn(size, square, square_weight)
+            lessons = iter(rest)
+            if self.detail is not None:
+                for _ in range(int(next(lessons))):
+                    position, risen = next(lessons), next(lessons)
+                    share_out(row, position, risen)
+                    self.detail.add_to_span(position, next(lessons), -kept * next(lessons))
+                for position in positions:
+                    self.detail.add_to_cell(position, next(lessons), -kept * next(lessons))
+            self.features.unlearn(offer.features or {}, level, size, [*lessons], kept)
+        self.lines.unlearn(row, target, kept / line_noise)
+        self.lines.solve(self.basis.shapes())
 
     def tune(self) -> None:
         """Learn from all the evidence how much each part of the model matters."""
         shapes = self.basis.shapes()
-        self.regression.tune(shapes, _starting_variances(self.basis, self.quoted))
-        self.regression.solve(shapes)
+        self.lines.tune(shapes, _starting_variances(self.basis, self.features.scale))
+        # Reports were weighed by the noise as it was then believed, which may have been too low.
+        if (growth := self.noise.tune()) > NOISE_GROWTH_IGNORED:
+            self.fade(1 / growth)
+        self.lines.solve(shapes)
         self.features.tune()
 
+    def look_for_jumps(self) -> None:
+        if self.detail is not None:
+            heights = self.lines.coefficients.tolist()
+            scatter = math.sqrt(self.noise.variance(TYPICAL_SIZE))
+            self.detail.watch_kinks(heights, self.basis.kinks(heights), scatter)
+
     def fade(self, kept: float) -> None:
-        """Keep this share of all evidence. `tune` must follow."""
+        """Keep this share of all evidence. The lines follow at the next `tune`."""
         self.log_kept += math.log(kept)
-        self.regression.evidence *= kept
-        self.noise.fade(kept)
-        for effect in self._effects():
+        self.lines.evidence *= kept
+        if self.detail is not None:
+            self.detail.fade(kept)
+        for effect in self.features.effects():
             effect.fade(kept)
 
     def loosen(self, level_change: float, shape_change: float) -> None:
         """Allow that all pay was scaled, and that its shape changed, by about these shares."""
-        shapes = self.basis.shapes()
-        heights = self.regression.coefficients + (0.0 if self.quoted else 1.0)
-        change = mixture(
-            shapes, [shape_change**2 * share for share in CHANGE_SHARES] * len(self.basis.axes)
-        )
-        self.regression.loosen(change + level_change**2 * np.outer(heights, heights))
-        self.regression.solve(shapes)
-        for effect in self._effects():
-            mean, _ = effect.belief(CELL_VARIANCE)
-            effect.loosen((level_change * mean) ** 2 + shape_change**2)
-        self.noise, self.reports = self.noise.restarted(), RESTART_REPORTS
-
-    def _effects(self) -> Iterator[Effect]:
-        yield from self.cells
-        yield from self.features.effects()
+        shapes, shape_variance = self.basis.shapes(), shape_change**2
+        heights = self.lines.coefficients + (0.0 if self.quoted else 1.0)
+        variances = [shape_variance * share for share in CHANGE_SHARES] * len(self.basis.axes)
+        self.lines.loosen(mixture(shapes, variances) + level_change**2 * np.outer(heights, heights))
+        self.lines.solve(shapes)
+        if self.detail is not None:
+            self.detail.loosen(shape_variance)
+        for effect in self.features.effects():
+            effect.loosen(shape_variance)
+        self.noise.restart()
 
 
-def _starting_variances(basis: Basis, quoted: bool) -> list[float]:
-    scale = QUOTED_SCALE if quoted else 1.0
+def _starting_variances(basis: Basis, scale: float) -> list[float]:
     return [scale * variance for variance in SHAPE_VARIANCES] * len(basis.axes)

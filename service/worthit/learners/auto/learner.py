@@ -1,28 +1,38 @@
-"""Decides from the parts of the state, and keeps them in step."""
+"""Answers offers from the parts of the state, and keeps those parts in step."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, Self
 
-from msgspec import Struct
-
-from worthit.learners.auto import state
-from worthit.learners.auto.fit import Estimate
+from worthit.learners.auto import curve, pooling, view
+from worthit.learners.auto.appraisal import Appraisal, appraise, recent_appraisals
+from worthit.learners.auto.basis import shown
+from worthit.learners.auto.changes import NEW_SHAPE
 from worthit.learners.auto.market import Market
-from worthit.learners.auto.model import FIRST_REPORTS, SHAPE_SHIFT, PayModel, shown
+from worthit.learners.auto.model import PayModel
+from worthit.learners.auto.overrun import OVERRUN_RECEIPT
 from worthit.learners.auto.probes import Probes
-from worthit.learners.auto.recent import Proportion
-from worthit.learners.auto.state import State
-from worthit.learners.base import Learner, Offer, Outcome, Policy, Reason, Receipt, Terms, Verdict
+from worthit.learners.auto.state import State, decode_experience, decode_state, encode
+from worthit.learners.base import (
+    Learner,
+    Offer,
+    Outcome,
+    PayBand,
+    Policy,
+    Reason,
+    Receipt,
+    Terms,
+    Verdict,
+)
 from worthit.learners.quantities import HOUR_S
 
-OPTIMISM = 0.5
-GUESS_SPREAD = 0.5
-REPRICE_AT = (1, 2, 4, 8, 16, 32)
-GUESSES_EVERY = 64
-OFFERS_AFTER_SHIFT = 8
-PROBE_WITHIN_SCATTERS = 3.0
-OVERRUN_RECEIPT = 3
+OPTIMISM = 0.25
+EARLY_OFFERS = frozenset({1, 2, 4, 8, 16, 32})
+"""After each of these, what is usual and the threshold are worked out afresh."""
+USUAL_EVERY = 64
+LEAST_OFFERS_AFTER_SHIFT = 8
+SHARE_WORTH_REPRICING = 0.25
 
 
 class AutoPolicy(Policy):
@@ -31,108 +41,97 @@ class AutoPolicy(Policy):
     name: Literal["auto"]
 
 
-class Appraisal(Struct, gc=False):
-    offer: Offer
-    pay: float | None
-    """Before costs. None if nothing is known yet."""
-    spread: float
-    time_s: float
-    cost: float
-    estimate: Estimate | None
-
-
 class Auto(Learner[AutoPolicy]):
+    """Takes a task if its expected pay, plus a margin for doubt, is worth its expected time.
+
+    >>> learner = Auto(AutoPolicy(name="auto"), Terms(offers_per_hour=6))
+    >>> for quote in (12.0, 9.0, 15.0, 11.0):
+    ...     learner.observe(Offer(duration_s=1200, quote=quote), accepted=True)
+    >>> verdict = learner.decide(Offer(duration_s=1200, quote=5.0))
+    >>> verdict.accept, round(verdict.break_even)
+    (False, 7)
+    """
+
     policy_type = AutoPolicy
     tracks_market = True
 
     _latest: Appraisal | None = None
+    """One offer is usually decided, observed and reported in a row. None once the state moves."""
 
     @cached_property
-    def state(self) -> State:
+    def _state(self) -> State:
+        # Made on first use, since `load` mostly comes first.
         return State()
 
     @property
     def threshold_per_hour(self) -> float:
-        return self.state.market.threshold_per_s * HOUR_S
+        return self._state.market.threshold_per_s * HOUR_S
 
     def decide(self, offer: Offer) -> Verdict:
-        appraisal = self._appraise(offer)
-        threshold = self.state.market.threshold_per_s
-        pay, break_even = appraisal.pay, threshold * appraisal.time_s + appraisal.cost
+        state, appraisal = self._state, self._appraise(offer)
+        pay, threshold = appraisal.pay, state.market.threshold_per_s
+        break_even = threshold * appraisal.time_s + appraisal.cost
         if pay is not None and pay >= break_even:
             accept, reason = True, Reason.ABOVE_THRESHOLD
-        elif not self._looks_poor(appraisal) or (
-            self._worth_probing(appraisal) and self.state.probes.due(offer.duration_s)
-        ):
+        elif not self._looks_poor(appraisal) or self._probe_is_due(offer):
             accept, reason = True, Reason.EXPLORING
         else:
             accept, reason = False, Reason.BELOW_THRESHOLD
         return Verdict(accept, reason, threshold * HOUR_S, pay, break_even)
 
     def observe(self, offer: Offer, accepted: bool) -> None:
-        state, appraisal = self.state, self._appraise(offer)
-        if self._looks_poor(appraisal) and self._worth_probing(appraisal):
+        state, appraisal = self._state, self._appraise(offer)
+        if self._looks_poor(appraisal):
             state.probes.offered(accepted)
         state.offers += 1
         state.recent.add(offer, appraisal.estimate.feature_pay if appraisal.estimate else 0.0)
         if offer.waited_s is not None and state.pace.observe(offer.waited_s):
             state.pace = state.pace.restarted()
             state.shifts += self.terms.offers_per_hour is None
-        if (
-            state.offers in REPRICE_AT
-            or state.offers % GUESSES_EVERY == 0
-            or (state.usual_distance is None and offer.distance is not None)
-        ):
-            self._renew_guesses()
-        if state.offers in REPRICE_AT:
+        # An inherited sample is larger than all that a newcomer has seen itself.
+        early = state.offers in EARLY_OFFERS and state.market.sample.offers < state.offers
+        if early or state.offers % USUAL_EVERY == 0 or state.usual.lacks(offer):
+            state.usual.renew(state.recent.offers())
+            self._latest = None
+        if early:
             self._reprice()
-        elif appraisal.pay is not None and (
-            changed_for := state.market.observe(appraisal.pay - appraisal.cost, appraisal.time_s)
-        ):
-            state.shifts += 1
-            state.recent.keep_latest(max(changed_for * 3 // 4, OFFERS_AFTER_SHIFT))
-            self._reprice()
+        elif appraisal.pay is not None:
+            own_pay = offer.quote is not None or offer.distance is not None or bool(offer.features)
+            net_pay = appraisal.pay - appraisal.cost
+            if offers_ago := state.market.observe(net_pay, appraisal.time_s, own_pay=own_pay):
+                self._follow_new_mix(offer, offers_ago)
         state.market.settle(self.mean_wait_s())
 
     def learn(self, offer: Offer, outcome: Outcome) -> Receipt:
-        state, appraisal = self.state, self._appraise(offer)
-        poor = self._looks_poor(appraisal)
+        state, appraisal, case = self._state, self._appraise(offer), shown(offer)
+        looked_poor = self._looks_poor(appraisal)
         self._latest = None
-        model = state.models.get(shown(offer))
-        if model is None:
-            model = state.models[shown(offer)] = PayModel()
-        surprise, receipt, outdated = model.learn(
+        model = state.models.get(case) or state.models.setdefault(case, PayModel())
+        surprise, receipt, refitted = model.learn(
             offer, outcome.reward, appraisal.estimate, state.recent
         )
-        if poor and state.probes.reported(offer.duration_s, surprise):
-            model.shift(SHAPE_SHIFT)
+        if looked_poor and state.probes.reported(offer.duration_s, surprise):
+            model.shift(NEW_SHAPE)
             state.probes = Probes()
         if outcome.duration_s is not None:
-            receipt += state.overrun.learn(
-                offer.duration_s, outcome.duration_s, self._typical_s(offer)
-            )
-        if outdated:
-            self._reprice()
+            usual_s = state.usual.duration_s
+            receipt += state.overrun.learn(offer.duration_s, outcome.duration_s, usual_s)
+        if refitted:
+            self._reprice_for(offer, model)
         return receipt
 
     def unlearn(self, offer: Offer, outcome: Outcome, receipt: Receipt) -> None:
-        state = self.state
-        self._latest = None
+        state, self._latest = self._state, None
         if outcome.duration_s is not None:
-            state.overrun.unlearn(
-                offer.duration_s, receipt[-OVERRUN_RECEIPT:], self._typical_s(offer)
-            )
+            state.overrun.unlearn(offer.duration_s, receipt[-OVERRUN_RECEIPT:])
             receipt = receipt[:-OVERRUN_RECEIPT]
-        model = state.models[shown(offer)]
-        model.unlearn(offer, receipt, state.recent)
-        if model.age <= 48:
-            self._reprice()
+        state.models[shown(offer)].unlearn(offer, outcome.reward, receipt, state.recent)
 
     def dump(self) -> bytes:
-        return state.encode(self.state)
+        return encode(self._state)
 
     def load(self, data: bytes) -> None:
-        self.state, self._latest = state.decode(data), None
+        self._state, self._latest = decode_state(data), None
 
     def adopt(self, policy: Policy, terms: Terms) -> bool:
         if policy != self.policy:
@@ -141,77 +140,84 @@ class Auto(Learner[AutoPolicy]):
         self.terms, self._latest = terms, None
         if cost_changed:
             self._reprice()
-        self.state.market.settle(self.mean_wait_s())
+        self._state.market.settle(self.mean_wait_s())
         return True
+
+    @classmethod
+    def pool(cls, members: Sequence[Self]) -> bytes | None:
+        experience = pooling.pool([(m._state, m.terms.cost_per_distance) for m in members])
+        return None if experience is None else encode(experience)
+
+    def inherit(self, experience: bytes) -> None:
+        inherited = decode_experience(experience)
+        self._state, self._latest = inherited.state, None
+        if inherited.cost_per_distance != self.terms.cost_per_distance:
+            self._state.market = Market()
+        self._state.market.settle(self.mean_wait_s())
 
     @property
     def shifts(self) -> int:
-        return self.state.shifts + sum(model.shifts for model in self.state.models.values())
+        return self._state.shifts + sum(model.shifts for model in self._state.models.values())
+
+    def view(self) -> dict[str, Any]:
+        return {"shifts": self.shifts} | view.view(self._state)
+
+    def pay_curve(self) -> list[PayBand]:
+        return curve.pay_curve(self._state)
 
     @property
     def offers_per_hour(self) -> float | None:
-        return self.terms.offers_per_hour or HOUR_S / self.state.pace.mean_wait_s or None
+        return self.terms.offers_per_hour or HOUR_S / self._state.pace.mean_wait_s or None
 
     def mean_wait_s(self, next_wait_s: float | None = None) -> float:
+        """1/λ in seconds. A wait counts only once its offer is observed."""
         rate = self.terms.offers_per_hour
-        return HOUR_S / rate if rate else self.state.pace.mean_wait_s
-
-    def cost(self, offer: Offer) -> float:
-        distance, usual = offer.distance, self.state.usual_distance
-        if distance is None:
-            distance = usual.at(offer.duration_s) if usual else 0.0
-        return self.terms.cost_per_distance * distance
+        return HOUR_S / rate if rate else self._state.pace.mean_wait_s
 
     def _appraise(self, offer: Offer) -> Appraisal:
-        # One offer is usually decided, observed and reported in a row.
-        if self._latest is not None and self._latest.offer is offer:
-            return self._latest
-        model = self.state.models.get(shown(offer))
-        time_s = self.state.overrun.expected_s(offer.duration_s)
-        cost = self.cost(offer) if self.terms.cost_per_distance else 0.0
-        if model is not None and model.fit is not None:
-            estimate = model.fit.estimate(offer)
-            self._latest = Appraisal(offer, estimate.pay, estimate.spread, time_s, cost, estimate)
-        else:
-            pay, spread = self._guess(offer, model)
-            self._latest = Appraisal(offer, pay, spread, time_s, cost, None)
-        return self._latest
-
-    def _guess(self, offer: Offer, model: PayModel | None) -> tuple[float | None, float]:
-        if offer.quote is not None:
-            return offer.quote, 0.0
-        if model is not None and model.age >= FIRST_REPORTS:
-            return 0.0, 0.0
-        return None, 0.0
+        latest = self._latest
+        if latest is None or latest.offer is not offer:
+            latest = self._latest = appraise(self._state, offer, self.terms.cost_per_distance)
+        return latest
 
     def _looks_poor(self, appraisal: Appraisal) -> bool:
+        """Whether the task falls short even with the benefit of the doubt."""
         if appraisal.pay is None:
             return False
-        state = self.state
+        state = self._state
         shortfall = state.market.threshold_per_s * appraisal.time_s + appraisal.cost - appraisal.pay
-        return shortfall > 0 and shortfall > appraisal.spread * OPTIMISM * math.sqrt(
-            math.log(state.offers + 2)
+        return shortfall > 0 and (
+            shortfall > OPTIMISM * math.sqrt(math.log(state.offers + 2)) * appraisal.doubt
         )
 
-    def _worth_probing(self, appraisal: Appraisal) -> bool:
-        return appraisal.offer.quote is None or appraisal.estimate is None
+    def _probe_is_due(self, offer: Offer) -> bool:
+        state = self._state
+        # Without a report, nothing shows that quotes are near the pay.
+        trusted_quote = offer.quote is not None and bool(state.models or self.threshold_per_hour)
+        return state.probes.due(offer.duration_s, state.usual.duration_s, trusted_quote)
 
-    def _typical_s(self, offer: Offer) -> float:
-        return self.state.market.typical_s or 1.0
+    def _follow_new_mix(self, offer: Offer, offers_ago: int) -> None:
+        state = self._state
+        state.shifts += 1
+        # The alarm's run tends to start a little before the change.
+        state.recent.keep_latest(max(offers_ago * 3 // 4, LEAST_OFFERS_AFTER_SHIFT))
+        state.usual.renew(state.recent.offers())
+        # New quotes are the first sign of new pay, long before the reports can show it.
+        if offer.quote is not None:
+            for model in state.models.values():
+                model.suspect_shift()
+        self._reprice()
 
-    def _renew_guesses(self) -> None:
-        offers = self.state.recent.offers()
-        if distances := [(o.duration_s, o.distance) for o in offers if o.distance is not None]:
-            self.state.usual_distance = Proportion.of(distances)
-        if quotes := [(o.duration_s, o.quote) for o in offers if o.quote is not None]:
-            self.state.usual_quote = Proportion.of(quotes)
-        self._latest = None
+    def _reprice_for(self, offer: Offer, model: PayModel) -> None:
+        """A rare kind of offer is no reason to give up the long sample of all the others."""
+        if model.young:
+            cases = [shown(recent) for recent in self._state.recent.offers()]
+            if cases.count(shown(offer)) >= SHARE_WORTH_REPRICING * len(cases):
+                self._reprice()
 
     def _reprice(self) -> None:
-        entries = []
-        for offer, feature_pay in self.state.recent.with_feature_pay():
-            appraisal = self._appraise(offer)
-            if appraisal.pay is not None:
-                entries.append((appraisal.pay + feature_pay - appraisal.cost, appraisal.time_s))
-        self.state.market = Market.of(entries)
-        self.state.market.settle(self.mean_wait_s())
+        """Start the threshold's sample again, from the latest offers as they are now judged."""
+        state, self._latest = self._state, None
+        latest = recent_appraisals(state, self.terms.cost_per_distance)
+        state.market = Market.of([(pay - judged.cost, judged.time_s) for pay, judged in latest])
+        state.market.settle(self.mean_wait_s())

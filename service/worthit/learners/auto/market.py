@@ -10,7 +10,11 @@ from worthit.learners.auto.units import NEGLIGIBLE, typical_size
 from worthit.learners.auto.watch import Watch
 
 MEMORY = 3000
-USUAL_LIMIT_IN_PAYS = 6.0
+MEMORY_PER_OFFER = 2.0
+CAUTIOUS_OFFERS = 2.0
+USUAL_EXCESS = 6.0
+USUAL_TIMES = 8.0
+OFFERS_PER_EXCESS = 25
 
 
 class Market(Struct, array_like=True, gc=False):
@@ -21,7 +25,8 @@ class Market(Struct, array_like=True, gc=False):
     typical_pay: float = 0.0
     typical_s: float = 0.0
     offers_at_compaction: float = 0.0
-    reach: Reach = field(default_factory=Reach)
+    pay_reach: Reach = field(default_factory=Reach)
+    time_reach: Reach = field(default_factory=Reach)
     rate_watch: Watch = field(default_factory=Watch)
     time_watch: Watch = field(default_factory=Watch)
 
@@ -35,30 +40,38 @@ class Market(Struct, array_like=True, gc=False):
             market.observe(pay, time_s)
         return market
 
-    def observe(self, pay: float, time_s: float) -> int:
-        """Take in an offer. Returns 0, or for how many offers the mix has been different."""
+    def observe(self, pay: float, time_s: float, *, own_pay: bool = False) -> int:
+        """Take in an offer. Returns 0, or for how many offers the mix has been different.
+
+        Without `own_pay`, the pay follows from the duration alone, and moves only with the model.
+        """
         if not self.typical_pay:
             self.typical_pay = typical_size([pay])
         pays = pay / (self.typical_pay + NEGLIGIBLE)
         times = time_s / (self.typical_s + NEGLIGIBLE)
         if pays > 0:
-            # A wild offer keeps its pay per hour, but not its weight.
-            share = self.reach.limit(pays, USUAL_LIMIT_IN_PAYS) / pays
+            # A wild pay is cut down, and a wild length keeps its pay per hour but not its weight.
+            usual_excess = min(1 + self.sample.offers / OFFERS_PER_EXCESS, USUAL_EXCESS)
+            excess = max(pays - times, 0.0)
+            pay -= (excess - self.pay_reach.limit(excess, usual_excess)) * self.typical_pay
+            share = self.time_reach.limit(times, USUAL_TIMES) / times if times else 1.0
             pay, time_s = share * pay, share * time_s
         sample = self.sample
         sample.add(pay, time_s)
         if len(sample.rates) > MOST_ENTRIES:
             self._compact()
-        rate_moved = self.rate_watch.moved(pays / (abs(pays) + times + NEGLIGIBLE))
+        rate_moved = own_pay and self.rate_watch.moved(pays / (abs(pays) + times + NEGLIGIBLE))
         return abs(self.time_watch.moved(times / (1 + times)) or rate_moved)
 
     def settle(self, mean_wait_s: float) -> None:
+        # A threshold that is too high costs reports as well as pay, so a small sample errs low.
+        mean_wait_s *= 1 + CAUTIOUS_OFFERS / (self.sample.offers + 1)
         self.threshold_per_s = self.sample.root(mean_wait_s, self.threshold_per_s)
 
     def _compact(self) -> None:
         offers = self.sample.offers
         # Early offers were priced by a poorer model, so they fade even while the sample is small.
-        memory = min(2 * offers, MEMORY)
+        memory = min(MEMORY_PER_OFFER * offers, MEMORY)
         kept = memory / (memory + offers - self.offers_at_compaction)
         self.sample.compact(self.threshold_per_s, kept)
         self.offers_at_compaction = self.sample.offers

@@ -6,6 +6,8 @@ from msgspec import Struct
 
 # After n rejections, about this many times √n more pass before the next probe.
 GAP = 6.0
+QUOTED_GAP = 24.0
+LONG_IN_USUAL = 5.0
 ALLOWANCE = 1.0
 LARGEST_STEP = 3.0
 FOLLOW_UP = 1.0
@@ -22,19 +24,26 @@ class Probes(Struct, array_like=True, gc=False):
     """A CUSUM of how much better than expected poor-looking tasks paid."""
     lead_s: float = 0.0
     """The duration of the latest task that raised the suspicion."""
-    follow_ups: int = 0
+    followed_up: bool = False
+    """Whether a task was taken since then. Its report comes before the next follow-up."""
 
-    def due(self, duration_s: float) -> bool:
-        if self.follow_ups and (
-            self.lead_s / SIMILAR_DURATION <= duration_s <= self.lead_s * SIMILAR_DURATION
+    def due(self, duration_s: float, usual_s: float, trusted_quote: bool) -> bool:
+        if (
+            self.suspicion > FOLLOW_UP
+            and not self.followed_up
+            and (self.lead_s / SIMILAR_DURATION <= duration_s <= self.lead_s * SIMILAR_DURATION)
         ):
             return True
-        return self.since_probe > GAP * math.sqrt(self.rejections)
+        gap = QUOTED_GAP if trusted_quote else GAP
+        # A very long task makes a dear probe, so it waits longer.
+        if duration_s > LONG_IN_USUAL * usual_s > 0:
+            gap *= duration_s / (LONG_IN_USUAL * usual_s)
+        return self.since_probe > gap * math.sqrt(self.rejections)
 
     def offered(self, accepted: bool) -> None:
         """Count an offer that only a probe would take."""
         if accepted:
-            self.since_probe = self.follow_ups = 0
+            self.since_probe, self.followed_up = 0, True
         else:
             self.rejections += 1
             self.since_probe += 1
@@ -45,5 +54,5 @@ class Probes(Struct, array_like=True, gc=False):
         self.suspicion = max(self.suspicion + step, 0.0)
         if step > 0:
             self.lead_s = duration_s
-        self.follow_ups = int(self.suspicion > FOLLOW_UP)
+        self.followed_up = False
         return self.suspicion > ALARM

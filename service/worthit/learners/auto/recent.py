@@ -5,11 +5,10 @@ import struct
 
 from msgspec import Struct
 
-from worthit.learners.auto.units import NEGLIGIBLE, typical_size
+from worthit.learners.auto.units import typical_size
 from worthit.learners.base import Offer
 
 KEPT_OFFERS = 48
-WILD_IN_TYPICAL = 10
 
 _RECORD = struct.Struct("<4d")
 
@@ -18,9 +17,6 @@ class Recent(Struct, array_like=True, gc=False):
     """Features are not kept, only what they were thought to add to the pay."""
 
     records: bytearray = bytearray()
-
-    def __len__(self) -> int:
-        return len(self.records) // _RECORD.size
 
     def add(self, offer: Offer, feature_pay: float) -> None:
         self.records += _RECORD.pack(
@@ -45,27 +41,6 @@ class Recent(Struct, array_like=True, gc=False):
 
     def typical_duration_s(self) -> float:
         return typical_size(record[0] for record in _RECORD.iter_unpack(self.records))
-
-
-class Proportion(Struct, array_like=True, gc=False):
-    """A guess at a missing quote or distance from the duration."""
-
-    fixed: float
-    per_s: float
-
-    @classmethod
-    def of(cls, pairs: list[tuple[float, float]]) -> "Proportion":
-        """From pairs of a duration and a value. The most extreme pair is left out if it is wild."""
-        for column in (0, 1):
-            sizes = [abs(pair[column]) for pair in pairs]
-            largest = max(sizes)
-            if largest > WILD_IN_TYPICAL * typical_size(sizes) > 0:
-                pairs = [pair for pair in pairs if abs(pair[column]) < largest]
-        total_s, total = map(sum, zip(*pairs, strict=True))
-        return cls(0.0, total / total_s) if total_s > NEGLIGIBLE else cls(total / len(pairs), 0.0)
-
-    def at(self, duration_s: float) -> float:
-        return self.fixed + self.per_s * duration_s
 
 
 def _known(value: float) -> float | None:

@@ -8,7 +8,7 @@ from msgspec import Struct
 from worthit.learners.auto.arrays import Floats, symmetric
 
 # Each shape's variance is pulled to its starting value as if by this many coefficients.
-PRIOR_WEIGHT = 1.0
+PRIOR_WEIGHT = 0.4
 
 
 class Regression(Struct, array_like=True, gc=False):
@@ -35,6 +35,9 @@ class Regression(Struct, array_like=True, gc=False):
     @property
     def coefficients(self) -> Floats:
         return -self.belief[-1, :-1]
+
+    def coefficient(self, index: int) -> float:
+        return -float(self.belief.item(-1, index))
 
     def predict(self, row: Floats) -> tuple[float, float, Floats]:
         """The mean and variance of the target, and the gain that `learn` needs."""

@@ -10,7 +10,6 @@ ALARM = 16.5
 LARGEST_STEP = 3.0
 SETTLING_VALUES = 12
 MEMORY = 1000
-LEAST_SPREAD = 0.02
 
 
 class Watch(Struct, array_like=True, gc=False):
@@ -24,7 +23,11 @@ class Watch(Struct, array_like=True, gc=False):
     rise_length: int = 0
     fall_length: int = 0
 
-    def moved(self, value: float) -> int:
+    def calmed(self) -> "Watch":
+        """A watch for the same level, with no alarm building up."""
+        return Watch(self.values, self.mean, self.variance)
+
+    def moved(self, value: float, least_spread: float = 0.03) -> int:
         """0, or how many values ago the level moved: positive for a rise, negative for a fall."""
         self.values = values = self.values + 1
         gap = value - self.mean
@@ -33,7 +36,9 @@ class Watch(Struct, array_like=True, gc=False):
             self.variance += (gap * (value - self.mean) - self.variance) / values
             return 0
 
-        spread = math.sqrt(self.variance) + LEAST_SPREAD
+        spread = math.sqrt(self.variance)
+        if spread < least_spread:
+            spread = least_spread
         step = gap / spread
         if not -LARGEST_STEP < step < LARGEST_STEP:
             step = math.copysign(LARGEST_STEP, step)
@@ -42,7 +47,9 @@ class Watch(Struct, array_like=True, gc=False):
         self.mean += gap / memory
         self.variance += (gap * gap - self.variance) / memory
 
-        rise, fall = self.rise + step - ALLOWANCE, self.fall - step - ALLOWANCE
+        # While the mean is itself unsure, more is allowed for.
+        allowance = ALLOWANCE + 0.7 / math.sqrt(memory)
+        rise, fall = self.rise + step - allowance, self.fall - step - allowance
         self.rise, self.rise_length = (rise, self.rise_length + 1) if rise > 0 else (0.0, 0)
         self.fall, self.fall_length = (fall, self.fall_length + 1) if fall > 0 else (0.0, 0)
         if rise > ALARM:
