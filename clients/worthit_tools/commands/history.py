@@ -1,5 +1,6 @@
 """`worthit history`."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -22,7 +23,9 @@ def history(
     with connect(url) as client:
         items = list(client.history(agent))
     if file == Path("-"):
-        write_history(sys.stdout, items)
+        text = io.StringIO()
+        write_history(text, items)
+        sys.stdout.buffer.write(text.getvalue().encode())
         return
     with file.open("w", encoding="utf-8", newline="") as output:
         write_history(output, items)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from worthit.api.schemas.fields import MAX_FEATURE_NAME, MAX_FEATURES, MAX_LABEL
 from worthit.learners.quantities import LARGEST
+from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Features
 from worthit_tools.logs.table import Column, Ints, mostly
 from worthit_tools.logs.values.numbers import Marks, is_currency, read_numbers
@@ -10,7 +12,10 @@ from worthit_tools.logs.vocabulary import FEATURE_PREFIX
 
 
 def read_features(columns: list[Column], rows: Ints, marks: Marks) -> list[Features | None]:
-    names = [column.name.removeprefix(FEATURE_PREFIX) for column in columns]
+    """Within the service's limits, so that a replay in-process is what the service would do."""
+    if len(columns) > MAX_FEATURES:
+        raise UserError(f"an offer has at most {MAX_FEATURES} features; choose some with --feature")
+    names = [column.name.removeprefix(FEATURE_PREFIX)[:MAX_FEATURE_NAME] for column in columns]
     by_row = zip(*(_values(column.take(rows), marks) for column in columns), strict=True)
     return [
         {name: value for name, value in zip(names, values, strict=True) if value is not None}
@@ -24,4 +29,4 @@ def _values(column: Column, marks: Marks) -> list[float | str | None]:
     if mostly((np.abs(numbers) <= LARGEST)[column.filled]):
         return [number if abs(number) <= LARGEST else None for number in numbers.tolist()]
     labels, codes = column.distinct
-    return [labels[code] or None for code in codes.tolist()]
+    return [labels[code][:MAX_LABEL] or None for code in codes.tolist()]

@@ -29,6 +29,8 @@ class When:
 
     column: Column
     date: Column | None = None
+    is_counter: bool = False
+    """Whether it holds plain numbers that count time from any origin, as traces of jobs do."""
 
     def __str__(self) -> str:
         return f"{self.date} and {self.column}" if self.date else str(self.column)
@@ -59,11 +61,8 @@ def find_layout(table: Table, hints: Hints) -> Layout:
     duration = free.asked(hints.duration, "--duration")
     if not (duration or hints.end):
         duration = free.only(Role.DURATION, _holds_durations, "--duration")
-    start = _start(free, hints)
-    end = _end(free, hints)
-    if start and end and _holds_times(start.column) != _holds_times(end.column):
-        # A date alone is no start: the task did not begin at midnight.
-        start, end = (start, None) if _holds_times(start.column) else (None, _dated(end, start))
+    counters = None if duration else _counters(free, hints)
+    start, end = counters or _moments(free, hints)
     if duration is None and not (start and end):
         raise UserError(
             "found no task duration: no column holds one, and there is no pair of start and end "
@@ -150,6 +149,31 @@ def _reward(free: _FreeColumns, hints: Hints) -> list[Column]:
         "found no column of pay. Name it with --reward, or several to add up, as in "
         f"--reward fare+tip. {free.table.describe()}"
     )
+
+
+def _counters(free: _FreeColumns, hints: Hints) -> tuple[When, When] | None:
+    pair = []
+    for name, flag, role in ((hints.time, "--time", Role.START), (hints.end, "--end", Role.END)):
+        found = [free.table.named(name, flag)] if name else free.all(role)
+        if not found or not mostly(found[0].sample.matches(r"^[\d.,]+$")):
+            return None
+        pair.append(found[0])
+    if hints.duration_unit:
+        return When(pair[0], is_counter=True), When(pair[1], is_counter=True)
+    if _holds_dates(pair[0]):
+        return None
+    raise UserError(
+        f"{pair[0]} and {pair[1]} are plain numbers. If they count time, give their unit with "
+        "--duration-unit; if they are times of day, write them like 17:02"
+    )
+
+
+def _moments(free: _FreeColumns, hints: Hints) -> tuple[When | None, When | None]:
+    start, end = _start(free, hints), _end(free, hints)
+    if start and end and _holds_times(start.column) != _holds_times(end.column):
+        # A date alone is no start: the task did not begin at midnight.
+        return (start, None) if _holds_times(start.column) else (None, _dated(end, start))
+    return start, end
 
 
 def _start(free: _FreeColumns, hints: Hints) -> When | None:

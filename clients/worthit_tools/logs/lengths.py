@@ -8,7 +8,7 @@ from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import Hints, Unit
 from worthit_tools.logs.layout import Layout
 from worthit_tools.logs.log import Account, cite_lines
-from worthit_tools.logs.table import Column, Mask
+from worthit_tools.logs.table import Column, Mask, mostly
 from worthit_tools.logs.timeline import Timeline
 from worthit_tools.logs.values.durations import Durations, read_durations
 from worthit_tools.logs.values.numbers import Marks
@@ -36,7 +36,7 @@ def read_lengths(
         return Lengths(seconds, ~layout.duration.filled)
     if layout.start is None or layout.end is None or timeline.span_s is None:
         raise AssertionError("a layout with no duration has a start and an end")
-    account.columns["duration"] = f"{layout.end} minus {layout.start}"
+    account.columns["duration"] = f"{layout.end} minus {layout.start}{timeline.how}"
     if timeline.zone_matters is not None and timeline.zone_matters.any():
         lines = layout.start.column.lines[timeline.zone_matters]
         doubt = (
@@ -79,6 +79,11 @@ def _stated(
         account.notes.append(
             f"{column} is typically {ratio:.2g} times the time from start to end. "
             "To use that time instead, name its columns with --time and --end."
+        )
+    if ratio is None and mostly(column.sample.matches(r"^(0?[3-9]|[1-5]\d):\d\d:00(\.0+)?$")):
+        account.notes.append(
+            f"Most of {column} is hours and minutes with no seconds. If minutes and seconds were "
+            "meant, a spreadsheet has turned 15:56 into 15:56:00; type such a duration as 0:15:56."
         )
     return seconds
 

@@ -25,7 +25,7 @@ def read_log(path: Path, hints: Hints | None = None) -> Log:
     with open_source(path) as stream:
         table = read_table(stream, hints)
     account = Account(table.form)
-    account.skip("too_many_cells", np.array(table.too_wide, dtype=np.int64))
+    account.skip("misaligned", np.array(table.misaligned, dtype=np.int64))
     table = _with_rows(rows.without_furniture(table, account))
     table = rows.matching(table, hints, account)
     table = _with_rows(table.take(~rows.totals(table, find_layout(table, hints), account)))
@@ -33,7 +33,7 @@ def read_log(path: Path, hints: Hints | None = None) -> Log:
     layout = find_layout(table, hints)
     numeric = [*layout.reward, *layout.other_pay, layout.duration, layout.distance, layout.quote]
     marks = Marks(hints.decimal, mark_of(filter(None, numeric)), table.point_is_usual)
-    clocks = Clocks(layout, hints)
+    clocks = Clocks(layout, marks, hints)
     log, *others = (
         gather_tasks(layout, clocks.timeline(order), marks, hints, copy.deepcopy(account))
         for order in clocks.orders

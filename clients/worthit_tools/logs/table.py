@@ -99,8 +99,8 @@ class Table:
     names: list[str]
     columns: list[Column]
     lines: Ints
-    too_wide: list[int] = field(default_factory=list)
-    """The lines that were left out, as they have more cells than there are names."""
+    misaligned: list[int] = field(default_factory=list)
+    """The lines that were left out, as their cells cannot be matched to the names."""
     point_is_usual: bool = True
     """Whether the format itself speaks for 1.234 being a little over one."""
 

@@ -11,11 +11,11 @@ from worthit_tools.logs.layout import Layout
 from worthit_tools.logs.lengths import read_lengths, read_side_lengths
 from worthit_tools.logs.log import Account, Log, Waits, cite_lines
 from worthit_tools.logs.pay import check_one_currency, note_other_pay, read_pay
-from worthit_tools.logs.table import Column, Ints, Mask, mostly
+from worthit_tools.logs.table import Column, Ints, Mask, bare_name, mostly
 from worthit_tools.logs.text import counted
 from worthit_tools.logs.timeline import Timeline
 from worthit_tools.logs.values.numbers import Marks, is_currency, read_distances, read_numbers
-from worthit_tools.logs.waits import waits_between
+from worthit_tools.logs.waits import logged_waits, of_kept_rows, waits_between
 from worthit_tools.logs.wild import wild_rows
 from worthit_tools.play import Floats
 
@@ -42,7 +42,7 @@ class _Tasks:
         self.lengths = read_lengths(layout, timeline, marks, hints, account)
         self.pay = read_pay(layout, marks, account)
         self.quote = read_numbers(layout.quote, marks, is_currency).values if layout.quote else None
-        self.declined = ~self.kept
+        self.declined = np.zeros(len(self.lines), dtype=bool)
         if layout.taken:
             self.declined |= outcomes.answered_no(layout.taken)
         if layout.status:
@@ -64,7 +64,7 @@ class _Tasks:
         self._skip("zero_duration", seconds == 0)
         self._skip("negative_duration", seconds < 0)
         status = layout.status
-        if status and not any(status.name.casefold() in c.casefold() for c in self.hints.where):
+        if status and not any(_is_about(condition, status) for condition in self.hints.where):
             self._skip("cancelled", outcomes.cancelled(status))
         self._skip("blank_reward", self.pay.blank & np.isnan(self.reward))
         self._skip_unreadable("reward", np.isnan(self.reward), layout.reward[0])
@@ -131,49 +131,22 @@ class _Tasks:
         self._skip(f"unreadable_{what}", rows)
 
     def _waits(self, order: Ints) -> Waits | str:
-        layout, kept = self.layout, self.kept[order]
-        waits = self._logged_waits(order) if layout.wait else None
-        if waits is None:
-            if self.timeline.at is None or not self.timeline.has_clock:
-                return "it has no waits, and no start times with their dates"
-            agent = layout.agent.distinct[1] if layout.agent else np.zeros(len(order), np.int64)
-            # A row that is skipped still shows that its agent was not idle.
-            timed = order[kept | (self.lengths.seconds[order] > 0) | self.declined[order]]
-            found = waits_between(
-                self.timeline.at[timed],
-                self.lengths.seconds[timed],
-                ~self.declined[timed],
-                agent[timed],
-            )
-            if isinstance(found, str):
-                return found
-            order, waits = timed, found
-        return Waits(self._with_waits_for_unpriced(order, waits.seconds), waits.break_s)
-
-    def _logged_waits(self, order: Ints) -> Waits | None:
-        column = self.layout.wait
-        assert column is not None
-        unit = self.hints.duration_unit if self.hints.wait else None
-        waits_s = read_side_lengths(column, self.marks, unit)
-        if waits_s is None:
-            doubt = (
-                f"{column} has no unit. Put one in its name, or give --wait with --duration-unit"
-            )
-            if self.hints.wait:
-                raise UserError(doubt)
-            self.account.notes.append(f"The waits are not used: {doubt}.")
-            return None
-        waits_s = np.where(waits_s <= LONGEST_S, waits_s, np.nan)
-        if not (waits_s[self.kept] > 0).any():
-            return None
-        self.account.columns["wait"] = str(column)
-        return Waits(waits_s[order])
-
-    def _with_waits_for_unpriced(self, order: Ints, waits_s: Floats) -> Floats:
-        """An offer declined with no known pay is no task, so the wait for the next one goes on."""
-        kept = self.kept[order]
-        carried_s = np.cumsum(np.where(self.declined[order] & ~kept, np.nan_to_num(waits_s), 0.0))
-        return np.asarray(waits_s[kept] + np.diff(carried_s[kept], prepend=0.0))
+        wait, seconds = self.layout.wait, self.lengths.seconds
+        logged_s = logged_waits(wait, self.marks, self.hints, self.account) if wait else None
+        if logged_s is not None and (logged_s[self.kept] > 0).any():
+            self.account.columns["wait"] = str(wait)
+            return of_kept_rows(Waits(logged_s[order]), self.kept[order], self.declined[order])
+        if self.timeline.at is None or not self.timeline.has_clock:
+            return "it has no waits, and no start times with their dates"
+        # A row that is skipped still shows that its agent was not idle.
+        rows = order[(self.kept | self.declined | (seconds > 0))[order]]
+        agent = self.layout.agent.distinct[1][rows] if self.layout.agent else np.zeros_like(rows)
+        waits = waits_between(self.timeline.at[rows], seconds[rows], ~self.declined[rows], agent)
+        if isinstance(waits, str):
+            return waits
+        if any(not _is_about(condition, self.layout.agent) for condition in self.hints.where):
+            self.account.notes.append("Time on the rows that --where left out counts as waiting.")
+        return of_kept_rows(waits, self.kept[rows], self.declined[rows])
 
     def _describe_columns(self) -> None:
         layout = self.layout
@@ -219,6 +192,10 @@ def _in_order_of_time(at: Floats | None, count: int) -> Ints:
         rows = rows[::-1]
     last_known = np.maximum.accumulate(np.where(np.isnan(at[rows]), 0, np.arange(count)))
     return rows[np.argsort(np.nan_to_num(at[rows][last_known]), kind="stable")]
+
+
+def _is_about(condition: str, column: Column | None) -> bool:
+    return column is not None and bare_name(condition.partition("=")[0]) == bare_name(column.name)
 
 
 def _bounded(values: Floats | None, rows: Ints, most: float) -> Floats | None:

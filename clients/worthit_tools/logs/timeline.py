@@ -12,6 +12,7 @@ from worthit_tools.logs.layout import Layout, When
 from worthit_tools.logs.table import Mask, mostly
 from worthit_tools.logs.values.dates import DAY_S
 from worthit_tools.logs.values.moments import Moments, possible_orders, read_moments
+from worthit_tools.logs.values.numbers import Marks, read_numbers
 from worthit_tools.play import Floats
 
 # An end a little before its start is a slip, not a task of nearly a day.
@@ -27,14 +28,15 @@ class Timeline:
     span_s: Floats | None = None
     zone_matters: Mask | None = None
     """The spans that would differ in some zone whose clocks changed just then."""
+    how: str = ""
 
 
 class Clocks:
     """The start and end columns, parsed once, for a `Timeline` under each order of dates."""
 
-    def __init__(self, layout: Layout, hints: Hints) -> None:
-        self._start = _Point.of(layout.start) if layout.start else None
-        self._end = _Point.of(layout.end) if layout.end else None
+    def __init__(self, layout: Layout, marks: Marks, hints: Hints) -> None:
+        self._start = _Point.of(layout.start, marks, hints) if layout.start else None
+        self._end = _Point.of(layout.end, marks, hints) if layout.end else None
         self._zone = zones.zone_named(hints.timezone) if hints.timezone else None
         self._order = hints.date_order
 
@@ -51,6 +53,9 @@ class Clocks:
         at = local_s - self._offset_s(first, local_s) if first.has_dates else None
         if self._start is None or self._end is None:
             return Timeline(at, has_clock=first.has_clock and first is self._start)
+        if _is_on_a_twelve_hour_clock(self._start.clock, self._end.clock):
+            span_s = (self._end.clock.clock_s - self._start.clock.clock_s) % (DAY_S / 2)
+            return Timeline(span_s=span_s, how=", on a 12-hour clock")
         return Timeline(at, first.has_clock, *self._spans(self._start, self._end, local_s, order))
 
     def _spans(
@@ -91,6 +96,14 @@ class Clocks:
         return np.where(np.isnan(stated_s), unstated_s, stated_s)
 
 
+def _is_on_a_twelve_hour_clock(start: Moments, end: Moments) -> bool:
+    """As when a task runs from 12:50 to 1:10, and no time is past 12:59."""
+    hours = np.concatenate([start.clock_s, end.clock_s]) / 3600
+    if ((hours < 1) | (hours >= 13)).any() or end.dated.any():
+        return False
+    return bool((start.clock_s - end.clock_s > DAY_S / 4).any())
+
+
 @dataclass(frozen=True)
 class _Point:
     when: When
@@ -98,7 +111,11 @@ class _Point:
     date: Moments
 
     @classmethod
-    def of(cls, when: When) -> "_Point":
+    def of(cls, when: When, marks: Marks, hints: Hints) -> "_Point":
+        if when.is_counter and hints.duration_unit:
+            seconds = read_numbers(when.column, marks).values * hints.duration_unit.seconds
+            counted = Moments(seconds - seconds % DAY_S, seconds % DAY_S, np.zeros(len(seconds)))
+            return cls(when, counted, counted)
         clock = read_moments(when.column)
         filled = when.column.filled
         if not mostly((readable := clock.timed | clock.dated)[filled]):

@@ -56,9 +56,9 @@ CURRENCY_WORDS = _set(
 )
 # Words that add nothing to a name: "Trip Duration" is "Duration".
 _FILLER = CURRENCY_WORDS | _set(
-    "trip trips ride task job order delivery gig work actual total the of in your my local utc "
-    "amount value hh mm ss km mi miles cents de du da do del della la di course viaje viagem "
-    "corrida corsa fahrt rit kursu przejazdu поездки"
+    "trip trips ride task job order delivery gig dash booking work actual total the of in your my "
+    "local utc amount value hh mm ss km mi miles cents de du da do del della la di "
+    "course viaje viagem corrida corsa fahrt rit kursu przejazdu поездки"
 )
 _CLOCK = _set(
     "time date datetime timestamp ts at on when day epoch unix zeit uhrzeit datum zeitpunkt heure "
@@ -138,7 +138,10 @@ _SIGNS: dict[Role, list[Sign]] = {
             "длительность 时长 所要時間",
             strong=True,
         ),
-        _length("run running active engaged spent taken took worked travel drive driving service"),
+        _length(
+            "run running processing execution exec wall active engaged spent taken took worked "
+            "travel drive driving service"
+        ),
         _length("ms sec secs seconds min mins minutes minuten minutos hrs hours stunden heures"),
         _length("time length zeit temps tiempo tempo tijd tid czas"),
     ],

@@ -1,9 +1,14 @@
-"""Idle time between tasks, worked out from their timestamps."""
+"""Idle time before each task: as logged, or worked out from the timestamps."""
 
 import numpy as np
 
-from worthit_tools.logs.log import Waits
-from worthit_tools.logs.table import Ints, Mask
+from worthit.learners.quantities import LONGEST_S
+from worthit_tools.errors import UserError
+from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.lengths import read_side_lengths
+from worthit_tools.logs.log import Account, Waits
+from worthit_tools.logs.table import Column, Ints, Mask
+from worthit_tools.logs.values.numbers import Marks
 from worthit_tools.play import Floats
 
 FEWEST_WAITS = 10
@@ -14,6 +19,24 @@ BREAK_IN_MEDIANS = 10
 SHORTEST_BREAK_IN_TASKS = 2
 # A sample of a fleet's trips, or one task a day, has gaps that are not spent waiting.
 LONGEST_WAIT_IN_TASKS = 12
+
+
+def logged_waits(column: Column, marks: Marks, hints: Hints, account: Account) -> Floats | None:
+    waits_s = read_side_lengths(column, marks, hints.duration_unit if hints.wait else None)
+    if waits_s is not None:
+        return np.where(waits_s <= LONGEST_S, waits_s, np.nan)
+    doubt = f"{column} has no unit. Put one in its name, or give --wait with --duration-unit"
+    if hints.wait:
+        raise UserError(doubt)
+    account.notes.append(f"The waits are not used: {doubt}.")
+    return None
+
+
+def of_kept_rows(waits: Waits, kept: Mask, declined: Mask) -> Waits | str:
+    """An offer declined at an unknown pay is no task, so the wait for the next one goes on."""
+    carried_s = np.cumsum(np.where(declined & ~kept, np.nan_to_num(waits.seconds), 0.0))
+    seconds = waits.seconds[kept] + np.diff(carried_s[kept], prepend=0.0)
+    return Waits(seconds, waits.break_s) if (seconds > 0).any() else "it has no time between tasks"
 
 
 def waits_between(at: Floats, duration_s: Floats, taken: Mask, agent: Ints) -> Waits | str:
@@ -31,8 +54,7 @@ def waits_between(at: Floats, duration_s: Floats, taken: Mask, agent: Ints) -> W
     if usual_gap_s > LONGEST_WAIT_IN_TASKS * usual_task_s:
         return "its tasks lie too far apart to tell waiting from time off"
     break_s = max(BREAK_IN_MEDIANS * usual_gap_s, SHORTEST_BREAK_IN_TASKS * usual_task_s)
-    waits_s = np.where((gaps_s >= 0) & (gaps_s <= break_s), gaps_s, np.nan)
-    return Waits(waits_s, break_s) if np.nansum(waits_s) > 0 else "it has no time between tasks"
+    return Waits(np.where((gaps_s >= 0) & (gaps_s <= break_s), gaps_s, np.nan), break_s)
 
 
 def _gaps_s(at: Floats, busy_s: Floats, agent: Ints) -> Floats:

@@ -67,6 +67,9 @@ def replay(log: Log, options: Options) -> Replay:
 def _at_rate(log: Log, rate: OfferRate, options: Options) -> Result:
     offers = offers_of(log, rate, hide_pay=options.hide_pay)
     players = contenders(options.policies, options.threshold_per_hour, offers, rate)
+    if options.url is None:
+        # Its decisions are known without playing, and it is among the yardsticks below.
+        players = [contender for contender in players if contender.name != ACCEPT_ALL]
     idle_s = rate.idle_s(len(log))
     scorer = Scorer(log.reward, log.duration_s, idle_s, options.seed)
     lines = {}

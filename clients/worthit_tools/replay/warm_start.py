@@ -19,6 +19,7 @@ from worthit_tools.logs.text import counted, quoted
 from worthit_tools.play import Offers
 from worthit_tools.terminal import progress_bar
 
+# Half of what the service takes, to leave room in the body for features.
 LARGEST_BATCH = 500
 # A batch's offers all come before its reports, so it stays a small part of what is already known.
 BATCH_SHARE = 0.05

@@ -31,7 +31,7 @@ _SKIP_REASONS = {
     "declined_without_pay": "a declined offer of unknown pay",
     "cancelled": "a cancelled task",
     "out_of_range": "an impossibly large value",
-    "too_many_cells": "more cells than there are columns",
+    "misaligned": "cells that do not match the columns",
     "wild": "a wild value",
 }
 

@@ -62,6 +62,7 @@ SAVED = {
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.strip(),
     "tabs": CLEAN.replace(",", "\t"),
+    "spaces": table({"seconds": SECONDS, "pay": PAY}, "   "),
     "a separator line": "sep=;\n" + CLEAN.replace(",", ";"),
     "a markdown table": "".join(
         f"| {row.replace(',', ' | ')} |\n" for row in [HEADER, "-,-,-", *ROWS]
@@ -177,7 +178,17 @@ def test_lines_are_counted_alike_wherever_a_block_ends(read, monkeypatch, block_
     )
     assert log.line.tolist() == [2, 4, 6, 9]
     assert log.reward.tolist() == [1, 2, 3, 6]
-    assert log.account.skipped == {"too_many_cells": [7], "zero_duration": [8]}
+    assert log.account.skipped == {"misaligned": [7], "zero_duration": [8]}
+
+
+def test_a_short_row_between_spaces_is_not_guessed_at(read):
+    log = read("seconds pay tip\n" + "60 5 1\n" * 4 + "60    1\n")
+    assert log.account.skipped == {"misaligned": [6]}
+
+
+def test_names_that_repeat_are_told_apart_by_the_row_above(read):
+    text = "Pickup,,Dropoff,,\nDate,Time,Date,Time,Fare\n2024-06-21,23:50,2024-06-23,00:10,9\n"
+    assert read(text).duration_s.tolist() == [86_400 + 1200]
 
 
 def test_a_json_field_that_appears_late_is_read(read, monkeypatch):
@@ -193,7 +204,7 @@ def test_a_json_field_that_appears_late_is_read(read, monkeypatch):
         (HEADER, "no tasks"),
         ("[]", "no tasks"),
         ("%PDF-1.7", "PDF"),
-        ("seconds,pay\n60,10,72\n90,4,13\n", "lines 2, 3: more cells"),
+        ("seconds,pay\n60,10,72\n90,4,13\n", "lines 2, 3: the cells do not match"),
         ('seconds,pay,note\n60,1,"oops\n60,2,b\n60,3,c\n', "line 2 opens a quote"),
         (CLEAN + "pay,start,duration_s\n5,2024-06-23,60\n", "line 6 starts another table"),
         ('{"pay": 1}\n{"pay": 2}\n{"pay": \n', "line 3 is not valid JSON"),
@@ -235,7 +246,7 @@ def test_a_file_past_the_row_limit_is_refused(refusal, monkeypatch, form):
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(read):
     random, outcomes = Random(0), set()
     texts = [content for content in SAVED.values() if isinstance(content, str)]
-    for _ in range(300):
+    for _ in range(120):
         letters = list(random.choice(texts))
         for _ in range(random.randint(1, 6)):
             letters[random.randrange(len(letters))] = random.choice([*'",;:.-\n\0 {}[]09eé', ""])

@@ -62,6 +62,10 @@ def test_the_rest_of_the_file_settles_a_thousands_mark(read):
     assert read("seconds,pay\n60,1.875\n").reward.tolist() == [1.875]
 
 
+def test_thousands_after_a_currency_are_not_taken_for_decimals(refusal):
+    assert "--decimal" in refusal("seconds,pay\n60,Rp 25.000\n")
+
+
 def test_pay_in_two_currencies_is_not_added_up(read, refusal):
     assert "mixes currencies" in refusal(paying("$5", "€6"))
     text = "seconds,fare,currency\n60,5,USD\n60,600,JPY\n"
@@ -123,6 +127,11 @@ def test_a_name_gives_its_column_a_unit(read, name, cell, seconds):
 def test_a_duration_with_no_unit_is_refused_until_told(read, refusal, cells):
     assert "--duration-unit" in refusal(lasting(*cells))
     assert read(lasting(*cells), duration_unit=Unit.MINUTES).duration_s[0] in (900, 930)
+
+
+def test_minutes_that_a_spreadsheet_took_for_hours_are_pointed_out(read):
+    assert "0:15:56" in read(lasting("15:56:00", "6:50:00")).account.notes[0]
+    assert not read(lasting("00:15:00", "0:06:00")).account.notes
 
 
 def test_two_parts_beside_hours_in_three_are_minutes_and_seconds(read):

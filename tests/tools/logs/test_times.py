@@ -83,6 +83,16 @@ def test_an_end_just_before_its_start_is_no_task_of_a_day(read):
     assert log.account.skipped == {"negative_duration": [3]}
 
 
+def test_times_with_no_am_or_pm_pass_noon(read):
+    assert read(between(("11:10", "11:30"), ("12:50", "1:10"))).duration_s.tolist() == [1200, 1200]
+
+
+def test_start_and_end_may_count_time_from_any_origin_in_a_unit_that_is_given(read, refusal):
+    text = between((0, 35), (40_000, 100_000))
+    assert "--duration-unit" in refusal(text)
+    assert read(text, duration_unit=Unit.SECONDS).duration_s.tolist() == [35, 60_000]
+
+
 def test_a_date_alone_is_not_a_start(refusal):
     assert "no task duration" in refusal("Date,End Time,Pay\n2024-06-21,17:20,10\n")
 

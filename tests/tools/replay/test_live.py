@@ -2,6 +2,7 @@ import time
 
 import pytest
 
+from worthit.store.draft import TASKS_HELD
 from worthit_client import Client, UnavailableError
 from worthit_tools.errors import UserError
 from worthit_tools.launch import LocalService
@@ -116,12 +117,18 @@ def test_a_warm_start_does_not_guess_an_offer_rate(warm_start, first):
 def test_tasks_that_the_service_has_forgotten_are_not_taught_again(
     warm_start, saved, agent_id, tmp_path
 ):
-    flags = (saved("ms,pay\n1,9\n2,7\n"), "--offers-per-hour", 6)
+    # More tasks than a worker keeps in its cache, which outlasts the records.
+    tasks = TASKS_HELD + 1
+    flags = (saved("ms,pay\n" + "1,9\n" * tasks), "--offers-per-hour", 6)
     briefly = ("--report-window-s", 1, "--history-s", 1)
     with LocalService(tmp_path / "data", *briefly) as service, Client(service.url) as client:
         warm_start(*flags, url=service.url)
-        while any(client.history(agent_id)):
-            time.sleep(0.1)
+
+        def repeat_until_forgotten():
+            for _ in range(50):
+                assert warm_start(*flags, url=service.url)["taught"] == 0
+                time.sleep(0.3)
+
         with pytest.raises(UserError, match="counts twice"):
-            warm_start(*flags, url=service.url)
-        assert client.get_agent(agent_id)["offers_seen"] == 2
+            repeat_until_forgotten()
+        assert client.get_agent(agent_id)["offers_seen"] == tasks

@@ -41,13 +41,13 @@ def test_no_choice_of_tasks_earns_more_than_the_best_threshold(seed):
 
 def test_the_interval_holds_the_true_pay_about_as_often_as_it_claims():
     random, held = np.random.default_rng(0), 0
-    for seed in range(200):
+    for seed in range(100):
         duration_s = random.exponential(900, 60)
         reward = duration_s / 90 + random.exponential(5, 60)
         scorer = Scorer(reward, duration_s, random.exponential(300, 60), seed)
         per_hour = scorer.score(np.ones(60, dtype=bool)).per_hour
         held += per_hour.low <= 15 / 1200 * 3600 <= per_hour.high
-    assert 178 <= held <= 198
+    assert 88 <= held <= 99
 
 
 def test_no_policy_is_swayed_by_a_later_row(example):

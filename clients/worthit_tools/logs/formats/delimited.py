@@ -23,12 +23,13 @@ from worthit_tools.logs.formats.header import SEARCHED_ROWS, Header, find_header
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.table import Table
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 
 
 def read_delimited(text: TextIO, head: str, hints: Hints) -> Table:
     separator, header = _separator_and_header(head, hints)
-    grid = Grid(header, hints)
+    # Between spaces, a blank cell leaves no trace of where it was.
+    grid = Grid(header, hints, pads_short_rows=separator != " ")
     _Reader(text, separator, grid).read(header.rows_above_data)
     encoding = re.sub(r"-(sig|le|be)$", "", text.encoding)
     table = grid.table(f"{encoding} text with {SEPARATORS[separator]}")
@@ -41,6 +42,11 @@ def _separator_and_header(head: str, hints: Hints) -> tuple[str, Header]:
         reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
         if header := find_header(list(islice(reader, SEARCHED_ROWS)), hints):
             headers[separator] = header
+    spaced = headers.pop(" ", None)
+    # Any title splits at its spaces, so they are a last resort.
+    no_other = not re.search(r"[\t;,|]", head) if hints.names else not headers
+    if spaced and no_other and any(spaced.score[:2]):
+        return " ", spaced
     if not headers:
         raise UserError(NO_HEADER)
     separator, header = max(headers.items(), key=lambda found: found[1].score)
@@ -65,6 +71,8 @@ class _Reader:
                 self._grid.add_rows(self._rows(block, lines))
 
     def _plain_columns(self, block: str, lines: int) -> list[pa.Array] | None:
+        if self._separator == " ":
+            return None
         if '"' in block and (block.count('"') % 2 or f'{self._separator} "' in block):
             return None
         names = [str(index) for index in range(len(self._grid.names))]

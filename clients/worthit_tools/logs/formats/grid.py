@@ -30,13 +30,14 @@ NO_HEADER = (
 class Grid:
     """A table in the making. It keeps the columns whose indices are in `kept`."""
 
-    def __init__(self, header: Header, hints: Hints) -> None:
+    def __init__(self, header: Header, hints: Hints, *, pads_short_rows: bool = True) -> None:
+        self._pads_short_rows = pads_short_rows
         self.names = header.names
         self.kept = columns_that_matter(header.names, hints)
         self._chunks: dict[int, list[pa.Array]] = {index: [] for index in self.kept}
         self._lines = [np.empty(0, dtype=np.int64)]
         self._count = 0
-        self._too_wide: list[int] = []
+        self._misaligned: list[int] = []
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         for chunk in in_chunks(self._fitted(rows)):
@@ -52,15 +53,15 @@ class Grid:
             chunks.append(cells)
 
     def table(self, form: str) -> Table:
-        if 4 * len(self._too_wide) > self._count:
+        if 4 * len(self._misaligned) > self._count:
             raise UserError(
-                f"{cite_lines(self._too_wide)}: more cells than the {len(self.names)} column "
-                "names. Put quotes around values that hold the separator, such as 10,72, or save "
-                "the file with semicolons"
+                f"{cite_lines(self._misaligned)}: the cells do not match the {len(self.names)} "
+                "column names. Put quotes around values that hold the separator, such as 10,72, "
+                "or save the file with semicolons"
             )
         lines = np.concatenate(self._lines)
         columns = [Column.of(self.names[at], self._chunks.pop(at), lines) for at in self.kept]
-        return Table(form, self.names, columns, lines, self._too_wide)
+        return Table(form, self.names, columns, lines, self._misaligned)
 
     def _fitted(self, rows: Iterable[Row]) -> Iterator[Row]:
         width = len(self.names)
@@ -68,9 +69,9 @@ class Grid:
             line, cells = row
             if len(cells) == width:
                 yield row
-            elif _has_text(cells[width:]):
-                # Some cell was split, so any value of this row may be in the wrong column.
-                self._too_wide.append(line)
+            elif _has_text(cells[width:] if self._pads_short_rows or len(cells) > width else cells):
+                # Some cell was split or lost, so any value of this row may be in the wrong column.
+                self._misaligned.append(line)
             elif _has_text(cells):
                 yield line, cells + [""] * (width - len(cells))
 

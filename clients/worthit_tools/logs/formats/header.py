@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain, repeat
 
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.table import bare_name
@@ -68,8 +69,8 @@ def unique(names: Sequence[str]) -> list[str]:
     result = []
     for number, name in enumerate(map(tidy, names), start=1):
         seen[name] += 1
-        repeat = f" #{seen[name]}" if seen[name] > 1 else ""
-        result.append(name + repeat if name else f"column {number}")
+        suffix = f" #{seen[name]}" if seen[name] > 1 else ""
+        result.append(name + suffix if name else f"column {number}")
     return result
 
 
@@ -79,7 +80,7 @@ def is_value(cell: str) -> bool:
 
 def _with_units(rows: Sequence[Sequence[str]], index: int, score: tuple[int, ...]) -> Header:
     """A row of units below the names becomes part of them."""
-    names = list(rows[index])
+    names = _with_groups(rows[index], rows[index - 1] if index else [])
     below = [tidy(cell).strip("()[]") for cell in rows[index + 1]] if rows[index + 1 :] else []
     if not any(map(_is_unit, below)) or any(map(str.isdigit, "".join(below))):
         return Header(unique(names), index + 1, score)
@@ -87,6 +88,15 @@ def _with_units(rows: Sequence[Sequence[str]], index: int, score: tuple[int, ...
         if _is_unit(unit):
             names[column] += f" ({unit})"
     return Header(unique(names), index + 2, score)
+
+
+def _with_groups(names: Sequence[str], above: Sequence[str]) -> list[str]:
+    """Names that repeat are told apart by the row above: "Pickup" over "Time"."""
+    result, group = [], ""
+    for name, label in zip(names, chain(above, repeat("")), strict=False):
+        group = tidy(label) or group
+        result.append(f"{group} {name}" if tidy(name) and names.count(name) > 1 else name)
+    return result
 
 
 def _is_unit(cell: str) -> bool:

@@ -21,6 +21,8 @@ METRES = {"m": 1.0, "km": 1000.0, "kms": 1000.0, "ft": 0.3048} | dict.fromkeys(
     ("mi", "mile", "miles"), 1609.344
 )
 
+# Beyond this a number is noise, and products of it would overflow.
+_ABSURD = 1e100
 _PLAIN = r"^-?\d+(\.(\d{1,2}|\d{4,}))?(e[-+]?\d{1,2})?$"
 _NUMBER = re.compile(r"(\D*?)((?:\d|(?<![^\W\d])[.,]\d)(?:[\d.,' ]*\d)?)(e[-+]?\d+)?(\D*)")
 _WHOLE_AMOUNT = re.compile(r"(?<=\d)[.,:]-+")
@@ -136,7 +138,7 @@ def read_numbers(column: Column, marks: Marks, allows: Callable[[str], bool] = i
                 "decimal one with --decimal point or --decimal comma"
             )
     values[~plain] = np.array([spelling.value(mark) for spelling in spellings])[codes]
-    values[np.isinf(values)] = np.nan
+    values[np.abs(values) > _ABSURD] = np.nan
 
     units = np.array([spelling.unit for spelling in spellings], dtype=object)
     rows_by_unit = {}
@@ -157,6 +159,7 @@ def read_distances(column: Column, marks: Marks) -> Floats:
 
 
 def _mark_from_elsewhere(ambiguous: Column, marks: Marks) -> DecimalMark | None:
-    if marks.in_file is None and marks.point_is_usual and not ambiguous.matches(",").any():
+    # A program writes 25.125, but "Rp 25.000" was written for people.
+    if marks.in_file is None and marks.point_is_usual and not ambiguous.matches(r"[^-.\d]").any():
         return DecimalMark.POINT
     return marks.in_file
