@@ -39,7 +39,8 @@ export function chart({ label, x, y, draw, stops, legend, caption }) {
     const at = (xValue, yValue) => [across(xValue), up(yValue)];
     const frame = axes(x, y, at, width, height);
     places = stops.map((stop) => at(stop.x, stop.y));
-    plot.replaceChildren(svg("svg", { width, height, "aria-hidden": "true" }, frame, draw(at), cursor));
+    const drawing = svg("svg", { width, height, "aria-hidden": "true" }, frame, draw(at), cursor);
+    plot.replaceChildren(drawing);
     rest(current);
   }).observe(plot);
 
@@ -72,8 +73,9 @@ function scale({ low, high }, from, to) {
 function axes(x, y, at, width, height) {
   const rows = y.ticks(height / PIXELS_PER_TICK.y).flatMap(([value, text]) => {
     const [left, level] = at(x.low, value);
+    const sharpLevel = Math.round(level) + 0.5;
     return [
-      svg("path", { class: "grid", d: `M${left} ${Math.round(level) + 0.5} H${width - MARGIN.right}` }),
+      svg("path", { class: "grid", d: `M${left} ${sharpLevel} H${width - MARGIN.right}` }),
       svg("text", { x: left - 8, y: level + 4, "text-anchor": "end" }, text),
     ];
   });

@@ -4,7 +4,6 @@ import { html } from "./dom.js";
 import * as format from "./format.js";
 
 export function figures(agent) {
-  const assumed = agent.settings.offers_per_hour !== null;
   return html(
     "dl",
     { class: "card figures" },
@@ -14,7 +13,7 @@ export function figures(agent) {
       format.count(agent.offers_seen),
       agent.offers_seen ? `${format.share(agent.accepted / agent.offers_seen)} accepted` : "",
     ),
-    figure("Offers per idle hour", format.rough(agent.offers_per_hour), assumed ? "set" : "learned"),
+    figure("Offers per idle hour", format.rough(agent.offers_per_hour), rateSource(agent)),
     figure(
       "Pay per busy hour",
       format.money((3600 * agent.total_reward) / agent.busy_s),
@@ -31,6 +30,11 @@ export function figures(agent) {
 function figure(name, value, remark) {
   const details = [html("dd", { class: "value" }, value), html("dd", { class: "quiet" }, remark)];
   return html("div", {}, html("dt", {}, name), details);
+}
+
+function rateSource({ settings, offers_per_hour: rate }) {
+  if (rate === null) return "not known yet";
+  return settings.offers_per_hour === null ? "learned" : "from its settings";
 }
 
 function driftWords({ drift_ratio: ratio }) {

@@ -36,7 +36,8 @@ export function duration(seconds) {
 
 export function moment(time) {
   const parts = { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" };
-  return new Date(time).toLocaleString(undefined, parts);
+  // A narrow cell may then break the line only between the day and the time.
+  return new Date(time).toLocaleString(undefined, parts).replace(/(?<!,) /g, "\u00a0");
 }
 
 export function counted(number, noun) {

@@ -39,7 +39,7 @@ function offersChart(offers) {
   const unpriced = offers.length - stops.length;
   const outside = stops.filter((stop) => stop.y < y.low || stop.y > y.high).length;
   const remarks = [
-    `The last ${format.counted(offers.length, "offer")}, by number`,
+    `${format.counted(offers.length, "recent offer")}, by number`,
     unpriced && `${unpriced} with no pay per hour left out`,
     outside && `${outside} beyond the edge`,
   ];

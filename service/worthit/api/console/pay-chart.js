@@ -30,6 +30,10 @@ function payChart({ pay_curve: curve, threshold_per_hour: threshold, settings },
   ]);
   const barEnd = threshold > 0 ? Math.min(x.high, (3600 * y.high) / threshold) : x.high;
   const learned = [["line", "estimate", "Estimate"], ["area", "interval", "Uncertainty"]];
+  const outside = paid.filter(([, reward]) => reward < y.low || reward > y.high).length;
+  const meaning = curve.length
+    ? "The band is the doubt about the average"
+    : "Reports only: the policy has no estimate by duration so far";
   return chart({
     label: "Pay by duration",
     x,
@@ -40,9 +44,7 @@ function payChart({ pay_curve: curve, threshold_per_hour: threshold, settings },
       ["dot", "reported", "Reported"],
       ["line", "threshold", settings.cost_per_distance ? "Threshold, without costs" : "Threshold"],
     ],
-    caption: curve.length
-      ? "The band is the doubt about the average, not the spread of tasks."
-      : "Reports only: the policy has no estimate by duration so far.",
+    caption: outside ? `${meaning}; ${outside} beyond the edge.` : `${meaning}.`,
     draw: (at) => [
       ...paid.map((point) => dot("reported", at(...point), 2.2)),
       ...(curve.length ? curveMarks(curve, at) : []),

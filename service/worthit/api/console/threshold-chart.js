@@ -31,7 +31,7 @@ function thresholdChart(offers) {
     y: amountAxis(stops.map((stop) => stop.y)),
     stops,
     legend: [["line", "threshold", "Threshold per hour"]],
-    caption: `The last ${format.counted(stops.length, "offer")}, since ${format.moment(stops[0].x)}.`,
+    caption: `${format.counted(stops.length, "recent offer")}, since ${format.moment(stops[0].x)}.`,
     draw(at) {
       const points = steps.map((step) => at(...step));
       const ground = [at(stops[0].x, 0), at(x.high, 0)];
