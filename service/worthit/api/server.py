@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path
 
 import uvicorn
-from redis.exceptions import AuthenticationError
+from redis.exceptions import AuthenticationError, ResponseError
 from starlette.types import ASGIApp
 from uvicorn.supervisors import Multiprocess
 
@@ -36,12 +36,21 @@ SHORTEST_SAFE_KEY = 16
 # Longer than a load balancer's usual 60 s, so that it is never the service that hangs up.
 KEEP_ALIVE_S = 75
 DRAIN_S = 10
+SHORTEST_INSPECTION_S = 5.0
 WORKER_SILENCE_S = 30
 ALLOCATIONS_PER_COLLECTION = 20_000
 
 
 class StartError(Exception):
     """The service cannot start. The message says why, and what to do."""
+
+
+class _Workers(Multiprocess):
+    def terminate_all(self) -> None:
+        # Left open here, the port would go on taking connections that no worker will accept.
+        for listener in self.sockets:
+            listener.close()
+        super().terminate_all()
 
 
 def serve(config: Config) -> None:
@@ -75,7 +84,7 @@ def serve(config: Config) -> None:
         host = f"[{config.host}]" if ":" in config.host else config.host
         logger.info("serving on http://%s:%d", host, config.port)
         if config.workers > 1:
-            Multiprocess(settings, [listener]).run()
+            _Workers(settings, [listener]).run()
         else:
             uvicorn.Server(settings).run([listener])
 
@@ -93,7 +102,7 @@ def _bind(host: str, port: int) -> socket.socket:
 
 def _ready_redis(config: Config, stack: ExitStack) -> str:
     if config.redis_url:
-        asyncio.run(_inspect(config.redis_url, config.deadline_s))
+        asyncio.run(_inspect(config.redis_url, config))
         return config.redis_url
     try:
         return stack.enter_context(embedded_server(config.data_dir or DEFAULT_DATA_DIR))
@@ -101,15 +110,19 @@ def _ready_redis(config: Config, stack: ExitStack) -> str:
         raise StartError(str(error)) from None
 
 
-async def _inspect(url: str, deadline_s: float) -> None:
+async def _inspect(url: str, config: Config) -> None:
+    deadline_s = max(config.deadline_s, SHORTEST_INSPECTION_S)
     database = Database(Address.parse(url), deadline_s=deadline_s)
     try:
-        for risk in await risks(database):
+        for risk in await risks(database, config.wait_for_replicas):
             logger.warning(risk)
     except UnavailableError as error:
         if isinstance(error.__cause__, AuthenticationError):
             raise StartError("Redis refuses the user name or password of --redis-url") from None
-        logger.warning("starting without having checked Redis; requests get 503 until it answers")
+        if isinstance(error.__cause__, ResponseError):
+            logger.warning("Redis refuses INFO, so its eviction and persistence are not checked")
+        else:
+            logger.warning("starting without Redis; requests get 503 until it answers")
     finally:
         await database.topology.close()
 
@@ -121,6 +134,7 @@ def _worker_app(config: Config, redis_url: str, metrics_folder: Path | None) -> 
     # A full collection walks every cached agent, and holds up all requests meanwhile.
     gc.freeze()
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
+    logger.info("a worker has started", extra={"pid": os.getpid()})
     return app
 
 

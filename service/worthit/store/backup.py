@@ -121,6 +121,7 @@ class Backup:
             if kept_until >= now:
                 tasks += (task.id, record, task.serial, f"{kept_until} {task.id}")
                 last_kept = max(last_kept, kept_until)
+        keep_tasks_ms, keep_agent_ms = int((last_kept - now) * 1000), self._options.keep_agent_ms
         return Command.calling(
             scripts.RESTORE,
             where.slot,
@@ -130,8 +131,8 @@ class Backup:
             codec.FORMAT,
             json.encode(codec.summarize(agent, now)),
             state.snapshot,
-            int((last_kept - now) * 1000),
-            self._options.keep_agent_ms,
+            min(keep_tasks_ms, keep_agent_ms or keep_tasks_ms),
+            keep_agent_ms,
             *tasks,
         )
 

@@ -105,10 +105,14 @@ class Committer:
         if not jobs:
             return
         ends_at = min(job.queue[0].since for job in jobs) + self._options.deadline_s
-        sent, commands = await self._prepare(jobs, ends_at)
-        within_s = ends_at - time.monotonic()
-        replies = await self._database.attempt(commands, durable=True, within_s=within_s)
-        for job, reply in zip(sent, replies, strict=True):
+        try:
+            commands = await self._prepare(jobs, ends_at)
+            within_s = ends_at - time.monotonic()
+            replies = await self._database.attempt(commands, durable=True, within_s=within_s)
+        except Exception as error:
+            # A job that nobody ends would hold every later request for its agent.
+            replies = [error] * len(jobs)
+        for job, reply in zip(jobs, replies, strict=True):
             try:
                 self._finish(job, reply)
             except Exception as error:
@@ -125,7 +129,8 @@ class Committer:
                 self._fail(job, UnavailableError("the service is overloaded, or Redis is slow"))
         return fresh
 
-    async def _prepare(self, jobs: list[Job], ends_at: float) -> tuple[list[Job], list[Command]]:
+    async def _prepare(self, jobs: list[Job], ends_at: float) -> list[Command]:
+        """A commit for each job. One that fails here is taken out of `jobs`."""
         needed: set[str] = set()
         for job in jobs:
             job.take()
@@ -134,8 +139,8 @@ class Committer:
         if needed:
             groups = await self._groups.get_all(needed, (ends_at - time.monotonic()) / 2)
         now, options = time.time(), self._options
-        sent, commands = [], []
-        for job in jobs:
+        commands = []
+        for job in list(jobs):
             try:
                 command = job.draft.commit(
                     job.run(groups, now, options.limits),
@@ -146,11 +151,11 @@ class Committer:
                     options=options,
                 )
             except Exception as error:
+                jobs.remove(job)
                 self._fail(job, error)
             else:
-                sent.append(job)
                 commands.append(command)
-        return sent, commands
+        return commands
 
     def _finish(self, job: Job, reply: Any) -> None:
         if isinstance(reply, Exception):

@@ -91,10 +91,9 @@ class Draft:
     ) -> Command:
         """The command that checks this copy, and writes its changes if it has any."""
         summary = snapshot = b""
-        keep_tasks_ms = 0
+        keep_tasks_ms, keep_agent_ms = 0, options.keep_agent_ms
         events: list[Argument] = []
-        # WAIT covers only this connection's writes, so even a repeated answer must write.
-        if self.agent is not None and (self.is_changed or options.wait_for_replicas):
+        if self.agent is not None and self.is_changed:
             self._next_version = version
             summary = json.encode(codec.summarize(self.agent, now))
             snapshot = self._snapshot_if_due(self.agent)
@@ -107,6 +106,8 @@ class Draft:
                     events += (task.id, record, task.serial, f"{kept_until} {task.id}")
                 else:
                     events += (task.id, record, b"", b"")
+            if options.forgets_tasks_too:
+                keep_tasks_ms = keep_agent_ms
         else:
             self._next_version, version = self.version, b""
         new_ids, known_ids = task_ids
@@ -118,12 +119,13 @@ class Draft:
             version,
             worker,
             b"1" if wants_turn else b"0",
+            b"1" if options.wait_for_replicas else b"0",
             codec.FORMAT,
             summary,
             snapshot,
             int(now),
             keep_tasks_ms,
-            options.keep_agent_ms,
+            keep_agent_ms,
             len(new_ids),
             len(known_ids),
             *new_ids,
@@ -147,6 +149,8 @@ class Draft:
                 raise UnreadableError("it is damaged: its version is missing")
             self.snapshot_bytes = len(fields.get(b"snapshot", b""))
             self._tail = int(fields.get(b"tail", 0))
+            if self._tail < 0:
+                raise UnreadableError("it is damaged: its tail has a negative length")
             self._tasks, self._tasks_kept_until = {}, 0
             self._clear_changes()
         for record in records:

@@ -1,6 +1,7 @@
 """A group's record: what its new agents start with."""
 
 from collections.abc import Collection
+from contextlib import suppress
 
 from msgspec import DecodeError, Struct, msgpack
 
@@ -88,6 +89,9 @@ def _read(reply: list[bytes | None] | Exception) -> Group | Exception | None:
         return None
     try:
         codec.check_format(reply[0])
-        return Group.decode(reply[1], reply[2])
+        # Damaged experience is left out: newcomers can do without, and it is pooled again.
+        with suppress(UnreadableError):
+            return Group.decode(reply[1], reply[2])
+        return Group.decode(reply[1], None)
     except UnreadableError as error:
         return error

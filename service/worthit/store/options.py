@@ -27,3 +27,9 @@ class Options(Struct, frozen=True, kw_only=True):
     def keep_agent_ms(self) -> int:
         """0 keeps an agent for good."""
         return math.ceil((self.forget_after_s or 0) * 1000)
+
+    @property
+    def forgets_tasks_too(self) -> bool:
+        """Whether an idle agent goes before its tasks would, which then go with it."""
+        kept_s = max(self.history_s, self.limits.report_window_s)
+        return self.forget_after_s is not None and self.forget_after_s <= kept_s

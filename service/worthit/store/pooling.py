@@ -11,7 +11,7 @@ from worthit.learners.registry import LEARNERS
 from worthit.store import codec
 from worthit.store.activity import UNGROUPED, Activity
 from worthit.store.draft import as_fields
-from worthit.store.errors import UnreadableError
+from worthit.store.errors import UnavailableError, UnreadableError
 from worthit.store.groups import NO_GROUP, Experience, Groups
 from worthit.store.keys import AgentKeys
 from worthit.store.redis.command import Command
@@ -48,8 +48,11 @@ class Pooling:
             started = time.perf_counter()
             try:
                 await self._pool(name)
-            except UnreadableError as error:
-                logger.warning("a group cannot be pooled", extra={"cause": str(error)})
+            except UnavailableError:
+                raise
+            except Exception as error:
+                # Left unmarked, this group would come first again and hold up all the others.
+                logger.warning("a group cannot be pooled", extra={"cause": repr(error)})
             self._pooled_for[name] = active[name]
             self._time_left_s -= time.perf_counter() - started
 

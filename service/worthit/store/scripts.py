@@ -11,6 +11,7 @@ def _script(name: str) -> Script:
 
 COMMIT = _script("commit")
 HISTORY = _script("history")
+ERASE = _script("erase")
 DUMP = _script("dump")
 RESTORE = _script("restore")
 RESTORE_GROUP = _script("restore_group")

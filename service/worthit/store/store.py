@@ -51,11 +51,19 @@ class Store:
 
     async def delete(self, agent_id: str) -> None:
         """Works on a damaged agent too, and on a full Redis."""
-        summary = codec.decode_summary((await read_summaries(self.database, [agent_id]))[0])
-        erase = Command.on("UNLINK", *AgentKeys.of(agent_id).all)
-        if not await self.database.call(erase, durable=True):
-            raise no_such_agent()
+        where = AgentKeys.of(agent_id)
+        # Asked first, since an erasure that is sent twice finds nothing the second time.
+        existed, stored = await self.database.attempt(
+            [Command.on("EXISTS", where.state), Command.on("HGET", where.state, "summary")]
+        )
+        if isinstance(existed, Exception):
+            raise existed
+        erase = Command.calling(scripts.ERASE, where.slot, where.all)
+        await self.database.call(erase, durable=True)
         self.committer.forget(agent_id)
+        if not existed:
+            raise no_such_agent()
+        summary = codec.decode_summary(stored)
         # Should this fail, the next survey drops the id.
         with suppress(UnavailableError):
             await self.activity.drop(summary.group if summary else None, [agent_id])

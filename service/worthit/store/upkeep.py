@@ -24,8 +24,10 @@ async def follow_topology(database: Database) -> None:
     """A replaced master may go on taking writes for a while, so errors alone would not tell."""
     while True:
         await asyncio.sleep(TOPOLOGY_EVERY_S)
-        if database.topology.can_change:
+        try:
             await database.topology.refresh()
+        except Exception:
+            logger.exception("Redis's account of its servers cannot be read")
 
 
 async def tend_groups(database: Database, activity: Activity, options: Options) -> None:

@@ -3,14 +3,14 @@
 local state, tasks, history = KEYS[1], KEYS[2], KEYS[3]
 local seen_version = ARGV[1] -- '' for an agent that does not exist
 local new_version = ARGV[2] -- '' to check only
-local worker, wants_turn = ARGV[3], ARGV[4] == '1'
-local format, summary, snapshot = ARGV[5], ARGV[6], ARGV[7] -- snapshot is '' to extend the tail
-local now, keep_tasks_ms, keep_agent_ms = ARGV[8], ARGV[9], ARGV[10] -- '0' leaves an expiry as it is
+local worker, wants_turn, awaits_replicas = ARGV[3], ARGV[4] == '1', ARGV[5] == '1'
+local format, summary, snapshot = ARGV[6], ARGV[7], ARGV[8] -- snapshot is '' to extend the tail
+local now, keep_tasks_ms, keep_agent_ms = ARGV[9], ARGV[10], ARGV[11] -- '0' sets no expiry
 -- Then come task ids, first those assumed to be new. Then each event, as its task id, its record,
 -- and for an offer its serial and history entry.
-local first_id = 13
-local first_known_id = first_id + ARGV[11]
-local first_event = first_known_id + ARGV[12]
+local first_id = 14
+local first_known_id = first_id + ARGV[12]
+local first_event = first_known_id + ARGV[13]
 
 local TURN_MS, SWEEP_STEP = 100, 32
 
@@ -22,8 +22,19 @@ local function clock_ms()
   return time[1] * 1000 + math.floor(time[2] / 1000)
 end
 
+-- WAIT covers only this connection's writes, so an answer that changes nothing must make one.
+local function confirm()
+  if awaits_replicas and version ~= '' then redis.call('HSET', state, 'version', version) end
+  return 1
+end
+
+-- This very commit was made before, and its reply was lost.
+if version == new_version and version ~= '' then return confirm() end
+
 -- A worker that keeps losing the race for a busy agent takes a turn, so that it cannot starve.
-local others_turn = turn_of and turn_of ~= worker and clock_ms() < (tonumber(stored[4]) or 0)
+-- A turn that ends far ahead was given by a master whose clock ran fast.
+local turn_left_ms = turn_of and turn_of ~= worker and (tonumber(stored[4]) or 0) - clock_ms()
+local others_turn = turn_left_ms and turn_left_ms > 0 and turn_left_ms <= TURN_MS
 if others_turn and (new_version ~= '' or wants_turn) then return 0 end
 
 local holds = version == seen_version
@@ -49,7 +60,7 @@ local function end_turn()
 end
 if new_version == '' then
   end_turn()
-  return 1
+  return confirm()
 end
 
 -- An error undoes nothing, so whatever can fail comes before the first write. That write is an
@@ -78,7 +89,9 @@ for i = first_event, #ARGV, 4 do
   if ARGV[i + 2] ~= '' then redis.call('ZADD', history, ARGV[i + 2], ARGV[i + 3]) end
 end
 
-if keep_tasks_ms ~= '0' and redis.call('PTTL', tasks) < tonumber(keep_tasks_ms) then
+local ends_with_agent = keep_tasks_ms == keep_agent_ms
+if keep_tasks_ms ~= '0'
+  and (ends_with_agent or redis.call('PTTL', tasks) < tonumber(keep_tasks_ms)) then
   redis.call('PEXPIRE', tasks, keep_tasks_ms)
   redis.call('PEXPIRE', history, keep_tasks_ms)
 end

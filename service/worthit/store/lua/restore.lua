@@ -5,8 +5,11 @@ local format, summary, snapshot = ARGV[3], ARGV[4], ARGV[5]
 local keep_tasks_ms, keep_agent_ms = ARGV[6], ARGV[7]
 local first_task = 8 -- each is its id, record, serial and history entry
 
--- A repeat of this very call has nothing left to do.
-if redis.pcall('HGET', state, 'version') == version then return 1 end
+-- A repeat of this very call only makes a write for WAIT to cover.
+if redis.pcall('HGET', state, 'version') == version then
+  redis.call('HSET', state, 'version', version)
+  return 1
+end
 if not overwrite and redis.call('EXISTS', state) == 1 then return 0 end
 
 -- A full Redis refuses only a script's first write, and only one that adds data.

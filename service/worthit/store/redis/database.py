@@ -18,7 +18,18 @@ logger = logging.getLogger("worthit")
 
 ASKING = pack(("ASKING",))
 SLOT_MOVING_PAUSE_S = 0.01
+# Enough for a redirection and a lost script. After more, a slot is most likely on the move.
+SENDS_WITHOUT_PAUSE = 3
 COMPLAIN_EVERY_S = 5.0
+
+REFUSALS_IN_WORDS = {
+    "OOM": "Redis is full",
+    "READONLY": "Redis is read-only",
+    "MISCONF": "Redis cannot write to its disk",
+    "LOADING": "Redis is loading its data",
+    "NOREPLICAS": "Redis has too few replicas",
+    "CLUSTERDOWN": "the Redis cluster is down",
+}
 
 
 class _Pipeline:
@@ -31,6 +42,7 @@ class _Pipeline:
         self.unanswered = set(self.unsent)
         self.asked_elsewhere: dict[int, Node] = {}
         self.failures: dict[int, Exception] = {}
+        self.sends = 0
 
     def settle(self, index: int, reply: Any) -> None:
         self.replies[index] = reply
@@ -48,7 +60,7 @@ class Database:
         wait_for_replicas: int = 0,
         on_round_trip: Callable[[float], None] = lambda seconds: None,
     ) -> None:
-        self.topology = Topology(address)
+        self.topology = Topology(address, deadline_s)
         self.deadline_s = deadline_s
         self._wait_for_replicas = wait_for_replicas
         self._on_round_trip = on_round_trip
@@ -90,6 +102,9 @@ class Database:
         return self.topology.first_slots()
 
     async def _send_all(self, pipeline: _Pipeline, replicas: int) -> None:
+        if pipeline.sends >= SENDS_WITHOUT_PAUSE:
+            await asyncio.sleep(SLOT_MOVING_PAUSE_S)
+        pipeline.sends += 1
         lost = None
         if pipeline.failures or self.topology.owners[0] is None:
             lost = await self.topology.refresh()
@@ -127,16 +142,12 @@ class Database:
         unconfirmed = None
         if replicas and not (isinstance(replies[-1], int) and replies[-1] >= replicas):
             unconfirmed = self._unavailable("too few Redis replicas confirmed the write")
-        slot_is_moving = False
         for index, place in zip(indexes, places, strict=True):
             reply = replies[place]
             if isinstance(reply, exceptions.ResponseError):
-                slot_is_moving |= isinstance(reply, exceptions.TryAgainError)
                 self._refused(pipeline, index, reply, node)
             else:
                 pipeline.settle(index, unconfirmed or reply)
-        if slot_is_moving:
-            await asyncio.sleep(SLOT_MOVING_PAUSE_S)
 
     def _refused(
         self, pipeline: _Pipeline, index: int, error: exceptions.ResponseError, node: Node
@@ -176,10 +187,8 @@ class Database:
 
 def _in_words(error: Exception) -> str:
     """What callers are told. The cause names hosts, so only the log gets it."""
-    if isinstance(error, exceptions.OutOfMemoryError) or "OOM" in str(error):
-        return "Redis is full"
-    if isinstance(error, exceptions.ReadOnlyError) or "READONLY" in str(error):
-        return "Redis is read-only"
+    if words := REFUSALS_IN_WORDS.get(getattr(error, "status_code", "")):
+        return words
     if isinstance(error, exceptions.ResponseError):
         return "Redis refuses the command"
     return "Redis cannot be reached"
