@@ -7,8 +7,9 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO
 from urllib.parse import quote
@@ -16,8 +17,10 @@ from urllib.parse import quote
 logger = logging.getLogger("worthit")
 
 LONGEST_SOCKET_PATH = 100
-LAST_SERVER_EXIT_S = 30.0
+SERVER_EXIT_S = 30.0
 RESTART_PAUSE_S = 0.5
+ANSWER_S = 1.0
+SOCKET = "valkey.sock"
 
 
 class EmbeddedServerError(Exception):
@@ -36,19 +39,23 @@ def server_binary() -> Path:
 def embedded_server(folder: Path) -> Iterator[str]:
     """Serve the data in `folder` until the block ends, and yield the server's URL."""
     folder = folder.resolve()
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with ExitStack() as stack:
-        stack.enter_context(_locked(folder / "service.lock", patience_s=0))
-        # The server holds this one too, so a killed service's server has left before ours starts.
-        server_lock = stack.enter_context(_locked(folder / "server.lock", LAST_SERVER_EXIT_S))
-        socket_path = folder / "valkey.sock"
-        if len(bytes(socket_path)) > LONGEST_SOCKET_PATH:
-            socket_path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "valkey.sock"
-        keeper = _Keeper(folder, socket_path, server_lock)
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            stack.enter_context(_locked(folder / "service.lock", patience_s=0))
+            socket_path = stack.enter_context(_short_way_to(folder)) / SOCKET
+            # The server holds this lock too, so a killed service's has left before ours starts.
+            dismiss = partial(_ask, socket_path, b"SHUTDOWN")
+            lock = stack.enter_context(_locked(folder / "server.lock", SERVER_EXIT_S, dismiss))
+            keeper = _Keeper(folder, socket_path, lock)
+        except OSError as error:
+            raise EmbeddedServerError(
+                f"cannot keep data in {folder}: {error.strerror}; see --data-dir"
+            ) from None
         stack.callback(keeper.stop)
         keeper.wait_until_ready()
         keeper.start()
-        yield f"unix://{quote(str(socket_path))}"
+        yield f"unix://{quote(bytes(socket_path))}"
 
 
 class _Keeper(threading.Thread):
@@ -66,10 +73,13 @@ class _Keeper(threading.Thread):
             if self._server.poll() is not None:
                 logger.error("the embedded server stopped; starting it again")
                 self._dismiss_watchdog()
-                self._launch()
+                try:
+                    self._launch()
+                except OSError as error:
+                    logger.error("the embedded server cannot start", extra={"cause": str(error)})
 
     def wait_until_ready(self) -> None:
-        while not self._answers():
+        while not _ask(self._socket_path, b"PING").startswith(b"+PONG"):
             if self._server.poll() is not None:
                 last_words = self._log.read_text(errors="replace").strip().splitlines()[-1:]
                 raise EmbeddedServerError(
@@ -82,13 +92,18 @@ class _Keeper(threading.Thread):
         if self.is_alive():
             self.join()
         self._server.terminate()
-        self._server.wait()
+        try:
+            self._server.wait(SERVER_EXIT_S)
+        except subprocess.TimeoutExpired:
+            # Every write is on disk already.
+            self._server.kill()
+            self._server.wait()
         self._dismiss_watchdog()
 
     def _launch(self) -> None:
         settings = {
             "port": "0",
-            "unixsocket": str(self._socket_path),
+            "unixsocket": SOCKET,
             "unixsocketperm": "600",
             "pidfile": "valkey.pid",
             "appendonly": "yes",
@@ -119,20 +134,39 @@ class _Keeper(threading.Thread):
         )
 
     def _dismiss_watchdog(self) -> None:
-        self._watchdog.communicate(b"\n")
+        if self._watchdog.returncode is None:
+            self._watchdog.communicate(b"\n")
 
-    def _answers(self) -> bool:
-        with socket.socket(socket.AF_UNIX) as connection:
-            try:
-                connection.connect(str(self._socket_path))
-                connection.sendall(b"PING\r\n")
-                return connection.recv(64).startswith(b"+PONG")
-            except OSError:
-                return False
+
+def _ask(socket_path: Path, command: bytes) -> bytes:
+    """The start of the server's reply, or nothing."""
+    with suppress(OSError), socket.socket(socket.AF_UNIX) as connection:
+        connection.settimeout(ANSWER_S)
+        connection.connect(str(socket_path))
+        connection.sendall(command + b"\r\n")
+        return connection.recv(64)
+    return b""
 
 
 @contextmanager
-def _locked(path: Path, patience_s: float) -> Iterator[IO[str]]:
+def _short_way_to(folder: Path) -> Iterator[Path]:
+    """The folder, or a link to it if a socket's address cannot hold its path."""
+    if len(bytes(folder / SOCKET)) <= LONGEST_SOCKET_PATH:
+        yield folder
+        return
+    is_short = len(tempfile.gettempdir()) < LONGEST_SOCKET_PATH // 2
+    with tempfile.TemporaryDirectory(
+        prefix="worthit-", dir=None if is_short else "/tmp"
+    ) as private:
+        link = Path(private) / "data"
+        link.symlink_to(folder)
+        yield link
+
+
+@contextmanager
+def _locked(
+    path: Path, patience_s: float, hurry_holder: Callable[[], object] = lambda: None
+) -> Iterator[IO[str]]:
     gives_up_at = time.monotonic() + patience_s
     with path.open("w") as file:
         while True:
@@ -144,5 +178,6 @@ def _locked(path: Path, patience_s: float) -> Iterator[IO[str]]:
                     raise EmbeddedServerError(
                         f"another worthit is using {path.parent}; stop it or change --data-dir"
                     ) from None
+                hurry_holder()
                 time.sleep(0.05)
         yield file
