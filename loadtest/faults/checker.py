@@ -1,0 +1,96 @@
+"""Holds what Redis has against what the clients were told."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import NamedTuple
+
+from loadtest.faults.ledger import Entry, Ledger
+from loadtest.servers.polling import PATIENCE_S
+from worthit.agent.errors import NotFoundError
+from worthit.agent.tally import Tally
+from worthit.agent.task import Task
+from worthit.api.schemas.tasks import answer_to
+from worthit.store.actions import Inspect
+from worthit.store.options import Options
+from worthit.store.store import Store, open_store
+from worthit_client import Answer
+
+PAGE = 500
+
+
+class Breach(StrEnum):
+    LOST = "lost"
+    COUNTED_TWICE = "counted twice"
+    TWO_ANSWERS = "two answers"
+    REFUSED = "refused"
+
+
+class Finding(NamedTuple):
+    breach: Breach
+    detail: str
+
+
+class Stored(NamedTuple):
+    tally: Tally
+    tasks: list[Task]
+
+
+async def read_back(redis_url: str, agents: list[str]) -> dict[str, Stored]:
+    """Through a new store, so that no worker's cache has a say."""
+    async with open_store(redis_url, Options(deadline_s=PATIENCE_S)) as store:
+        return {agent_id: await _read_agent(store, agent_id) for agent_id in agents}
+
+
+def check(ledger: Ledger, stored: dict[str, Stored]) -> list[Finding]:
+    """Every request was retried until it was answered, so the two sides must match exactly."""
+    by_agent: dict[str, list[Entry]] = defaultdict(list)
+    for entry in ledger.entries:
+        by_agent[entry.offer["agent_id"]].append(entry)
+    findings = [Finding(Breach.REFUSED, refusal) for refusal in ledger.refusals]
+    for agent_id, (tally, tasks) in stored.items():
+        records = {task.id: task for task in tasks}
+        found = [*_check_totals(by_agent[agent_id], tally, len(tasks))]
+        for entry in by_agent[agent_id]:
+            found += _check_task(entry, records.get(entry.answers[0].task_id))
+        findings += [Finding(breach, f"{agent_id}: {detail}") for breach, detail in found]
+    return findings
+
+
+def _check_totals(entries: list[Entry], tally: Tally, records: int) -> Iterator[Finding]:
+    rewards = [entry.report["reward"] or 0.0 for entry in entries if entry.report]
+    for name, told, held in (
+        ("offers", len(entries), tally.offers_seen),
+        ("records", len(entries), records),
+        ("accepted", sum(entry.answers[0].accepted for entry in entries), tally.accepted),
+        ("reports", len(rewards), tally.completed),
+        ("pay", sum(rewards), tally.total_reward),
+    ):
+        if held != told:
+            breach = Breach.LOST if held < told else Breach.COUNTED_TWICE
+            yield Finding(breach, f"{name}: {told} acknowledged, {held} stored")
+
+
+def _check_task(entry: Entry, task: Task | None) -> Iterator[Finding]:
+    task_id = entry.offer["task_id"]
+    if task is None:
+        yield Finding(Breach.LOST, f"{task_id} was answered, and has no record")
+        return
+    if len(answers := {*entry.answers, Answer(**answer_to(task))}) > 1:
+        yield Finding(Breach.TWO_ANSWERS, f"{task_id} has {len(answers)} answers")
+    if entry.report and (task.report and task.report.reward) != entry.report["reward"]:
+        yield Finding(Breach.LOST, f"{task_id} was reported, and its record lacks the report")
+    if sum(receipt.status != "duplicate" for receipt in entry.receipts) > 1:
+        yield Finding(Breach.COUNTED_TWICE, f"{task_id}'s report was recorded more than once")
+
+
+async def _read_agent(store: Store, agent_id: str) -> Stored:
+    try:
+        tally = await store.run(agent_id, Inspect(lambda agent, now: agent.life.tally))
+    except NotFoundError:
+        return Stored(Tally(), [])
+    tasks, serial = await store.history(agent_id, from_serial=None, limit=PAGE)
+    while serial is not None:
+        older, serial = await store.history(agent_id, from_serial=serial, limit=PAGE)
+        tasks += older
+    return Stored(tally, tasks)
