@@ -288,7 +288,6 @@ def test_it_works_under_a_proxys_prefix_and_asks_for_nothing_outside_it(page, se
     assert strays == []
 
 
-@pytest.mark.xfail(strict=True, reason="Chromium ignores a challenge that ends in a bare Bearer")
 def test_a_browser_is_asked_for_the_key_and_only_the_operators_signs_it_in(
     browser, service, client
 ):

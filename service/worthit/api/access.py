@@ -13,7 +13,7 @@ from worthit.api.problems import ProblemError
 
 ALGORITHM = "HS256"
 # Basic is what makes a browser ask for the key, for the console.
-CHALLENGE = {"www-authenticate": 'Basic realm="worthit", Bearer'}
+CHALLENGE = {"www-authenticate": 'Basic realm="worthit", Bearer realm="worthit"'}
 
 
 class Caller(Struct, frozen=True):
