@@ -1,4 +1,5 @@
 import random
+import re
 
 from worthit_client import ConflictError, InvalidRequestError, NotFoundError
 
@@ -53,3 +54,13 @@ def test_a_batch_too_long_is_refused_whole(http, agent_id):
 
 def test_an_empty_batch_has_an_empty_answer(client):
     assert client.propose_batch([]) == client.complete_batch([]) == []
+
+
+def test_an_items_error_is_counted_though_the_batch_is_a_200(http):
+    def counted():
+        found = re.search(r'failed_items_total{status="422"} (\S+)', http.get("/metrics").text)
+        return float(found[1]) if found else 0
+
+    before = counted()
+    assert http.post("/complete/batch", json={"items": [{}, 7]}).status_code == 200
+    assert counted() == before + 2

@@ -16,6 +16,7 @@ class Context(Struct, gc=False):
     metrics: Metrics
     guard: Guard
     caller: Caller
+    request_id: bytes
 
 
 async def _context(request: Request) -> Context:

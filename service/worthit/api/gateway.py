@@ -102,7 +102,9 @@ class Gateway:
         direct = scope["route"] = self._direct.get(path) if method == "POST" else None
         caller = self._guard.admit(method, path, headers)
         body = await read_body(path, headers, receive) if method in ("POST", "PUT") else b""
-        context = Context(scope["state"]["store"], self._metrics, self._guard, caller)
+        context = Context(
+            scope["state"]["store"], self._metrics, self._guard, caller, reply.request_id
+        )
         if direct is not None:
             return await reply.json(await direct.endpoint(direct.parse(body), context))
 

@@ -62,6 +62,7 @@ class Metrics(Observer):
         self._hits, self._misses = lookups.labels("hit"), lookups.labels("miss")
         self._round_trips = latency("redis", "Round trips to Redis, each a whole pipeline.")
         self._requests = cache(counter("requests", "HTTP requests.", "route", "status").labels)
+        self.failed_items = cache(counter("failed_items", "Errors in batches.", "status").labels)
         self._latency = cache(latency("request", "Time taken to answer.", "route").labels)
         for route, status in itertools.product(sorted(TASK_PATHS), (200, 500, 503)):
             self._requests(route, status)

@@ -58,7 +58,11 @@ async def complete(body: Report, context: Current) -> Receipt:
 async def propose_batch(body: Offers, context: Current) -> Answers:
     """Many offers. Each gets its own answer or error, and those of one agent keep their order."""
     results = await _run_all(body.items, _proposal, context)
-    return {"items": [_failed(r) if isinstance(r, Exception) else answer_to(r) for r in results]}
+    return {
+        "items": [
+            _failed(r, context) if isinstance(r, Exception) else answer_to(r) for r in results
+        ]
+    }
 
 
 @router.post("/complete/batch", responses=errors(429))
@@ -69,7 +73,7 @@ async def complete_batch(body: Reports, context: Current) -> Receipts:
     for report, result in zip(body.items, results, strict=True):
         if isinstance(result, Exception):
             _count_refusal(result, context)
-            items.append(_failed(result))
+            items.append(_failed(result, context))
         else:
             items.append(_receipt(report, *result, context))
     return {"items": items}
@@ -124,7 +128,10 @@ async def _run_all(
     return results
 
 
-def _failed(error: Exception) -> FailedItem:
+def _failed(error: Exception, context: Context) -> FailedItem:
+    problem = ProblemError.of(error).problem
+    context.metrics.failed_items(problem["status"]).inc()
     if not isinstance(error, FORESEEN):
-        logger.error("an item of a batch failed", exc_info=error)
-    return {"error": ProblemError.of(error).problem}
+        fields = {"request_id": context.request_id.decode()}
+        logger.error("an item of a batch failed", extra=fields, exc_info=error)
+    return {"error": problem}
