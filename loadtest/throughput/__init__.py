@@ -1,0 +1,1 @@
+"""The service under a fleet's load, against an empty FastAPI route in the same run."""

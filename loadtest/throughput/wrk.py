@@ -1,0 +1,47 @@
+"""One run of wrk."""
+
+import json
+import secrets
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+SCRIPT = Path(__file__).with_name("load.lua")
+
+
+@dataclass(frozen=True)
+class Load:
+    agents: int
+    connections: int = 64
+    batch: int = 1
+    reports: bool = True
+    requests_per_s: float = 0
+    """0 sends each request as soon as the last on its connection is answered."""
+
+
+@dataclass(frozen=True)
+class Run:
+    requests: int
+    seconds: float
+    errors: int
+    p50_ms: float
+    p99_ms: float
+
+
+def drive(url: str, load: Load, seconds: int) -> Run:
+    options = f"--threads 1 --connections {load.connections} --duration {seconds}s --timeout 10s"
+    mix = "reports" if load.reports else "offers"
+    words = (
+        load.agents,
+        load.batch,
+        secrets.token_hex(3),
+        mix,
+        load.requests_per_s,
+        load.connections,
+    )
+    output = subprocess.check_output(
+        ["wrk", *options.split(), "--script", SCRIPT, url, "--", *map(str, words)],
+        text=True,
+        timeout=seconds + 30,
+    )
+    return Run(**json.loads(output.splitlines()[-1]))
