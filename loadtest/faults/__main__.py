@@ -30,6 +30,10 @@ def main(
     deduplication: Annotated[
         bool, Option(help="Without it, the checker should fail.")
     ] = Plan.deduplication,
+    binary: Annotated[
+        Path | None,
+        Option(exists=True, help="A redis-server to use instead of the bundled Valkey."),
+    ] = Plan.binary,
     time_limit_s: Annotated[float, Option(min=1, max=3600)] = Plan.time_limit_s,
 ) -> None:
     """Break a service and its Redis on loopback under load, and check that every answer holds."""
@@ -41,6 +45,7 @@ def main(
         seed=seed,
         failover=failover,
         deduplication=deduplication,
+        binary=binary and binary.absolute(),
         time_limit_s=time_limit_s,
     )
     with tempfile.TemporaryDirectory(prefix="worthit-faults-") as folder:

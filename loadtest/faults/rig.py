@@ -24,10 +24,12 @@ class Rig:
 
 
 @contextmanager
-def open_rig(folder: Path, *, workers: int, failover: bool) -> Iterator[Rig]:
+def open_rig(folder: Path, *, workers: int, failover: bool, binary: Path | None) -> Iterator[Rig]:
     """With `failover`, each master has a replica, and the service waits for it."""
     with ExitStack() as stack:
-        cluster = stack.enter_context(open_cluster(folder, replicas=failover, proxied=True))
+        cluster = stack.enter_context(
+            open_cluster(folder, replicas=failover, proxied=True, binary=binary)
+        )
         flags = ("--redis-url", cluster.url, "--wait-for-replicas", int(failover))
         services = [
             stack.enter_context(Service(folder, *flags, workers=workers)) for _ in range(REPLICAS)

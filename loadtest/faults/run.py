@@ -33,6 +33,7 @@ class Plan:
     workers: int = 2
     failover: bool = False
     deduplication: bool = True
+    binary: Path | None = None
     time_limit_s: float = 900
     injuries: Sequence[Injury] = tuple(INJURIES)
 
@@ -57,7 +58,9 @@ def run(plan: Plan, folder: Path, say: Callable[[str], None] = lambda line: None
     with ExitStack() as stack:
         if not plan.deduplication:
             stack.enter_context(without_deduplication(folder))
-        rig = stack.enter_context(open_rig(folder, workers=plan.workers, failover=plan.failover))
+        rig = stack.enter_context(
+            open_rig(folder, workers=plan.workers, failover=plan.failover, binary=plan.binary)
+        )
         with rig.services[0].patient_client() as client:
             for agent_id, policy in zip(agents, cycle(POLICIES)):
                 client.configure_agent(agent_id, {"policy": policy})

@@ -22,5 +22,6 @@ def without_deduplication(folder: Path) -> Iterator[None]:
     if CHECK not in (source := script.read_text()):
         raise LookupError(f"commit.lua no longer holds {CHECK}")
     script.write_text(source.replace(CHECK, CHECK_UNLESS_WRITING))
-    with patch.dict(os.environ, PYTHONPATH=str(copy.parent)):
+    search_path = filter(None, [str(copy.parent), os.environ.get("PYTHONPATH")])
+    with patch.dict(os.environ, PYTHONPATH=os.pathsep.join(search_path)):
         yield

@@ -20,7 +20,7 @@ NODE_TIMEOUT_MS = 1500
 class Member(Server):
     """With a proxy, it announces the proxy's port, so that all its clients pass through that."""
 
-    def __init__(self, folder: Path, node_timeout_ms: int) -> None:
+    def __init__(self, folder: Path, node_timeout_ms: int, binary: Path | None) -> None:
         self.bus_port = quiet_port()
         super().__init__(
             folder,
@@ -31,6 +31,7 @@ class Member(Server):
             "cluster-require-full-coverage no",
             "cluster-replica-validity-factor 0",
             "cluster-allow-replica-migration no",
+            binary=binary,
         )
         self.public_port = self.port
 
@@ -122,11 +123,11 @@ class Cluster:
 
 @contextmanager
 def open_cluster(
-    folder: Path, *, replicas: bool = False, proxied: bool = False
+    folder: Path, *, replicas: bool = False, proxied: bool = False, binary: Path | None = None
 ) -> Iterator[Cluster]:
     # With no replica to take over, a short timeout could only make a busy machine look dead.
     node_timeout_ms = NODE_TIMEOUT_MS if replicas else 10 * NODE_TIMEOUT_MS
-    members = [Member(folder, node_timeout_ms) for _ in range(MASTERS * (1 + replicas))]
+    members = [Member(folder, node_timeout_ms, binary) for _ in range(MASTERS * (1 + replicas))]
     with ExitStack() as stack:
         proxies = []
         for member in members:

@@ -60,6 +60,18 @@ async def test_a_listing_that_slots_moved_under_is_refused_not_left_short(cluste
         await worker.store.agents(search="", cursor=cursor, limit=5)
 
 
+async def test_a_silent_master_holds_up_only_its_own_agents(cluster, connect):
+    worker, silent = await connect(cluster.url), cluster.masters[0]
+    names = [f"neighbour-{number}" for number in range(12)]
+    held = {name for name in names if cluster.owner(AgentKeys.of(name).slot) is silent}
+    await worker.offer_to_each(names)
+    with silent.frozen():
+        offers = {name: asyncio.ensure_future(worker.offer(name, "second")) for name in names}
+        await asyncio.wait([offers[name] for name in names if name not in held])
+        assert {name for name in names if not offers[name].done()} == held != set()
+    assert {task.serial for task in await asyncio.gather(*offers.values())} == {2}
+
+
 async def test_one_member_under_a_plain_url_leads_to_the_whole_cluster(cluster, connect):
     worker = await connect(cluster.members[1].url)
     names = [f"plain-{number}" for number in range(20)]
