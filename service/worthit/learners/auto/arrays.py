@@ -17,26 +17,26 @@ else:
     Singles = array
 """Single precision in memory too, so that storing it loses nothing."""
 
+_BIG_ENDIAN = sys.byteorder == "big"
 _DOUBLES = np.dtype("<f8")
 
 
 def pack(value: Floats | Singles) -> bytes:
     if isinstance(value, array):
-        return _little_endian(value[:]).tobytes()
+        return (_swapped(value) if _BIG_ENDIAN else value).tobytes()
     return value.take(_triangle(len(value))).astype(_DOUBLES, copy=False).tobytes()
 
 
 def unpack(kind: type, data: bytes) -> Floats | Singles:
     if kind is array:
-        return _little_endian(array("f", data))
-    triangle = np.frombuffer(data, _DOUBLES)
-    return triangle.take(_square(len(triangle)))
+        return _swapped(array("f", data)) if _BIG_ENDIAN else array("f", data)
+    return np.frombuffer(data, _DOUBLES)[_square(len(data) // _DOUBLES.itemsize)]
 
 
-def _little_endian(singles: Singles) -> Singles:
-    if sys.byteorder == "big":
-        singles.byteswap()
-    return singles
+def _swapped(singles: Singles) -> Singles:
+    swapped = singles[:]
+    swapped.byteswap()
+    return swapped
 
 
 def symmetric(matrix: Floats) -> Floats:

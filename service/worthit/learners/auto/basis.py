@@ -9,12 +9,12 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 from msgspec import Struct
 
-from worthit.learners.auto.arrays import Floats
+from worthit.learners.auto.arrays import Floats, Singles
 from worthit.learners.auto.units import NEGLIGIBLE, typical_size
 from worthit.learners.base import Offer
 
@@ -23,11 +23,12 @@ Shown = int
 DISTANCE, QUOTE = 1, 2
 
 # Knots for the duration, then the distance and the quote. A quote leaves less to explain.
-KNOTS = {0: (16,), DISTANCE: (9, 7), QUOTE: (7, 4), DISTANCE + QUOTE: (5, 3, 3)}
+KNOTS = {0: (16,), DISTANCE: (8, 7), QUOTE: (7, 4), DISTANCE + QUOTE: (5, 3, 3)}
 NARROWEST, WIDEST = 0.25, 1.6
 FARTHEST = 1e6
 """Keeps a position short of the last knot, whatever the rounding."""
 SHAPES = 4
+STIFFNESS = 1.4
 CURVE_LENGTH, WAVE_LENGTH = 0.35, 0.15
 TYPICAL_SIZE = 2.0
 # Keeps the typical size itself, which real tasks often have exactly, off every border.
@@ -48,7 +49,7 @@ def quantities(offer: Offer) -> tuple[float, ...]:
 
 class Axis(Struct, array_like=True, gc=False):
     unit: float
-    knots: list[float]
+    knots: Singles
     """Rising from 0 to 1, closest where offers are most common."""
 
     @classmethod
@@ -61,7 +62,7 @@ class Axis(Struct, array_like=True, gc=False):
         spread = math.sqrt((1 + sum(logs[:-1])) / max(len(logs), 1))
         power = min(max(spread, NARROWEST), WIDEST)
         inner = (1 / (1 + ((knots - 1 - knot) / knot) ** power) for knot in range(1, knots - 1))
-        return cls(unit, [0.0, *inner, 1.0])
+        return cls(unit, Singles("f", [0.0, *inner, 1.0]))
 
     def covers(self, value: float) -> bool:
         """Whether the knots are still placed well for offers around this value."""
@@ -69,7 +70,7 @@ class Axis(Struct, array_like=True, gc=False):
 
     def conversion(self, other: "Axis") -> Floats:
         """The matrix that takes a line's heights at the other's knots to its heights at these."""
-        knots = np.array(self.knots)
+        knots = np.array(self.knots, dtype=np.float64)
         stretched = knots * self.unit / other.unit
         growth = 1 - knots + stretched
         columns = [
@@ -99,21 +100,27 @@ class Basis(Struct, array_like=True, gc=False):
 
         A position counts knots through all the axes, and is fractional between two knots.
         """
-        row = np.zeros(self.width + 1)
-        positions = []
-        first, total = 0, 0.0
-        for axis, value in zip(self.axes, quantities(offer), strict=False):
-            growth, knots = 1 + abs(value) / axis.unit, axis.knots
-            place = 1 - 1 / growth if growth < FARTHEST else 1 - 1 / FARTHEST
-            right = bisect_right(knots, place, 1, len(knots) - 1)
-            beyond = (place - knots[right - 1]) / (knots[right] - knots[right - 1])
-            right += first
-            row[right - 1], row[right] = growth - growth * beyond, growth * beyond
-            positions.append(right - 1 + beyond)
+        axes, values = self.axes, quantities(offer)
+        total = 0.0
+        for index, axis in enumerate(axes):
+            total += 1 + abs(values[index]) / axis.unit
+        row, positions, first = np.zeros(self.width + 1), [], 0
+        for index, axis in enumerate(axes):
+            growth, knots = 1 + abs(values[index]) / axis.unit, axis.knots
+            place = 1 - 1 / (growth if growth < FARTHEST else FARTHEST)
+            right = bisect_right(knots, place)
+            left_place = knots[right - 1]
+            beyond = (place - left_place) / (knots[right] - left_place)
+            left, weight = first + right - 1, growth / total
+            row[left] = weight - weight * beyond
+            row[left + 1] = weight * beyond
+            positions.append(left + beyond)
             first += len(knots)
-            total += growth
-        row /= total
-        return row, total / len(positions), positions
+        return row, total / len(axes), positions
+
+    def end_of_axis(self, knot: int) -> int:
+        """The first knot past the axis that this one is on."""
+        return next(end for end in accumulate(len(axis.knots) for axis in self.axes) if end > knot)
 
     def kinks(self, heights: list[float]) -> list[float]:
         """For the span after each knot, how far its rise differs from that of its neighbours."""
@@ -139,7 +146,7 @@ class Basis(Struct, array_like=True, gc=False):
         shapes = _bent_shapes(tuple(len(axis.knots) for axis in self.axes)).copy()
         first = 0
         for index, axis in enumerate(self.axes):
-            tilt = 2 * np.array(axis.knots) - 1
+            tilt = 2 * np.array(axis.knots, dtype=np.float64) - 1
             block = slice(first, first + len(tilt))
             shapes[SHAPES * index, block, block] = 1 + 2 * tilt[:, None] * tilt
             first = block.stop
@@ -162,7 +169,8 @@ def _bent_shapes(knots: tuple[int, ...]) -> Floats:
     shapes = np.zeros((len(knots), SHAPES, sum(knots), sum(knots)))
     first = 0
     for axis, count in enumerate(knots):
-        places = np.linspace(0, 1, count)
+        # Small tasks say little through the noise, so a line is held stiffer among them.
+        places = np.linspace(0, 1, count) ** STIFFNESS
         apart = np.abs(places[:, None] - places)
         block = slice(first, first + count)
         shapes[axis, 1:, block, block] = (

@@ -13,7 +13,6 @@ CELLS_PER_KNOT = 3
 CELL_VARIANCE = 5e-5
 # A correction this many variances from zero is believed on its own evidence, whatever the prior.
 SIGNIFICANT = 12.0
-WATCHED_SPANS = 3
 KINK_IN_SCATTERS = 0.3
 PROVEN_CHANCE = 0.9
 
@@ -66,19 +65,26 @@ class Detail(Struct, array_like=True, gc=False):
         if slices := self.spans.get(int(position)):
             slices.add(int(position % 1 * jump.SLICES), height, weight)
 
-    def watch_kinks(self, heights: list[float], kinks: list[float], scatter: float) -> None:
-        """Look for jumps in the spans with the sharpest kinks, and keep those already found."""
-        proven = {
-            knot
+    def watch_kinks(
+        self, heights: list[float], kinks: list[float], scatter: float, spans: int
+    ) -> list[tuple[int, float]]:
+        """Watch so many spans with the sharpest kinks, and keep those with a proven jump.
+
+        Returns the left knot of each span that may hold a jump, and that jump's expected square.
+        """
+        chances = {
+            knot: jump.chance_of_jump(slices, *heights[knot : knot + 2])
             for knot, slices in self.spans.items()
-            if jump.chance_of_jump(slices, *heights[knot : knot + 2]) > PROVEN_CHANCE
         }
         kinked = [knot for knot, kink in enumerate(kinks) if kink > KINK_IN_SCATTERS * scatter]
-        kinked.sort(key=lambda knot: (knot not in proven, -kinks[knot]))
+        kinked.sort(key=lambda knot: (chances.get(knot, 0.0) < PROVEN_CHANCE, -kinks[knot]))
         self.spans = {
-            knot: self.spans.get(knot) or Tallies.blank(jump.SLICES)
-            for knot in kinked[:WATCHED_SPANS]
+            knot: self.spans.get(knot) or Tallies.blank(jump.SLICES) for knot in kinked[:spans]
         }
+        return [
+            (knot, chances.get(knot, jump.PRIOR_CHANCE) * (heights[knot + 1] - heights[knot]) ** 2)
+            for knot in self.spans
+        ]
 
     def fade(self, kept: float) -> None:
         for tallies in (self.cells, *self.spans.values()):

@@ -103,7 +103,7 @@ class Feature(Struct, array_like=True, gc=False):
 
     def _labels(self, value: float | str) -> list[tuple[str | float, float]]:
         if isinstance(value, str):
-            return [(shortened(value), 1.0)]
+            return [(_shortened(value), 1.0)]
         if not self.step:
             return []
         steps, beyond = divmod(value, self.step)
@@ -125,7 +125,7 @@ class Feature(Struct, array_like=True, gc=False):
             self.first_values = []
 
 
-def shortened(text: str) -> str:
+def _shortened(text: str) -> str:
     if len(text) <= LONGEST_LABEL:
         return text
     return f"{text[: LONGEST_LABEL - 8]}{zlib.crc32(text.encode(errors='replace')):08x}"

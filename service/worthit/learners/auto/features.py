@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from worthit.learners.auto.effect import Effect
-from worthit.learners.auto.feature import Feature, shortened
+from worthit.learners.auto.feature import Feature
 
 MOST_FEATURES = 48
 MOST_LABELS = 400
@@ -28,7 +28,7 @@ class Features(Struct, array_like=True, gc=False):
         """The effects on an offer, and the part of their variance that is worth exploring."""
         terms, doubt, tilt = [], 0.0, 1 - 2 / size
         for name, value in values.items():
-            feature = self.by_name.get(shortened(name))
+            feature = self.by_name.get(name)
             if feature is None:
                 continue
             worth = LABELS_WORTH_TRYING / max(len(feature.labels), LABELS_WORTH_TRYING)
@@ -54,7 +54,7 @@ class Features(Struct, array_like=True, gc=False):
     def note(self, values: Values) -> bool:
         """Make room for reported values, and say whether that changed their terms."""
         by_name, changed = self.by_name, False
-        for name, value in zip(map(shortened, values), values.values(), strict=True):
+        for name, value in values.items():
             feature = by_name.pop(name, None)
             # The more features there are, the less each one is likely to matter.
             by_name[name] = feature = feature or Feature.blank(

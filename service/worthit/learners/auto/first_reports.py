@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from worthit.learners.auto.basis import Basis, shown
-from worthit.learners.auto.fit import LINE_RECEIPT, Fit
+from worthit.learners.auto.fit import Fit, line_receipt
 from worthit.learners.auto.recent import Recent
 from worthit.learners.auto.units import typical_size
 from worthit.learners.base import Offer, Receipt
@@ -28,7 +28,7 @@ class FirstReports(Struct, array_like=True, gc=False):
     def teach(self, fit: Fit, serial: int) -> None:
         offer, reward = self.reports[serial]
         _, _, receipt = fit.learn(offer, reward, fit.estimate(offer))
-        self.receipts[serial] = receipt[:LINE_RECEIPT]
+        self.receipts[serial] = line_receipt(receipt)
         fit.noise.tune()
 
     def build(self, recent: Recent) -> Fit | None:

@@ -14,15 +14,17 @@ from worthit.learners.auto.regression import Regression, mixture
 from worthit.learners.base import Offer, Receipt
 
 # Starting variances of a straight, a curved, a wavy and a rough line. A typical height is 1.
-SHAPE_VARIANCES = (0.4, 0.2, 0.15, 0.015)
+SHAPE_VARIANCES = (0.4, 0.15, 0.08, 0.007)
 CHANGE_SHARES = (0.5, 0.3, 0.3, 0.1)
-NOISE_VARIANCE = 0.27
+NOISE_VARIANCE = 0.3
 QUOTED_SCALE = 0.05
 """What comes on top of a quote is expected to vary this much less than pay itself."""
 LEAST_LEVEL, MOST_LEVEL = 0.5, 2.0
-LARGEST_SIZE_TO_EXPLORE = 3.6
+LARGEST_SIZE_TO_EXPLORE = 3.3
 NOISE_GROWTH_IGNORED = 1.3
-LINE_RECEIPT = 3
+JUMP_ROOM = 2.0
+WATCHED_SPANS = {1: 3, 2: 2}
+"""By the number of axes. More would not fit into 16 KB of state."""
 
 
 class Estimate(Struct, gc=False):
@@ -131,7 +133,7 @@ class Fit(Struct, array_like=True, gc=False):
         # Each part learns what the others leave unexplained, and takes their doubt for noise.
         target, line_noise = estimate.line + miss, noise + (doubt - estimate.line_variance)
         self.lines.learn(estimate.row, estimate.gain, target, line_noise, estimate.line_variance)
-        receipt = [self.log_kept, target, line_noise, square, square_weight, estimate.level]
+        receipt = [target, line_noise, self.log_kept, square, square_weight, estimate.level]
         if (detail := self.detail) is not None:
             receipt.append(float(len(estimate.crossings)))
             for position, risen, strength, height, variance in estimate.crossings:
@@ -149,12 +151,12 @@ class Fit(Struct, array_like=True, gc=False):
         return full_miss, noise + doubt, tuple(receipt)
 
     def unlearn(self, offer: Offer, receipt: Receipt) -> None:
-        """Take a report back. With only the first part of its receipt, from the lines alone."""
-        log_kept, target, line_noise = receipt[:LINE_RECEIPT]
-        kept = math.exp(self.log_kept - log_kept)
+        """Take a report back. With a `line_receipt`, from the lines alone."""
+        target, line_noise, *others = receipt
+        kept = math.exp(self.log_kept - others[0] if others else self.log_kept)
         row, size, positions = self.basis.row(offer)
-        if len(receipt) > LINE_RECEIPT:
-            square, square_weight, level, *rest = receipt[LINE_RECEIPT:]
+        if others:
+            _, square, square_weight, level, *rest = others
             self.noise.unlearn(size, square, square_weight)
             lessons = iter(rest)
             if self.detail is not None:
@@ -179,10 +181,16 @@ class Fit(Struct, array_like=True, gc=False):
         self.features.tune()
 
     def look_for_jumps(self) -> None:
-        if self.detail is not None:
-            heights = self.lines.coefficients.tolist()
-            scatter = math.sqrt(self.noise.variance(TYPICAL_SIZE))
-            self.detail.watch_kinks(heights, self.basis.kinks(heights), scatter)
+        """Choose the spans in which pay may jump. The lines follow at the next `tune`."""
+        if self.detail is None:
+            return
+        heights = self.lines.coefficients.tolist()
+        scatter = math.sqrt(self.noise.variance(TYPICAL_SIZE))
+        spans = WATCHED_SPANS[len(self.basis.axes)]
+        jumps = self.detail.watch_kinks(heights, self.basis.kinks(heights), scatter, spans)
+        self.lines.steps = [
+            (knot + 1, self.basis.end_of_axis(knot), JUMP_ROOM * square) for knot, square in jumps
+        ]
 
     def fade(self, kept: float) -> None:
         """Keep this share of all evidence. The lines follow at the next `tune`."""
@@ -196,7 +204,7 @@ class Fit(Struct, array_like=True, gc=False):
     def loosen(self, level_change: float, shape_change: float) -> None:
         """Allow that all pay was scaled, and that its shape changed, by about these shares."""
         shapes, shape_variance = self.basis.shapes(), shape_change**2
-        heights = self.lines.coefficients + (0.0 if self.quoted else 1.0)
+        heights = (self.lines.coefficients + (0.0 if self.quoted else 1.0)).clip(-10, 10)
         variances = [shape_variance * share for share in CHANGE_SHARES] * len(self.basis.axes)
         self.lines.loosen(mixture(shapes, variances) + level_change**2 * np.outer(heights, heights))
         self.lines.solve(shapes)
@@ -205,6 +213,12 @@ class Fit(Struct, array_like=True, gc=False):
         for effect in self.features.effects():
             effect.loosen(shape_variance)
         self.noise.restart()
+
+
+def line_receipt(receipt: Receipt) -> Receipt:
+    """The least that takes a young fit's report back from its lines."""
+    target, line_noise, log_kept = receipt[:3]
+    return target, line_noise * math.exp(log_kept)
 
 
 def _starting_variances(basis: Basis, scale: float) -> list[float]:

@@ -8,8 +8,8 @@ import math
 
 from worthit.learners.auto.tallies import Tallies
 
-SLICES = 28
-ODDS_OF_STRAIGHT = 3.0
+SLICES = 32
+PRIOR_CHANCE = 0.25
 BLUR_IN_SLICES = 1.5
 """The slices show a jump's place no better than this."""
 
@@ -47,4 +47,5 @@ def _chances(slices: Tallies, left: float, right: float) -> tuple[list[float], f
         jumps.append(jump)
         still_to_rise -= step
     best, exp = max(*jumps, straight), math.exp
-    return [exp(jump - best) for jump in jumps], ODDS_OF_STRAIGHT * SLICES * exp(straight - best)
+    odds_of_straight = len(jumps) * (1 - PRIOR_CHANCE) / PRIOR_CHANCE
+    return [exp(jump - best) for jump in jumps], odds_of_straight * exp(straight - best)

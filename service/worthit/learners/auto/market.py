@@ -10,7 +10,7 @@ from worthit.learners.auto.units import NEGLIGIBLE, typical_size
 from worthit.learners.auto.watch import Watch
 
 MEMORY = 3000
-MEMORY_PER_OFFER = 2.0
+MEMORY_PER_OFFER = 2.5
 CAUTIOUS_OFFERS = 2.0
 USUAL_EXCESS = 6.0
 USUAL_TIMES = 8.0

@@ -140,8 +140,8 @@ class PayModel(Struct, array_like=True, gc=False):
             self.first.receipts = {}
         if age > YOUNG_REPORTS and drifted:
             fit.fade(KEPT_AFTER_DRIFT)
-        fit.tune()
         fit.look_for_jumps()
+        fit.tune()
         self.next_upkeep = min(math.ceil(UPKEEP_GROWTH * age), age + LONGEST_UPKEEP_GAP)
 
     def _outgrown(self, fit: Fit, recent: Recent) -> bool:

@@ -12,8 +12,8 @@ from worthit.learners.base import Receipt
 KEPT_PER_REPORT = 1 - 1 / 300
 USUAL_LIMIT_IN_SIZES = 1.0
 # The belief that estimates are right, as a weight on the fixed and on the proportional part.
-DOUBT_OF_FIXED = 0.5
-DOUBT_OF_SHARE = 0.1
+DOUBT_OF_FIXED = 1.0
+DOUBT_OF_SHARE = 0.3
 OVERRUN_RECEIPT = 3
 
 Sums = tuple[float, float, float, float, float]
@@ -52,10 +52,10 @@ class Overrun(Struct, array_like=True, gc=False):
         self.usual_s = usual_s or self.usual_s or typical_size([actual_s]) or 1.0
         # Dividing by the task's size leaves a very long one no more pull than any other.
         size_s = estimate_s + self.usual_s
-        expected_s = self.expected_s(estimate_s)
-        miss = self.reach.limit((actual_s - expected_s) / size_s, USUAL_LIMIT_IN_SIZES)
-        overrun_s = expected_s + miss * size_s - estimate_s
-        weight = 1 / (size_s * size_s)
+        miss = (actual_s - self.expected_s(estimate_s)) / size_s
+        # Durations are often reported only when they are odd, so a wild one counts for nothing.
+        believed = self.reach.limit(miss, USUAL_LIMIT_IN_SIZES) == miss
+        overrun_s, weight = actual_s - estimate_s, believed / (size_s * size_s)
         self.reports += 1
         self._add(_sums(estimate_s, overrun_s, weight), KEPT_PER_REPORT)
         return float(self.reports), overrun_s, weight

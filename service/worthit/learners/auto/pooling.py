@@ -1,11 +1,12 @@
 """Merges the states of a group's members into one that a newcomer can start from."""
 
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TypeVar
 
 from msgspec import structs
 
+from worthit.learners.auto.fit import Fit
 from worthit.learners.auto.market import Market
 from worthit.learners.auto.model import PayModel
 from worthit.learners.auto.overrun import Overrun
@@ -32,7 +33,8 @@ def pool(members: Sequence[tuple[State, float]]) -> Experience | None:
     states = [state for state, _ in members]
     cost = statistics.mode(cost for _, cost in members)
     pace = _pooled_pace([state.pace for state in states])
-    usual = max(_alike(states, lambda s: s.usual.duration_s), key=lambda s: s.offers).usual
+    alike = _alike(states, [state.usual.duration_s for state in states])
+    usual = max(alike, key=lambda state: state.offers).usual
     pooled = State(
         market=_pooled_market([state.market for state, own in members if own == cost]),
         pace=pace,
@@ -42,21 +44,32 @@ def pool(members: Sequence[tuple[State, float]]) -> Experience | None:
     for case in sorted({case for state in states for case in state.models}):
         models = [state.models[case] for state in states if case in state.models]
         if fits := [(model.fit, model.age) for model in models if model.fit]:
-            fit = pooled_fit(_alike(fits, lambda member: member[0].money))
-            pooled.models[case] = PayModel.carrying(fit)
+            pooled.models[case] = PayModel.carrying(pooled_fit(_in_like_units(fits)))
     return Experience(pooled, cost)
 
 
-def _alike(members: Sequence[T], size: Callable[[T], float]) -> list[T]:
-    middle = statistics.median_low(map(size, members))
-    return [m for m in members if middle / ALIKE_WITHIN <= size(m) <= middle * ALIKE_WITHIN]
+def _alike(members: Sequence[T], sizes: list[float]) -> list[T]:
+    middle = statistics.median_low(sizes)
+    pairs = zip(members, sizes, strict=True)
+    return [
+        member for member, size in pairs if middle / ALIKE_WITHIN <= size <= middle * ALIKE_WITHIN
+    ]
+
+
+def _in_like_units(members: list[tuple[Fit, int]]) -> list[tuple[Fit, int]]:
+    sized = [
+        ((fit.money, *(axis.unit for axis in fit.basis.axes)), fit, age) for fit, age in members
+    ]
+    for index in range(len(sized[0][0])):
+        sized = _alike(sized, [units[index] for units, _, _ in sized])
+    return [(fit, age) for _, fit, age in sized]
 
 
 def _pooled_pace(paces: list[ShiftingPace]) -> ShiftingPace:
     paces = [pace for pace in paces if pace.longest_s is not None]
     if not paces:
         return ShiftingPace()
-    paces = _alike(paces, lambda pace: pace.mean_wait_s)
+    paces = _alike(paces, [pace.mean_wait_s for pace in paces])
     counts = [min(pace.waits + 1, MOST_PER_MEMBER) for pace in paces]
     mean_wait_s = statistics.fmean([pace.mean_wait_s for pace in paces], counts)
     # The mean of n random waits is off by 1/√n. What members differ by beyond that is real.
@@ -70,7 +83,7 @@ def _pooled_market(markets: list[Market]) -> Market:
     markets = [market for market in markets if market.sample.offers]
     if not markets:
         return Market()
-    markets = _alike(markets, lambda market: market.typical_pay)
+    markets = _alike(markets, [market.typical_pay for market in markets])
     counts = [min(market.sample.offers, MOST_PER_MEMBER) for market in markets]
     offers = min(sum(counts), INHERITED_OFFERS)
     sample = Sample(offers)

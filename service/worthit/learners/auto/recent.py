@@ -8,7 +8,7 @@ from msgspec import Struct
 from worthit.learners.auto.units import typical_size
 from worthit.learners.base import Offer
 
-KEPT_OFFERS = 48
+KEPT_OFFERS = 40
 
 _RECORD = struct.Struct("<4d")
 

@@ -1,14 +1,16 @@
 """Bayesian linear regression that also learns how bent and how rough its lines are."""
 
-import math
-
 import numpy as np
 from msgspec import Struct
 
 from worthit.learners.auto.arrays import Floats, symmetric
 
 # Each shape's variance is pulled to its starting value as if by this many coefficients.
-PRIOR_WEIGHT = 0.4
+PRIOR_WEIGHT = 0.3
+LARGEST_VARIANCE = 100.0
+
+Step = tuple[int, int, float]
+"""A range of coefficients that may all be raised together, and the variance of that rise."""
 
 
 class Regression(Struct, array_like=True, gc=False):
@@ -24,6 +26,8 @@ class Regression(Struct, array_like=True, gc=False):
     """The sum of r·rᵀ / noise over all reports, where r is a row followed by its target."""
     belief: Floats
     """The coefficients' covariance, bordered by their mean with its sign turned."""
+    steps: list[Step] = []
+    """Jumps that the prior allows for, so that they need not pass for roughness everywhere."""
 
     @classmethod
     def blank(cls, shapes: Floats, variances: list[float]) -> "Regression":
@@ -50,10 +54,10 @@ class Regression(Struct, array_like=True, gc=False):
     ) -> None:
         """One step of a Kalman filter. It uses up the row and the gain."""
         gain[-1] += target
-        gain /= math.sqrt(variance + noise)
+        gain *= (variance + noise) ** -0.5
         self.belief -= gain[:, None].dot(gain[None])
         row[-1] = target
-        row /= math.sqrt(noise)
+        row *= noise**-0.5
         self.evidence += row[:, None].dot(row[None])
 
     def unlearn(self, row: Floats, target: float, weight: float) -> None:
@@ -63,7 +67,10 @@ class Regression(Struct, array_like=True, gc=False):
 
     def solve(self, shapes: Floats) -> None:
         """Work the belief out afresh from the evidence."""
-        covariance = self._covariance(mixture(shapes, self.variances))
+        prior = mixture(shapes, self.variances)
+        for first, stop, variance in self.steps:
+            prior[first:stop, first:stop] += min(variance, LARGEST_VARIANCE)
+        covariance = self._covariance(prior)
         self.belief[:-1, :-1] = covariance
         self.belief[-1, :-1] = self.belief[:-1, -1] = -covariance.dot(self.evidence[-1, :-1])
         self.belief[-1, -1] = 0.0
@@ -79,7 +86,7 @@ class Regression(Struct, array_like=True, gc=False):
             min(
                 (variance * variance * max(size, 0.0) + PRIOR_WEIGHT * start)
                 / (variance * max(count, 0.0) + PRIOR_WEIGHT),
-                100.0,
+                LARGEST_VARIANCE,
             )
             for variance, size, count, start in zip(
                 self.variances, sizes, counts, starting_variances, strict=True
@@ -97,7 +104,12 @@ class Regression(Struct, array_like=True, gc=False):
         # This form needs no inverse of the prior, which a straight line alone does not have.
         system = prior.dot(self.evidence[:-1, :-1])
         system.flat[:: len(prior) + 1] += 1
-        return symmetric(np.linalg.solve(system, prior).astype(np.float64, copy=False))
+        try:
+            covariance = np.linalg.solve(system, prior)
+        except np.linalg.LinAlgError:
+            # Against ages of exact reports, the 1 above is lost in rounding.
+            covariance = np.linalg.lstsq(system, prior)[0]
+        return symmetric(covariance.astype(np.float64, copy=False))
 
 
 def mixture(shapes: Floats, variances: list[float]) -> Floats:

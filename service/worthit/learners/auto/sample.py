@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from worthit.learners.auto.units import NEGLIGIBLE
 
-MOST_ENTRIES = 56
+MOST_ENTRIES = 48
 # Merged entries end at these shares of the time on one side of the root, counted from the root.
 MERGED_SHARES = (0.01, 0.025, 0.05, 0.09, 0.15, 0.24, 0.36, 0.5, 0.65, 0.8, 0.92)
 
