@@ -23,6 +23,7 @@ _CONDITION = re.compile(r"(.+?)(!?=)(.*)", re.DOTALL)
 
 def without_furniture(table: Table, account: Account) -> Table:
     """Without blank rows, rules, and the header again, as where two exports were joined."""
+    # A row with a number in it is none of these, and one column rules out nearly all.
     rows = np.arange(len(table.lines))
     for column in reversed(table.columns):
         rows = rows[~column.take(rows).matches(r"^\W*\d")]
@@ -45,23 +46,20 @@ def without_furniture(table: Table, account: Account) -> Table:
 
 
 def totals(table: Table, layout: Layout, account: Account) -> Mask:
-    """A label that only begins with "Total" may be a shop, unless its row has no time."""
-    timeless = np.zeros(len(table.lines), dtype=bool)
-    labels = table.columns[:LABEL_COLUMNS]
-    if layout.start:
-        timeless = ~layout.start.column.matches(
-            r"^\W*\d|\d:\d|\d{4}"
-        ) | layout.start.column.matches(_TOTAL)
-        labels = table.columns
-    found = np.zeros(len(table.lines), dtype=bool)
-    for column in labels:
-        found[timeless] |= column.take(timeless).matches(_TOTAL + r"($|\PL)")
-    if layout.start is None or not layout.start.column.sample.matches(":").any():
+    """The rows that sum others up: by their label, or the last one by its sum."""
+    start = layout.start.column if layout.start else None
+    found, timeless = np.zeros((2, len(table.lines)), dtype=bool)
+    if start:
+        timeless = ~start.matches(r"^\W*\d|\d:\d|\d{4}") | start.matches(_TOTAL)
+        # A label that only begins with "Total" may be a shop, unless its row has no time.
+        for column in table.columns:
+            found[timeless] |= column.take(timeless).matches(_TOTAL + r"($|\PL)")
+    if not (start and start.sample.matches(":").any()):
         for column in table.columns[:LABEL_COLUMNS]:
             found |= column.matches(_TOTAL + r"\PL*$")
-    if timeless[-1] or not table.columns[0].filled[-1]:
+    if timeless[-1] if start else not table.columns[0].filled[-1]:
         found[-1] |= _ends_in_its_sum(layout.reward[0], ~found, fewest=2)
-    elif layout.duration and not layout.start:
+    elif layout.duration and not start:
         summed = (layout.duration, layout.reward[0])
         found[-1] |= all(_ends_in_its_sum(column, ~found, fewest=4) for column in summed)
     _note(account, "a total", table.lines[found].tolist())

@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 
 # A spreadsheet shows a long duration as a date just after the day from which it counts.
 _SHEET_EPOCH = datetime(1899, 12, 31)
-_PLAIN = {int, float, type(None)}
 
 
 def as_text(values: list[Any]) -> pa.Array:
@@ -16,12 +15,17 @@ def as_text(values: list[Any]) -> pa.Array:
         return pa.array(values, pa.string())
     except (pa.ArrowException, UnicodeError):
         pass
-    if set(map(type, values)) <= _PLAIN:
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds <= {int, float} or kinds == {time} or (kinds == {datetime} and _are_moments(values)):
         try:
             return array_as_text(pa.array(values))
         except (pa.ArrowException, OverflowError):
             pass
     return pa.array(map(cell_as_text, values), pa.string(), size=len(values))
+
+
+def _are_moments(values: list[datetime | None]) -> bool:
+    return min(filter(None, values)).year > 1900
 
 
 def array_as_text(values: pa.Array) -> pa.Array:

@@ -73,7 +73,8 @@ class _Reader:
     def _plain_columns(self, block: str, lines: int) -> list[pa.Array] | None:
         if self._separator == " ":
             return None
-        if '"' in block and (block.count('"') % 2 or f'{self._separator} "' in block):
+        ends_in_quotes = block[block.rfind("\n", 0, -1) + 1 :].count('"') % 2
+        if ends_in_quotes or ('"' in block and f'{self._separator} "' in block):
             return None
         names = [str(index) for index in range(len(self._grid.names))]
         kept = {names[index]: pa.string() for index in self._grid.kept}
@@ -82,16 +83,15 @@ class _Reader:
             table = pyarrow.csv.read_csv(
                 pa.py_buffer(data),
                 pyarrow.csv.ReadOptions(
-                    use_threads=False, block_size=len(data), column_names=names
+                    use_threads=False, block_size=len(data) + 1, column_names=names
                 ),
                 pyarrow.csv.ParseOptions(delimiter=self._separator, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(column_types=kept, include_columns=list(kept)),
             )
         except pa.ArrowInvalid:
             return None
-        if table.num_rows != lines:
-            return None
-        return [column.combine_chunks() for column in table.columns]
+        batches = table.to_batches()
+        return list(batches[0].columns) if batches and batches[0].num_rows == lines else None
 
     def _rows(self, block: str, lines: int) -> Iterator[Row]:
         """The rows that begin in a block. A quoted cell may take the last one beyond it."""
