@@ -14,6 +14,10 @@ from worthit.store.keys import AgentKeys
 pytestmark = pytest.mark.anyio
 
 FLEET = [f"driver-{number}" for number in range(600)]
+RIGHTS = (
+    "~worthit:* +@read +@write +@scripting +@connection -@dangerous"
+    " +time +info +role +cluster|slots +cluster|info"
+)
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +64,7 @@ async def test_a_listing_that_slots_moved_under_is_refused_not_left_short(cluste
         await worker.store.agents(search="", cursor=cursor, limit=5)
 
 
-async def test_a_silent_master_holds_up_only_its_own_agents(cluster, connect):
+async def test_a_silent_master_holds_up_its_own_agents_and_nothing_else(cluster, connect):
     worker, silent = await connect(cluster.url), cluster.masters[0]
     names = [f"neighbour-{number}" for number in range(12)]
     held = {name for name in names if cluster.owner(AgentKeys.of(name).slot) is silent}
@@ -68,6 +72,7 @@ async def test_a_silent_master_holds_up_only_its_own_agents(cluster, connect):
     with silent.frozen():
         offers = {name: asyncio.ensure_future(worker.offer(name, "second")) for name in names}
         await asyncio.wait([offers[name] for name in names if name not in held])
+        await worker.store.ping()
         assert {name for name in names if not offers[name].done()} == held != set()
     assert {task.serial for task in await asyncio.gather(*offers.values())} == {2}
 
@@ -77,6 +82,16 @@ async def test_one_member_under_a_plain_url_leads_to_the_whole_cluster(cluster, 
     names = [f"plain-{number}" for number in range(20)]
     await worker.offer_to_each(names)
     assert sorted(await worker.listed(search="plain")) == sorted(names)
+
+
+async def test_a_user_with_only_the_documented_rights_follows_a_move(cluster, connect):
+    for member in cluster.members:
+        member.client.execute_command("ACL", "SETUSER", "worthit", "on", ">secret", *RIGHTS.split())
+    worker = await connect(cluster.url.replace("//", "//worthit:secret@"))
+    await worker.offer("dan", "before")
+    with cluster.moving(*slot_and_new_owner(cluster, "dan")):
+        assert await worker.report("dan", "before") == "recorded"
+    assert await worker.listed(search="dan") == ["dan"]
 
 
 async def test_a_member_that_is_cut_off_is_not_believed(cluster, connect, tmp_path):

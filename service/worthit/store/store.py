@@ -104,9 +104,15 @@ class Store:
     async def ping(self, *, every_master: bool = False) -> None:
         """By default any master will do: a service that serves most agents is worth keeping."""
         pings = [Command(slot, ("PING",)) for slot in await self.database.masters()]
-        failures = [r for r in await self.database.attempt(pings) if isinstance(r, Exception)]
-        if failures and (every_master or len(failures) == len(pings)):
-            raise failures[0]
+        if every_master:
+            await self.database.call_all(pings)
+            return
+        # The first answer ends the wait, or one silent master would time out every probe.
+        for answered in asyncio.as_completed([self.database.attempt([ping]) for ping in pings]):
+            [reply] = await answered
+            if not isinstance(reply, Exception):
+                return
+        raise reply
 
 
 @asynccontextmanager
