@@ -1,6 +1,7 @@
 """A server that takes only TLS with a client certificate, and a password."""
 
 import subprocess
+from functools import cache
 from pathlib import Path
 from urllib.parse import quote, urlencode
 
@@ -13,12 +14,13 @@ PASSWORD = "p@ss/w:rd?#%"
 class TlsServer(Server):
     """The Valkey wheel is built without TLS, so this takes the system's redis-server.
 
-    One self-signed certificate is the authority, the server's and the client's.
+    One self-signed certificate is the authority, the client's, and that of each server in
+    the folder.
     """
 
-    def __init__(self, folder: Path) -> None:
-        super().__init__(folder, binary=installed("redis-server"))
-        certificate, key = _self_signed(self.folder)
+    def __init__(self, folder: Path, *settings: str, sentinel: bool = False) -> None:
+        super().__init__(folder, *settings, binary=installed("redis-server"), sentinel=sentinel)
+        certificate, key = _self_signed(folder)
         self.configure(
             "port 0",
             f"tls-port {self.port}",
@@ -32,6 +34,7 @@ class TlsServer(Server):
         self.url = f"rediss://:{quote(PASSWORD, safe='')}@{LOOPBACK}:{self.port}?{urlencode(files)}"
 
 
+@cache
 def _self_signed(folder: Path) -> tuple[str, str]:
     certificate, key = str(folder / "certificate.pem"), str(folder / "key.pem")
     request = "req -x509 -nodes -days 1 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1"

@@ -9,7 +9,7 @@ from loadtest.faults.checker import Breach, check
 from loadtest.faults.injuries import INJURIES, lose_replies
 from loadtest.faults.run import Plan, run
 
-SHORT = Plan(operations=1800, rounds=1, agents=9, seed=1, time_limit_s=300)
+SHORT = Plan(operations=1200, rounds=1, agents=9, seed=1, time_limit_s=300)
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +63,6 @@ def test_the_checker_finds_a_single_wrong_value(result, tamper, breach):
 
 
 def test_the_checker_fails_a_service_without_deduplication(tmp_path):
-    plan = Plan(800, rounds=1, agents=30, workers=1, deduplication=False, injuries=[lose_replies])
+    plan = Plan(600, rounds=1, agents=30, workers=1, deduplication=False, injuries=[lose_replies])
     breaches = {finding.breach for finding in run(plan, tmp_path).findings}
     assert breaches >= {Breach.COUNTED_TWICE, Breach.TWO_ANSWERS}

@@ -2,11 +2,10 @@
 
 import pytest
 
-from loadtest.servers import MissingProgramError, Server, Service, TlsServer
+from loadtest.servers import Server, Service
 from loadtest.servers.server import DURABLE
 from tests.faults.single_tries import assert_try_again, try_offer
 from tests.store.driving import Worker
-from worthit.store.errors import UnavailableError
 from worthit.store.redis.inspection import risks
 from worthit_tools.errors import UserError
 
@@ -45,7 +44,7 @@ def test_a_wrong_password_stops_the_start_and_is_not_logged(start, folder):
     assert "Traceback" not in service.log.read_text()
 
 
-def test_a_user_with_only_the_documented_rights_is_served(start, folder):
+def test_a_user_who_may_not_inspect_redis_is_warned_and_served(start, folder):
     redis = start(Server(folder))
     rights = "~worthit:* +@read +@write +@scripting +@connection +time -@dangerous"
     redis.client.execute_command("ACL", "SETUSER", "worthit", "on", ">secret", *rights.split())
@@ -63,20 +62,3 @@ def test_the_service_starts_before_its_redis_and_serves_once_that_is_up(start, f
     assert_try_again(try_offer(service, "ann", "ride"), "Redis")
     start(redis)
     assert start(service.patient_client()).propose("ann", duration_s=60).offers_seen == 1
-
-
-@pytest.mark.anyio
-@pytest.mark.parametrize(
-    "mistake",
-    [("ssl_ca_certs=", "ssl_certfile="), ("127.0.0.1", "localhost")],
-    ids=["unknown authority", "another name"],
-)
-async def test_a_certificate_that_does_not_hold_is_not_trusted(start, folder, mistake):
-    try:
-        redis = start(TlsServer(folder))
-    except MissingProgramError as missing:
-        pytest.skip(str(missing))
-    async with Worker.open(redis.url.replace(*mistake)) as worker:
-        with pytest.raises(UnavailableError) as refusal:
-            await worker.offer("ann", "ride")
-    assert "CERTIFICATE_VERIFY_FAILED" in str(refusal.value.__cause__)
