@@ -5,7 +5,6 @@ from itertools import count
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from worthit.learners.quantities import HOUR_S
 from worthit_tools.simulator.scenarios import Market, Scenario
@@ -53,7 +52,7 @@ def _pay(generator: np.random.Generator, hours: float, money: float) -> list[dic
     starts = [0.0, *sorted(generator.uniform(0.4, 1.8, generator.integers(3)).tolist())]
     pieces = []
     for start in starts:
-        shape = Polynomial(generator.uniform([-0.3, 0.2, -0.1], [0.8, 1.2, 0.1]))
-        coefficients = money * shape(Polynomial([0, 1 / hours])).coef
+        shape = generator.uniform([-0.3, 0.2, -0.1], [0.8, 1.2, 0.1])
+        coefficients = money * shape / hours ** np.arange(3)
         pieces.append({"from_s": start * hours * HOUR_S, "coefficients": coefficients.tolist()})
     return pieces

@@ -79,6 +79,14 @@ def test_the_offer_rate_is_learned_from_the_waits_that_are_known():
     assert trained(tasks).offers_per_hour == pytest.approx(30, rel=0.1)
 
 
+def test_waits_of_zero_do_not_shut_every_task_out():
+    random = Random(0)
+    tasks = [(Offer(900, waited_s=0), Outcome(random.gauss(10, 2))) for _ in range(600)]
+    tasks[0] = (tasks[0][0], Outcome(14))
+    verdicts = drive(auto(), tasks)
+    assert sum(verdict.accept for verdict in verdicts[-200:]) > 40
+
+
 def test_a_task_is_priced_at_the_time_that_it_will_really_take():
     tasks = [(o, Outcome(done.reward, 1.3 * o.duration_s + 120)) for o, done in rides(300)]
     verdict = trained(tasks).decide(Offer(1000, distance=5))

@@ -8,7 +8,6 @@ few knots cover every size, and a straight f is still a straight line in t.
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import cache
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -25,11 +24,9 @@ DISTANCE, QUOTE = 1, 2
 # Knots for the duration, then the distance and the quote. A quote leaves less to explain.
 KNOTS = {0: (16,), DISTANCE: (8, 7), QUOTE: (7, 4), DISTANCE + QUOTE: (5, 3, 3)}
 NARROWEST, WIDEST = 0.25, 1.6
+"""Bounds on the spread of log sizes that the knots are laid out for."""
 FARTHEST = 1e6
 """Keeps a position short of the last knot, whatever the rounding."""
-SHAPES = 4
-STIFFNESS = 1.4
-CURVE_LENGTH, WAVE_LENGTH = 0.35, 0.15
 TYPICAL_SIZE = 2.0
 # Keeps the typical size itself, which real tasks often have exactly, off every border.
 OFF_CENTRE = 1.0137
@@ -141,17 +138,6 @@ class Basis(Struct, array_like=True, gc=False):
             kinks.append(0.0)
         return kinks
 
-    def shapes(self) -> Floats:
-        """Covariances of the heights at the knots: for each axis, straight to rough."""
-        shapes = _bent_shapes(tuple(len(axis.knots) for axis in self.axes)).copy()
-        first = 0
-        for index, axis in enumerate(self.axes):
-            tilt = 2 * np.array(axis.knots, dtype=np.float64) - 1
-            block = slice(first, first + len(tilt))
-            shapes[SHAPES * index, block, block] = 1 + 2 * tilt[:, None] * tilt
-            first = block.stop
-        return shapes
-
     def conversion(self, other: "Basis") -> Floats:
         """The matrix that takes heights in the other basis to the same pay in this one."""
         matrix = np.zeros((self.width, other.width))
@@ -161,22 +147,3 @@ class Basis(Struct, array_like=True, gc=False):
             matrix[block, block] = axis.conversion(other_axis)
             first = block.stop
         return matrix
-
-
-@cache
-def _bent_shapes(knots: tuple[int, ...]) -> Floats:
-    """All the shapes but the straight ones, which depend on where the knots are."""
-    shapes = np.zeros((len(knots), SHAPES, sum(knots), sum(knots)))
-    first = 0
-    for axis, count in enumerate(knots):
-        # Small tasks say little through the noise, so a line is held stiffer among them.
-        places = np.linspace(0, 1, count) ** STIFFNESS
-        apart = np.abs(places[:, None] - places)
-        block = slice(first, first + count)
-        shapes[axis, 1:, block, block] = (
-            np.exp(-((apart / CURVE_LENGTH) ** 2) / 2),
-            np.exp(-((apart / WAVE_LENGTH) ** 2) / 2),
-            np.exp(-apart / WAVE_LENGTH),
-        )
-        first = block.stop
-    return shapes.reshape(-1, sum(knots), sum(knots))

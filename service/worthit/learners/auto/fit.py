@@ -11,17 +11,21 @@ from worthit.learners.auto.detail import Crossing, Detail, share_out
 from worthit.learners.auto.features import Features, Term
 from worthit.learners.auto.noise import Noise
 from worthit.learners.auto.regression import Regression, mixture
+from worthit.learners.auto.shapes import (
+    CHANGE_VARIANCES,
+    STARTING_VARIANCES,
+    on_every_axis,
+    shapes_of,
+)
 from worthit.learners.base import Offer, Receipt
 
-# Starting variances of a straight, a curved, a wavy and a rough line. A typical height is 1.
-SHAPE_VARIANCES = (0.4, 0.15, 0.08, 0.007)
-CHANGE_SHARES = (0.5, 0.3, 0.3, 0.1)
 NOISE_VARIANCE = 0.3
 QUOTED_SCALE = 0.05
 """What comes on top of a quote is expected to vary this much less than pay itself."""
 LEAST_LEVEL, MOST_LEVEL = 0.5, 2.0
 LARGEST_SIZE_TO_EXPLORE = 3.3
 NOISE_GROWTH_IGNORED = 1.3
+CELL_LIMIT_IN_SPREADS = 2.0
 JUMP_ROOM = 2.0
 WATCHED_SPANS = {1: 3, 2: 2}
 """By the number of axes. More would not fit into 16 KB of state."""
@@ -66,7 +70,7 @@ class Fit(Struct, array_like=True, gc=False):
     @classmethod
     def blank(cls, basis: Basis, money: float, *, quoted: bool) -> "Fit":
         scale = QUOTED_SCALE if quoted else 1.0
-        lines = Regression.blank(basis.shapes(), _starting_variances(basis, scale))
+        lines = Regression.blank(shapes_of(basis), on_every_axis(basis, STARTING_VARIANCES, scale))
         detail = None if quoted else Detail.blank(basis.width)
         noise = Noise.around(scale * NOISE_VARIANCE)
         return cls(money, basis, lines, noise, Features(scale), detail)
@@ -140,8 +144,11 @@ class Fit(Struct, array_like=True, gc=False):
                 lesson = height + miss / strength, strength**2 / (noise + (doubt - variance))
                 detail.add_to_span(position, *lesson)
                 receipt += position, risen, *lesson
+            # A cell holds few reports, and one unlucky report must not shut it.
+            limit = CELL_LIMIT_IN_SPREADS * math.sqrt(noise + doubt)
+            cell_miss = miss if -limit < miss < limit else math.copysign(limit, miss)
             for position, mean, variance in estimate.cells:
-                lesson = mean + miss, 1 / (noise + (doubt - variance))
+                lesson = mean + cell_miss, 1 / (noise + (doubt - variance))
                 detail.add_to_cell(position, *lesson)
                 receipt += lesson
         for effect, s, t, mean, variance in estimate.terms:
@@ -168,12 +175,12 @@ class Fit(Struct, array_like=True, gc=False):
                     self.detail.add_to_cell(position, next(lessons), -kept * next(lessons))
             self.features.unlearn(offer.features or {}, level, size, [*lessons], kept)
         self.lines.unlearn(row, target, kept / line_noise)
-        self.lines.solve(self.basis.shapes())
+        self.lines.solve(shapes_of(self.basis))
 
     def tune(self) -> None:
         """Learn from all the evidence how much each part of the model matters."""
-        shapes = self.basis.shapes()
-        self.lines.tune(shapes, _starting_variances(self.basis, self.features.scale))
+        shapes = shapes_of(self.basis)
+        self.lines.tune(shapes, on_every_axis(self.basis, STARTING_VARIANCES, self.features.scale))
         # Reports were weighed by the noise as it was then believed, which may have been too low.
         if (growth := self.noise.tune()) > NOISE_GROWTH_IGNORED:
             self.fade(1 / growth)
@@ -203,9 +210,9 @@ class Fit(Struct, array_like=True, gc=False):
 
     def loosen(self, level_change: float, shape_change: float) -> None:
         """Allow that all pay was scaled, and that its shape changed, by about these shares."""
-        shapes, shape_variance = self.basis.shapes(), shape_change**2
+        shapes, shape_variance = shapes_of(self.basis), shape_change**2
         heights = (self.lines.coefficients + (0.0 if self.quoted else 1.0)).clip(-10, 10)
-        variances = [shape_variance * share for share in CHANGE_SHARES] * len(self.basis.axes)
+        variances = on_every_axis(self.basis, CHANGE_VARIANCES, shape_variance)
         self.lines.loosen(mixture(shapes, variances) + level_change**2 * np.outer(heights, heights))
         self.lines.solve(shapes)
         if self.detail is not None:
@@ -219,7 +226,3 @@ def line_receipt(receipt: Receipt) -> Receipt:
     """The least that takes a young fit's report back from its lines."""
     target, line_noise, log_kept = receipt[:3]
     return target, line_noise * math.exp(log_kept)
-
-
-def _starting_variances(basis: Basis, scale: float) -> list[float]:
-    return [scale * variance for variance in SHAPE_VARIANCES] * len(basis.axes)

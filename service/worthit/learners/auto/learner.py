@@ -28,6 +28,7 @@ from worthit.learners.base import (
 from worthit.learners.quantities import HOUR_S
 
 OPTIMISM = 0.25
+"""After n offers, the benefit of the doubt is OPTIMISM · √(ln n) standard errors."""
 EARLY_OFFERS = frozenset({1, 2, 4, 8, 16, 32})
 """After each of these, what is usual and the threshold are worked out afresh."""
 USUAL_EVERY = 64
@@ -192,7 +193,7 @@ class Auto(Learner[AutoPolicy]):
 
     def _probe_is_due(self, offer: Offer) -> bool:
         state = self._state
-        # Without a report, nothing shows that quotes are near the pay.
+        # If no quote has covered its costs, only a report can show that more comes on top.
         trusted_quote = offer.quote is not None and bool(state.models or self.threshold_per_hour)
         return state.probes.due(offer.duration_s, state.usual.duration_s, trusted_quote)
 

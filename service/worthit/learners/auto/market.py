@@ -12,6 +12,8 @@ from worthit.learners.auto.watch import Watch
 MEMORY = 3000
 MEMORY_PER_OFFER = 2.5
 CAUTIOUS_OFFERS = 2.0
+LEAST_WAIT_IN_TASKS = 0.001
+# Limits on one offer, in typical pays and typical lengths. The first is tighter in a small sample.
 USUAL_EXCESS = 6.0
 USUAL_TIMES = 8.0
 OFFERS_PER_EXCESS = 25
@@ -45,8 +47,8 @@ class Market(Struct, array_like=True, gc=False):
 
         Without `own_pay`, the pay follows from the duration alone, and moves only with the model.
         """
-        if not self.typical_pay:
-            self.typical_pay = typical_size([pay])
+        self.typical_pay = self.typical_pay or typical_size([pay])
+        self.typical_s = self.typical_s or typical_size([time_s])
         pays = pay / (self.typical_pay + NEGLIGIBLE)
         times = time_s / (self.typical_s + NEGLIGIBLE)
         if pays > 0:
@@ -64,6 +66,9 @@ class Market(Struct, array_like=True, gc=False):
         return abs(self.time_watch.moved(times / (1 + times)) or rate_moved)
 
     def settle(self, mean_wait_s: float) -> None:
+        # With no waiting at all, one early overestimate would hold the threshold up for good.
+        if mean_wait_s < LEAST_WAIT_IN_TASKS * self.typical_s:
+            mean_wait_s = LEAST_WAIT_IN_TASKS * self.typical_s
         # A threshold that is too high costs reports as well as pay, so a small sample errs low.
         mean_wait_s *= 1 + CAUTIOUS_OFFERS / (self.sample.offers + 1)
         self.threshold_per_s = self.sample.root(mean_wait_s, self.threshold_per_s)

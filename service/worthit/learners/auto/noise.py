@@ -11,11 +11,12 @@ BANDS = 8
 LEAST_VARIANCE = 1e-6
 STARTING_WEIGHT = 2.0
 # Pay is divided by size, so noise that is the same for every task has the power -2 here.
-STARTING_POWER = -1.6
-POWER_DOUBT = 2.0
-BAND_DOUBT = 12.0
+STARTING_POWER = -1.8
+# How many reports it takes to outweigh that power, and for one band to leave the common curve.
+POWER_DOUBT = 4.0
+BAND_DOUBT = 35.0
 RESTART_REPORTS = 16
-USUAL_LIMIT_IN_SPREADS = 3.8
+USUAL_LIMIT_IN_SPREADS = 3.0
 LARGEST_MISS = 1e3
 
 _TOP_BAND = BANDS - 1e-9

@@ -8,6 +8,7 @@ from worthit.learners.auto.watch import Watch
 from worthit.learners.pace import SHORTEST_MEAN_WAIT_S
 
 MEMORY = 2000
+KEPT_PAST_MEMORY = 0.9
 RECENT_WAITS = 10
 WILD_IN_TYPICAL_WAITS = 7
 
@@ -49,7 +50,9 @@ class ShiftingPace(Struct, array_like=True, gc=False):
         self.total_s += waited_s
         self.squares += waited_s * waited_s
         if self.waits > MEMORY:
-            self._fade()
+            self.waits *= KEPT_PAST_MEMORY
+            self.total_s *= KEPT_PAST_MEMORY
+            self.squares *= KEPT_PAST_MEMORY
         idle_s = self.total_s + min(self.longest_s, self._longest_believed_s())
         self.mean_wait_s = max(idle_s / (self.waits + 1), SHORTEST_MEAN_WAIT_S)
         return shifted != 0
@@ -64,9 +67,3 @@ class ShiftingPace(Struct, array_like=True, gc=False):
         # A few waits say little about how long the next may be.
         doubt = 100 / (self.waits * self.waits)
         return (WILD_IN_TYPICAL_WAITS + doubt) * math.sqrt(self.squares / self.waits)
-
-    def _fade(self) -> None:
-        kept = 0.9
-        self.waits *= kept
-        self.total_s *= kept
-        self.squares *= kept

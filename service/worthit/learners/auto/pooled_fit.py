@@ -9,6 +9,7 @@ import numpy as np
 
 from worthit.learners.auto.arrays import Floats, symmetric
 from worthit.learners.auto.fit import Fit
+from worthit.learners.auto.shapes import shapes_of
 
 MOST_REPORTS_PER_MEMBER = 500
 ECHO_REPORTS = 30
@@ -22,15 +23,16 @@ LEAST_SHAPE_SPREAD = 0.03
 def pooled_fit(members: Sequence[tuple[Fit, int]]) -> Fit:
     """From each member's fit and its number of reports. The members are left as they are."""
     eldest, _ = max(members, key=lambda member: member[1])
+    # The eldest lends its units, its noise and the places of its jumps.
     pooled = Fit.blank(eldest.basis, eldest.money, quoted=eldest.quoted)
     pooled.noise = deepcopy(eldest.noise)
-    pooled.lines.variances = eldest.lines.variances
+    pooled.lines.variances, pooled.lines.steps = eldest.lines.variances, eldest.lines.steps
 
     weights = [_weight(reports) for _, reports in members]
     weights = [weight / min(sum(weights), 1.0) for weight in weights]
     evidences = [_converted_evidence(fit, pooled) for fit, _ in members]
     pooled.lines.evidence = symmetric(np.tensordot(weights, evidences, axes=1))
-    pooled.lines.solve(pooled.basis.shapes())
+    pooled.lines.solve(shapes_of(pooled.basis))
     for (fit, _), weight in sorted(zip(members, weights, strict=True), key=lambda pair: -pair[1]):
         pooled.features.absorb(fit.features, weight)
     pooled.features.trim()
@@ -41,7 +43,9 @@ def pooled_fit(members: Sequence[tuple[Fit, int]]) -> Fit:
     pooled.loosen(
         math.hypot(spread, LEAST_LEVEL_SPREAD), math.hypot(spread / 2, LEAST_SHAPE_SPREAD)
     )
-    pooled.look_for_jumps()
+    # Two lines can split the same pay in many ways, so their heights do not carry over.
+    if pooled.detail and eldest.detail and len(pooled.basis.axes) == 1:
+        pooled.detail.spans = deepcopy(eldest.detail.spans)
     return pooled
 
 

@@ -1,5 +1,7 @@
 """Now and then takes a task that looks poor, in case it no longer is."""
 
+import math
+
 from msgspec import Struct
 
 # After n rejections, GAP · n^GAP_POWER more pass before the next probe.
@@ -7,6 +9,7 @@ GAP_POWER = 0.6
 GAP = 2.6
 QUOTED_GAP = 12.0
 LONG_IN_USUAL = 5.0
+# In standard deviations: it takes four good surprises to raise the alarm.
 ALLOWANCE = 1.0
 LARGEST_STEP = 3.0
 FOLLOW_UP = 1.0
@@ -37,7 +40,7 @@ class Probes(Struct, array_like=True, gc=False):
         # A very long task makes a dear probe, so it waits longer.
         if duration_s > LONG_IN_USUAL * usual_s > 0:
             gap *= duration_s / (LONG_IN_USUAL * usual_s)
-        return self.since_probe > gap * self.rejections**GAP_POWER
+        return self.since_probe > gap * math.pow(self.rejections, GAP_POWER)
 
     def offered(self, accepted: bool) -> None:
         """Count an offer that only a probe would take."""

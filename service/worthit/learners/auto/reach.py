@@ -4,7 +4,7 @@ import math
 
 from msgspec import Struct
 
-GROWTH = 4.0
+GROWTH = 2.5
 HEADROOM = 1.5
 KEPT_PER_VALUE = 0.998
 
