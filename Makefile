@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run demo test lint format
+.PHONY: run demo test loadtest lint format
 
 run: $(INSTALLED)  ## Serve on 127.0.0.1:8000; pass flags as ARGS="--port 9000"
 	$(BIN)/worthit serve $(ARGS)
@@ -12,6 +12,9 @@ demo: $(INSTALLED)  ## Play a made-up fleet through a throwaway service, and ser
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+loadtest: $(INSTALLED)  ## Needs wrk; choose experiments as ARGS="speed growth soak"
+	$(BIN)/python -m loadtest.throughput $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
 from worthit.agent.task import Report
 from worthit.learners.base import Offer
-from worthit.store import codec
+from worthit.store.backup import agent_state
 from worthit.store.codec import FORMAT
 from worthit_client import Client
 
@@ -67,6 +67,4 @@ def _aged(seed: int, age: int, with_history: bool) -> str:
             agent.apply(task := settled)
         if with_history:
             tasks.append(task)
-    return base64.b64encode(
-        codec.seal(codec.encode((codec.encode_agent(agent), [codec.encode(t) for t in tasks])))
-    ).decode()
+    return base64.b64encode(agent_state(agent, tasks)).decode()

@@ -8,7 +8,9 @@ from typing import Any, Literal
 from msgspec import DecodeError, Struct, json, msgpack
 from redis.crc import key_slot
 
+from worthit.agent.agent import Agent
 from worthit.agent.errors import BadCursorError
+from worthit.agent.task import Task
 from worthit.store import codec, keys, scripts
 from worthit.store.draft import as_fields
 from worthit.store.errors import UnreadableError
@@ -100,9 +102,9 @@ class Backup:
             tasks = sorted(map(codec.decode_task, records), key=lambda task: task.serial)
         except UnreadableError as error:
             return Record("agent", name, error=str(error))
-        kept = [codec.encode(task) for task in tasks if self._options.kept_until(task) >= now]
-        state = _AgentState(codec.encode_agent(agent), kept)
-        return Record("agent", name, agent.settings.model_dump(mode="json"), _sealed(state))
+        kept = [task for task in tasks if self._options.kept_until(task) >= now]
+        settings = agent.settings.model_dump(mode="json")
+        return Record("agent", name, settings, agent_state(agent, kept))
 
     def _write_group(self, name: str, data: bytes, overwrite: int) -> Command:
         state, key = msgpack.decode(data, type=_GroupState), keys.group(name)
@@ -135,6 +137,11 @@ class Backup:
             keep_agent_ms,
             *tasks,
         )
+
+
+def agent_state(agent: Agent, tasks: list[Task]) -> bytes:
+    """The `state` of an agent's record."""
+    return _sealed(_AgentState(codec.encode_agent(agent), [codec.encode(task) for task in tasks]))
 
 
 def _sealed(state: Struct) -> bytes:
