@@ -16,7 +16,7 @@ LEAST_GAIN = 1.05
 
 def unseen_scenarios() -> Iterator[Scenario]:
     for seed in count():
-        market = _market(np.random.default_rng([2, seed]))
+        market = _market(np.random.default_rng([3, seed]))
         everything = market.between(0, np.inf)
         accepting_all = everything.reward / (1 / market.offers_per_hour + everything.hours)
         if 0 < LEAST_GAIN * accepting_all < market.best_threshold_per_hour:

@@ -83,7 +83,7 @@ class Auto(Learner[AutoPolicy]):
     def observe(self, offer: Offer, accepted: bool) -> None:
         state, appraisal = self._state, self._appraise(offer)
         if self._looks_poor(appraisal):
-            state.probes.offered(accepted)
+            self._count_poor_offer(appraisal, accepted)
         state.offers += 1
         state.recent.add(offer, appraisal.estimate.feature_pay if appraisal.estimate else 0.0)
         if offer.waited_s is not None and state.pace.observe(offer.waited_s):
@@ -181,15 +181,27 @@ class Auto(Learner[AutoPolicy]):
             latest = self._latest = appraise(self._state, offer, self.terms.cost_per_distance)
         return latest
 
+    def _shortfall(self, appraisal: Appraisal) -> float:
+        if appraisal.pay is None:
+            return 0.0
+        return (
+            self._state.market.threshold_per_s * appraisal.time_s + appraisal.cost - appraisal.pay
+        )
+
     def _looks_poor(self, appraisal: Appraisal) -> bool:
         """Whether the task falls short even with the benefit of the doubt."""
-        if appraisal.pay is None:
-            return False
-        state = self._state
-        shortfall = state.market.threshold_per_s * appraisal.time_s + appraisal.cost - appraisal.pay
+        shortfall = self._shortfall(appraisal)
         return shortfall > 0 and (
-            shortfall > OPTIMISM * math.sqrt(math.log(state.offers + 2)) * appraisal.doubt
+            shortfall > OPTIMISM * math.sqrt(math.log(self._state.offers + 2)) * appraisal.doubt
         )
+
+    def _count_poor_offer(self, appraisal: Appraisal, accepted: bool) -> None:
+        probes, market = self._state.probes, self._state.market
+        if accepted:
+            earnings = market.sample.pay_per_offer(market.threshold_per_s)
+            probes.probed(self._shortfall(appraisal), earnings)
+        else:
+            probes.rejected()
 
     def _probe_is_due(self, offer: Offer) -> bool:
         state = self._state

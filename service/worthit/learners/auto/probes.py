@@ -9,6 +9,8 @@ GAP_POWER = 0.6
 GAP = 2.6
 QUOTED_GAP = 12.0
 LONG_IN_USUAL = 5.0
+USUAL_COST_IN_EARNINGS = 0.6
+MOST_DEARNESS = 6.0
 # In standard deviations: it takes four good surprises to raise the alarm.
 ALLOWANCE = 1.0
 LARGEST_STEP = 3.0
@@ -28,6 +30,8 @@ class Probes(Struct, array_like=True, gc=False):
     """The duration of the latest task that raised the suspicion."""
     followed_up: bool = False
     """Whether a task was taken since then. Its report comes before the next follow-up."""
+    dearness: float = 1.0
+    """The latest probe's cost against the usual. The next one waits that much longer."""
 
     def due(self, duration_s: float, usual_s: float, trusted_quote: bool) -> bool:
         if (
@@ -36,19 +40,21 @@ class Probes(Struct, array_like=True, gc=False):
             and (self.lead_s / SIMILAR_DURATION <= duration_s <= self.lead_s * SIMILAR_DURATION)
         ):
             return True
-        gap = QUOTED_GAP if trusted_quote else GAP
+        gap = self.dearness * (QUOTED_GAP if trusted_quote else GAP)
         # A very long task makes a dear probe, so it waits longer.
         if duration_s > LONG_IN_USUAL * usual_s > 0:
             gap *= duration_s / (LONG_IN_USUAL * usual_s)
         return self.since_probe > gap * math.pow(self.rejections, GAP_POWER)
 
-    def offered(self, accepted: bool) -> None:
-        """Count an offer that only a probe would take."""
-        if accepted:
-            self.since_probe, self.followed_up = 0, True
-        else:
-            self.rejections += 1
-            self.since_probe += 1
+    def rejected(self) -> None:
+        self.rejections += 1
+        self.since_probe += 1
+
+    def probed(self, shortfall: float, earnings_per_offer: float) -> None:
+        """Where the agent is very choosy, one poor task costs the earnings of many offers."""
+        self.since_probe, self.followed_up = 0, True
+        usual = USUAL_COST_IN_EARNINGS * earnings_per_offer
+        self.dearness = min(max(shortfall / usual, 1.0), MOST_DEARNESS) if usual else 1.0
 
     def reported(self, duration_s: float, surprise: float) -> bool:
         """Take in a poor-looking task's report, and say whether such tasks now pay better."""

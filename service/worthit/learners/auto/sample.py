@@ -53,6 +53,10 @@ class Sample(Struct, array_like=True, gc=False):
             if first == previous:
                 return best
 
+    def pay_per_offer(self, root: float) -> float:
+        """What the mean offer brings in, when those under the root are rejected."""
+        return sum(self.pays[bisect_right(self.rates, root) :]) / (self.offers + NEGLIGIBLE)
+
     def compact(self, root: float, kept: float) -> None:
         """Merge neighbours, finely near the root, and keep this share of every offer's weight."""
         first = bisect_right(self.rates, root)
