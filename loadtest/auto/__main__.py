@@ -85,7 +85,7 @@ def trips(bench: Bench) -> Rows:
     shown = {"fare": (True, False), "distance": (False, True), "duration only": (False, False)}
     for rate in (30, 4):
         for name, (quote, distance) in shown.items():
-            for offers in (FIRST_OFFERS, len(bench.log))[: 2 if rate == 30 else 1]:
+            for offers in (FIRST_OFFERS, len(bench.log)) if rate == 30 else (FIRST_OFFERS,):
                 earnings = Earnings.on(Trips(bench.log, rate, quote, distance), bench.seeds, offers)
                 yield [str(rate), name, f"{offers:,}", *_earnings(earnings)]
 
@@ -131,15 +131,14 @@ def floor(bench: Bench) -> Rows:
 
 
 def cost(bench: Bench) -> Rows:
-    yield ["Market", "Offers", "µs an offer", "µs to load", "Bytes"]
+    yield ["Market", "Offers", "µs an offer", "µs under accept_all", "µs to load", "Bytes"]
     sources = bench.sources | {"all_good": Simulated(load_scenario("all_good"))}
     for name, source in sources.items():
         for offers, seeds in ((FIRST_OFFERS, bench.seeds), (100_000, bench.seeds[:1])):
-            offer_us, load_us, state_bytes = costs.cost(source, seeds, offers)
-            yield [name, f"{offers:,}", f"{offer_us:.0f}", f"{load_us:.0f}", f"{state_bytes:,}"]
+            yield [name, *(f"{n:,.0f}" for n in (offers, *costs.cost(source, seeds, offers)))]
     patchy = Trips(bench.log, 30, show_quote=True, show_distance=True)
     largest = max(costs.largest_state(patchy.stretch(seed, FIRST_OFFERS)) for seed in bench.seeds)
-    yield ["trips, fare and distance each half missing", "any", "", "", f"{largest:,} at most"]
+    yield ["trips, fare and distance each half missing", "any", "", "", "", f"{largest:,} at most"]
 
 
 _EARNINGS_HEAD = ["Accept all", "auto", "Oracle", "Gain", "Share of the gap"]

@@ -3,12 +3,15 @@
 import time
 import timeit
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from loadtest.auto.markets import Source, Stretch
 from loadtest.auto.trials import new_agent, taken_by
+from worthit.agent.agent import Agent
+from worthit.agent.settings import Settings
 from worthit_tools.players import LocalPlayer
 
 LOADS = 200
@@ -17,20 +20,30 @@ LOADS = 200
 class Cost(NamedTuple):
     offer_us: float
     """Through the agent, over its whole life, with a report for every task that it takes."""
+    accept_all_us: float
+    """The same for an agent that learns nothing."""
     load_us: float
-    state_bytes: int
+    state_bytes: float
 
 
 def cost(source: Source, seeds: range, offers: int) -> Cost:
-    spent_s = 0.0
+    """Medians over the seeds."""
+    baseline = Settings.model_validate({"policy": {"name": "accept_all"}})
+    costs = []
     for seed in seeds:
         agent, stretch = new_agent(), source.stretch(seed, offers)
-        started = time.process_time()
-        taken_by(agent, stretch)
-        spent_s += time.process_time() - started
-    learner, state = agent.learner, agent.learner.dump()
-    load_s = timeit.timeit(lambda: learner.load(state), timer=time.process_time, number=LOADS)
-    return Cost(1e6 * spent_s / (offers * len(seeds)), 1e6 * load_s / LOADS, len(state))
+        offer_us, baseline_us = _offer_us(agent, stretch), _offer_us(Agent.new(baseline), stretch)
+        state = agent.learner.dump()
+        load = partial(agent.learner.load, state)
+        load_s = timeit.timeit(load, timer=time.process_time, number=LOADS) / LOADS
+        costs.append((offer_us, baseline_us, 1e6 * load_s, len(state)))
+    return Cost(*np.median(costs, axis=0))
+
+
+def _offer_us(agent: Agent, stretch: Stretch) -> float:
+    started = time.process_time()
+    taken_by(agent, stretch)
+    return 1e6 * (time.process_time() - started) / len(stretch.offers)
 
 
 def largest_state(stretch: Stretch) -> int:

@@ -84,7 +84,7 @@ def test_waits_of_zero_do_not_shut_every_task_out():
     tasks = [(Offer(900, waited_s=0), Outcome(random.gauss(10, 2))) for _ in range(600)]
     tasks[0] = (tasks[0][0], Outcome(14))
     verdicts = drive(auto(), tasks)
-    assert sum(verdict.accept for verdict in verdicts[-200:]) > 40
+    assert sum(verdict.accept for verdict in verdicts) > len(tasks) / 2
 
 
 def test_a_task_is_priced_at_the_time_that_it_will_really_take():

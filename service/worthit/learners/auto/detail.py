@@ -36,7 +36,7 @@ class Detail(Struct, array_like=True, gc=False):
 
     @classmethod
     def blank(cls, knots: int) -> "Detail":
-        return cls(Tallies.blank(knots * CELLS_PER_KNOT))
+        return cls(Tallies.blank((knots - 1) * CELLS_PER_KNOT))
 
     def correction(self, position: float) -> tuple[float, float]:
         """The mean and the variance of what the cell at this position adds to the lines."""

@@ -34,6 +34,7 @@ EARLY_OFFERS = frozenset({1, 2, 4, 8, 16, 32})
 USUAL_EVERY = 64
 LEAST_OFFERS_AFTER_SHIFT = 8
 SHARE_WORTH_REPRICING = 0.25
+LONGEST_DRY_SPELL = 60
 
 
 class AutoPolicy(Policy):
@@ -101,6 +102,9 @@ class Auto(Learner[AutoPolicy]):
             net_pay = appraisal.pay - appraisal.cost
             if offers_ago := state.market.observe(net_pay, appraisal.time_s, own_pay=own_pay):
                 self._follow_new_mix(offer, offers_ago)
+            elif state.market.dry_spell > LONGEST_DRY_SPELL and offer.quote is None:
+                # The offers that are waited for may exist only in the model's earlier estimates.
+                self._reprice()
         state.market.settle(self.mean_wait_s())
 
     def learn(self, offer: Offer, outcome: Outcome) -> Receipt:

@@ -31,6 +31,8 @@ class Market(Struct, array_like=True, gc=False):
     time_reach: Reach = field(default_factory=Reach)
     rate_watch: Watch = field(default_factory=Watch)
     time_watch: Watch = field(default_factory=Watch)
+    dry_spell: int = 0
+    """How many offers in a row fell short of the threshold."""
 
     @classmethod
     def of(cls, offers: Sequence[Entry]) -> "Market":
@@ -53,11 +55,17 @@ class Market(Struct, array_like=True, gc=False):
         times = time_s / (self.typical_s + NEGLIGIBLE)
         if pays > 0:
             # A wild pay is cut down, and a wild length keeps its pay per hour but not its weight.
-            usual_excess = min(1 + self.sample.offers / OFFERS_PER_EXCESS, USUAL_EXCESS)
-            excess = max(pays - times, 0.0)
-            pay -= (excess - self.pay_reach.limit(excess, usual_excess)) * self.typical_pay
-            share = self.time_reach.limit(times, USUAL_TIMES) / times if times else 1.0
-            pay, time_s = share * pay, share * time_s
+            excess, usual_excess = pays - times, 1 + self.sample.offers / OFFERS_PER_EXCESS
+            believed = self.pay_reach.limit(
+                excess if excess > 0 else 0.0,
+                usual_excess if usual_excess < USUAL_EXCESS else USUAL_EXCESS,
+            )
+            if believed < excess:
+                pay -= (excess - believed) * self.typical_pay
+            believed = self.time_reach.limit(times, USUAL_TIMES) if times else 0.0
+            if believed < times:
+                pay, time_s = believed / times * pay, believed / times * time_s
+        self.dry_spell = self.dry_spell + 1 if pay < self.threshold_per_s * time_s else 0
         sample = self.sample
         sample.add(pay, time_s)
         if len(sample.rates) > MOST_ENTRIES:

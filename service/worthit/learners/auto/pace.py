@@ -41,7 +41,9 @@ class ShiftingPace(Struct, array_like=True, gc=False):
             return False
         shifted = self.watch.moved(waited_s / (waited_s + self.mean_wait_s))
         limit_s = self._longest_believed_s()
-        self.recent_s += (min(waited_s, limit_s) - self.recent_s) / RECENT_WAITS
+        self.recent_s += (
+            (waited_s if waited_s < limit_s else limit_s) - self.recent_s
+        ) / RECENT_WAITS
         if waited_s > self.longest_s:
             waited_s, self.longest_s = self.longest_s, waited_s
         if waited_s > limit_s:

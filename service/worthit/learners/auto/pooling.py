@@ -99,6 +99,7 @@ def _pooled_market(markets: list[Market]) -> Market:
         sample=sample,
         threshold_per_s=threshold,
         offers_at_compaction=offers,
+        dry_spell=0,
         rate_watch=eldest.rate_watch.calmed(),
         time_watch=eldest.time_watch.calmed(),
     )

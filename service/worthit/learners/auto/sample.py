@@ -3,8 +3,9 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 
-from msgspec import Struct
+from msgspec import Struct, field
 
+from worthit.learners.auto.arrays import Singles
 from worthit.learners.auto.units import NEGLIGIBLE
 
 MOST_ENTRIES = 48
@@ -19,7 +20,8 @@ class Sample(Struct, array_like=True, gc=False):
     """Offers by rising pay per second. Only the sums above the root matter, so far ones merge."""
 
     offers: float = 0.0
-    rates: list[float] = []
+    rates: Singles = field(default_factory=lambda: Singles("f"))
+    """These only keep the order, so single precision will do."""
     pays: list[float] = []
     times_s: list[float] = []
 
@@ -63,7 +65,7 @@ class Sample(Struct, array_like=True, gc=False):
         entries = list(zip(self.pays, self.times_s, strict=True))
         merged = [*_merge(entries[:first][::-1]), *_merge(entries[first:])]
         self.offers *= kept
-        self.rates, self.pays, self.times_s = [], [], []
+        self.rates, self.pays, self.times_s = Singles("f"), [], []
         for pay, time_s in merged:
             if pay > NEGLIGIBLE:
                 self.insert(kept * pay, kept * time_s)

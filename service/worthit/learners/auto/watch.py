@@ -50,8 +50,16 @@ class Watch(Struct, array_like=True, gc=False):
         # While the mean is itself unsure, more is allowed for.
         allowance = ALLOWANCE + 0.7 / math.sqrt(memory)
         rise, fall = self.rise + step - allowance, self.fall - step - allowance
-        self.rise, self.rise_length = (rise, self.rise_length + 1) if rise > 0 else (0.0, 0)
-        self.fall, self.fall_length = (fall, self.fall_length + 1) if fall > 0 else (0.0, 0)
+        if rise > 0:
+            self.rise = rise
+            self.rise_length += 1
+        elif self.rise_length:
+            self.rise, self.rise_length = 0.0, 0
+        if fall > 0:
+            self.fall = fall
+            self.fall_length += 1
+        elif self.fall_length:
+            self.fall, self.fall_length = 0.0, 0
         if rise > ALARM:
             return self.rise_length
         return -self.fall_length if fall > ALARM else 0
