@@ -23,6 +23,17 @@ def test_the_threshold_follows_a_shift_within_200_offers(quote, pay, wait_s):
     assert learner.threshold_per_hour == pytest.approx(trained(after).threshold_per_hour, rel=0.15)
 
 
+def test_a_market_that_swings_is_not_chased_but_a_real_shift_is_still_followed():
+    learner, thresholds = auto(), []
+    for half_day in range(16):
+        drive(learner, rides(150, half_day, quote=True, pay=1.1 if half_day % 2 else 0.9))
+        thresholds.append(learner.threshold_per_hour)
+    assert max(thresholds[8:]) < 1.1 * min(thresholds[8:])
+    after = rides(1200, seed=99, quote=True, pay=1.5)
+    drive(learner, after[:200])
+    assert learner.threshold_per_hour == pytest.approx(trained(after).threshold_per_hour, rel=0.15)
+
+
 def test_a_slow_drift_is_followed():
     tasks = [
         (offer, Outcome(outcome.reward * (1 + number / 20_000)))

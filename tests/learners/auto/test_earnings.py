@@ -3,6 +3,7 @@
 from functools import cache
 from statistics import fmean
 
+import numpy as np
 import pytest
 
 from loadtest.auto import trials
@@ -10,7 +11,7 @@ from loadtest.auto.markets import Simulated, Trips
 from loadtest.auto.trials import Earnings, new_agent, taken_by
 from tests.tools.logs.samples import SHARED_DATA, needs_shared_data
 from worthit_tools.logs.reader import read_log
-from worthit_tools.play import play
+from worthit_tools.play import Offers, play
 from worthit_tools.players import LocalPlayer
 from worthit_tools.simulator.regret import regret
 from worthit_tools.simulator.scenarios import load_scenario
@@ -48,6 +49,17 @@ def test_a_newcomer_to_a_group_has_under_a_third_of_a_lone_agents_regret():
 def test_most_of_the_gap_is_won_on_real_trips(shown, share):
     trips = Trips(new_york(), 30, **{shown: True})
     assert Earnings.on(trips, range(2), len(new_york())).share_of_gap >= share
+
+
+@needs_shared_data
+@pytest.mark.parametrize(("shown", "share"), [("quote", 0.95), ("distance", 0.8)])
+def test_most_of_the_gap_is_won_on_real_trips_in_their_own_order(shown, share):
+    log = new_york()
+    column = {"quote": log.reward} if shown == "quote" else {"distance": log.distance}
+    offers = Offers(np.full(len(log), 120.0), log.duration_s, log.reward, **column)
+    taken = play(LocalPlayer(new_agent()), offers).accepted
+    per_hour = 3600 * log.reward[taken].sum() / (120 * len(log) + log.duration_s[taken].sum())
+    assert per_hour >= 47.989 + share * (51.625 - 47.989)
 
 
 @needs_shared_data

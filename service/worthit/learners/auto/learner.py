@@ -13,6 +13,7 @@ from worthit.learners.auto.market import Market
 from worthit.learners.auto.model import PayModel
 from worthit.learners.auto.overrun import OVERRUN_RECEIPT
 from worthit.learners.auto.probes import Probes
+from worthit.learners.auto.recent import KEPT_OFFERS
 from worthit.learners.auto.state import State, decode_experience, decode_state, encode
 from worthit.learners.base import (
     Learner,
@@ -35,6 +36,10 @@ USUAL_EVERY = 64
 LEAST_OFFERS_AFTER_SHIFT = 8
 SHARE_WORTH_REPRICING = 0.25
 LONGEST_DRY_SPELL = 60
+RHYTHM_OFFERS = 1000
+SWING = 1.35
+"""A mix that moves again within RHYTHM_OFFERS, and the threshold by less than this factor, is taken
+to swing, as between day and night. Chasing swings earns less than holding the long-run level."""
 
 
 class AutoPolicy(Policy):
@@ -215,6 +220,11 @@ class Auto(Learner[AutoPolicy]):
 
     def _follow_new_mix(self, offer: Offer, offers_ago: int) -> None:
         state = self._state
+        last_alarm, state.mix_alarm_at = state.mix_alarm_at, state.offers
+        recurring = last_alarm and state.offers - last_alarm < RHYTHM_OFFERS
+        if recurring and self._is_a_swing(max(offers_ago, LEAST_OFFERS_AFTER_SHIFT)):
+            state.market.calm()
+            return
         state.shifts += 1
         # The alarm's run tends to start a little before the change.
         state.recent.keep_latest(max(offers_ago * 3 // 4, LEAST_OFFERS_AFTER_SHIFT))
@@ -225,6 +235,10 @@ class Auto(Learner[AutoPolicy]):
                 model.suspect_shift()
         self._reprice()
 
+    def _is_a_swing(self, offers: int) -> bool:
+        usual = self._state.market.threshold_per_s
+        return usual / SWING < self._market_of_latest(offers).threshold_per_s < usual * SWING
+
     def _reprice_for(self, offer: Offer, model: PayModel) -> None:
         """A rare kind of offer is no reason to give up the long sample of all the others."""
         if model.young:
@@ -234,7 +248,10 @@ class Auto(Learner[AutoPolicy]):
 
     def _reprice(self) -> None:
         """Start the threshold's sample again, from the latest offers as they are now judged."""
-        state, self._latest = self._state, None
-        latest = recent_appraisals(state, self.terms.cost_per_distance)
-        state.market = Market.of([(pay - judged.cost, judged.time_s) for pay, judged in latest])
-        state.market.settle(self.mean_wait_s())
+        self._state.market, self._latest = self._market_of_latest(KEPT_OFFERS), None
+
+    def _market_of_latest(self, offers: int) -> Market:
+        latest = recent_appraisals(self._state, self.terms.cost_per_distance)[-offers:]
+        market = Market.of([(pay - judged.cost, judged.time_s) for pay, judged in latest])
+        market.settle(self.mean_wait_s())
+        return market

@@ -81,6 +81,10 @@ class Market(Struct, array_like=True, gc=False):
         mean_wait_s *= 1 + CAUTIOUS_OFFERS / (self.sample.offers + 1)
         self.threshold_per_s = self.sample.root(mean_wait_s, self.threshold_per_s)
 
+    def calm(self) -> None:
+        """Let an alarm pass, and keep the sample."""
+        self.rate_watch, self.time_watch = self.rate_watch.calmed(), self.time_watch.calmed()
+
     def _compact(self) -> None:
         offers = self.sample.offers
         # Early offers were priced by a poorer model, so they fade even while the sample is small.

@@ -26,6 +26,8 @@ class State(Struct, array_like=True, gc=False):
     probes: Probes = field(default_factory=Probes)
     recent: Recent = field(default_factory=Recent)
     usual: Usual = field(default_factory=Usual)
+    mix_alarm_at: int = 0
+    """The count of offers when their mix last seemed to move, or 0."""
 
 
 class Experience(Struct, array_like=True, gc=False):
