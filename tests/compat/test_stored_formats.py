@@ -1,0 +1,53 @@
+import base64
+import json
+
+import pytest
+
+from tests.compat.freeze import HERE, observe, server_of
+from worthit.store.codec import FORMAT
+from worthit_client import Client
+from worthit_tools.backup import import_from
+from worthit_tools.launch import LocalService
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    # No survey, so that the group's pool stays the one that was stored.
+    with LocalService(tmp_path_factory.mktemp("formats"), "--survey-every-s", 3600) as running:
+        yield running
+
+
+def put_stored_keys(folder, server, client):
+    for key, content in json.loads((folder / "stored.json").read_text()).items():
+        if "hash" in content:
+            server.hset(key, mapping={k: base64.b64decode(v) for k, v in content["hash"].items()})
+        else:
+            server.zadd(key, content["zset"])
+
+
+def import_the_export(folder, server, client):
+    assert not import_from(
+        folder / "export.jsonl", client, lambda _: None, overwrite=False
+    ).problems
+
+
+def leaves(value, path=""):
+    if isinstance(value, dict | list) and value:
+        for key, part in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(part, f"{path}/{key}")
+    else:
+        yield path, str(value) if isinstance(value, dict | list) else value
+
+
+@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+@pytest.mark.parametrize("load", [put_stored_keys, import_the_export])
+def test_what_a_release_stored_opens_whole_and_goes_on(service, number, load):
+    folder = HERE / f"format_{number}"
+    expected = json.loads((folder / "expected.json").read_text())
+    with server_of(service) as server, Client(service.url, deadline_s=30) as client:
+        server.flushall()
+        load(folder, server, client)
+        found = dict(leaves(observe(client, list(expected["agents"]))))
+    # A later release may show more, and its linear algebra may round otherwise.
+    released = dict(leaves(expected))
+    assert {path: found.get(path, "absent") for path in released} == pytest.approx(released)
