@@ -17,9 +17,10 @@ def history(
 ) -> None:
     """Save an agent's recent offers and reports as a log that replay reads."""
     from worthit_tools.logs.text import counted
-    from worthit_tools.replay.history import write_history
+    from worthit_tools.replay.history import check_replaceable, write_history
     from worthit_tools.service import connect
 
+    check_replaceable(file)
     with connect(url) as client:
         items = list(client.history(agent))
     if file == Path("-"):

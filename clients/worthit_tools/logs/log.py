@@ -56,6 +56,8 @@ class Log:
     """The waits, or else why the file cannot tell them."""
     currency: str
     account: Account
+    date_order_is_open: bool = False
+    """Whether `at` is None because the dates can be read in several orders."""
 
     def __len__(self) -> int:
         return len(self.line)

@@ -48,7 +48,7 @@ def read_log(path: Path, hints: Hints | None = None) -> Log:
             f"than one order, and the result differs; choose with {choices}"
         )
     # The result stands under each order, but the dates themselves stay unknown.
-    return replace(log, at=None) if others else log
+    return replace(log, at=None, date_order_is_open=True) if others else log
 
 
 def _with_rows(table: Table) -> Table:

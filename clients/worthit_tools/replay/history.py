@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from itertools import chain
+from pathlib import Path
 from typing import Any, TextIO
 
+from worthit_tools.errors import UserError
 from worthit_tools.logs.vocabulary import FEATURE_PREFIX
 from worthit_tools.replay.sheets import write_csv
 
@@ -11,6 +13,15 @@ Item = dict[str, Any]
 
 _AS_GIVEN = ("quote", "distance", "waited_s", "status", "threshold_per_hour", "reason", "policy")
 _COLUMNS = ("task_id", "at", "duration_s", "expected_duration_s", "reward", "advice", *_AS_GIVEN)
+
+
+def check_replaceable(path: Path) -> None:
+    """A slip of the name must not cost someone their own log."""
+    if path.is_file():
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            header = file.readline(1000)
+        if header and not header.startswith(",".join(_COLUMNS)):
+            raise UserError(f"{path} exists and is no earlier history; name another file")
 
 
 def write_history(file: TextIO, newest_first: Sequence[Item]) -> None:

@@ -23,6 +23,8 @@ from worthit_tools.terminal import progress_bar
 LARGEST_BATCH = 500
 # A batch's offers all come before its reports, so it stays a small part of what is already known.
 BATCH_SHARE = 0.05
+ID_PREFIX = "log-"
+LEAST_VARIETY = 3
 
 _START_AFRESH = "Delete the agent, or warm-start one with another name"
 
@@ -43,6 +45,11 @@ class _Lesson:
 
 
 def warm_start(client: Client, agent_id: str, log: Log, offers: Offers) -> WarmStart:
+    if log.date_order_is_open:
+        raise UserError(
+            "a task is known again by its date, and these dates can be read with day and month in "
+            "more than one order; choose with --date-order dmy, mdy or ymd"
+        )
     lessons = list(_lessons(agent_id, log, offers))
     new = _not_yet_taught(client, agent_id, lessons)
     with progress_bar(f"Teaching {counted(len(new), 'task')}", len(new)) as advance:
@@ -62,7 +69,7 @@ def _not_yet_taught(client: Client, agent_id: str, lessons: list[_Lesson]) -> li
     except NotFoundError:
         return lessons
     new, known = [], set()
-    listed = {item["task_id"] for item in client.history(agent_id)}
+    listed = {item["task_id"]: item["duration_s"] for item in client.history(agent_id)}
     for start in range(0, len(lessons), LARGEST_BATCH):
         batch = lessons[start : start + LARGEST_BATCH]
         # A report finds out if its task is known, and finishes it if a run broke off just there.
@@ -79,7 +86,18 @@ def _not_yet_taught(client: Client, agent_id: str, lessons: list[_Lesson]) -> li
             f"agent {quoted(agent_id)} was reset since it was taught these tasks, and the service "
             f"takes no task twice. {_START_AFRESH}"
         )
-    known |= listed
+    unmatched = [
+        duration_s
+        for task_id, duration_s in reversed(listed.items())
+        if task_id.startswith(ID_PREFIX) and task_id not in known
+    ]
+    if _same_run(unmatched, [lesson.offer["duration_s"] for lesson in new]):
+        raise UserError(
+            f"agent {quoted(agent_id)} was taught tasks of just these durations, in this order, "
+            "but with other times or pay. So that none counts twice, nothing was taught. Read the "
+            f"log with the same flags as before. Or else: {_START_AFRESH.lower()}"
+        )
+    known.update(listed)
     if new and offers_seen > len(known):
         raise UserError(
             f"the service no longer lists {offers_seen - len(known):,} of the offers that agent "
@@ -87,6 +105,13 @@ def _not_yet_taught(client: Client, agent_id: str, lessons: list[_Lesson]) -> li
             f"counts twice, nothing was taught. {_START_AFRESH}"
         )
     return new
+
+
+def _same_run(first: list[float], second: list[float]) -> bool:
+    """Whether the shorter list stands whole in the longer, and is too varied for chance."""
+    shorter, longer = sorted((first, second), key=len)
+    texts = ["".join(f"<{float(value)}>" for value in run) for run in (shorter, longer)]
+    return len(set(shorter)) >= LEAST_VARIETY and texts[0] in texts[1]
 
 
 def _check(batch: Sequence[_Lesson], answers: Sequence[object]) -> None:
@@ -108,7 +133,7 @@ def _lessons(agent_id: str, log: Log, offers: Offers) -> Iterator[_Lesson]:
         # The pay is left out where the time will do, so that a late tip makes no second task.
         content = f"{outcome.reward if math.isnan(at) else at!r} {float(log.duration_s[row])!r}"
         seen[content] += 1
-        task_id = "log-" + hashlib.sha256(f"{content} {seen[content]}".encode()).hexdigest()[:24]
+        task_id = ID_PREFIX + hashlib.sha256(f"{content} {seen[content]}".encode()).hexdigest()[:24]
         report = ReportItem(agent_id=agent_id, task_id=task_id, outcome="skipped")
         if log.taken is None or log.taken[row]:
             report.update(

@@ -109,6 +109,48 @@ def test_a_warm_start_with_other_pay_is_refused(warm_start, first):
         warm_start(first(20), "--reward", "Earnings+Miles")
 
 
+AMBIGUOUS = """date,minutes,fare,tip
+12/1/2025 17:02,14,9,2
+12/1/2025 17:21,32,14,1
+12/1/2025 18:00,9,6,1
+"""
+
+
+def test_a_warm_start_does_not_guess_the_order_of_dates(warm_start, saved):
+    with pytest.raises(UserError, match="--date-order"):
+        warm_start(saved(AMBIGUOUS), "--offers-per-hour", 6)
+
+
+@pytest.mark.parametrize(
+    ("text", "change"),
+    [
+        (AMBIGUOUS, ("--date-order", "dmy")),
+        (AMBIGUOUS, ("--timezone", "Asia/Tokyo")),
+        ("minutes,fare,tip\n14,9,2\n5,4,0\n32,14,1\n9,6,1\n", ("--reward", "fare+tip")),
+    ],
+)
+def test_the_same_tasks_read_another_way_are_not_taught_again(
+    warm_start, saved, client, agent_id, text, change
+):
+    flags = (saved(text), "--offers-per-hour", 6, "--date-order", "mdy")
+    taught = warm_start(*flags)["taught"]
+    with pytest.raises(UserError, match="counts twice"):
+        warm_start(*flags, *change)
+    assert client.get_agent(agent_id)["offers_seen"] == taught
+
+
+def test_a_history_replaces_an_earlier_one_and_no_other_file(
+    worthit, saved, client, service, agent_id, tmp_path
+):
+    client.propose(agent_id, duration_s=60)
+    for _ in range(2):
+        worthit("history", agent_id, tmp_path / "history.csv", "--url", service.url)
+    own_log = saved("minutes,pay\n5,9\n")
+    with pytest.raises(UserError, match="exists"):
+        worthit("history", agent_id, own_log, "--url", service.url)
+    assert own_log.read_text() == "minutes,pay\n5,9\n"
+
+
 def test_a_warm_start_does_not_guess_an_offer_rate(warm_start, first):
     with pytest.raises(UserError, match="needs one --offers-per-hour"):
         warm_start(first(3))
