@@ -11,7 +11,7 @@ from worthit_client.calls import Call, Json, T, path_of
 from worthit_client.errors import WorthitError
 from worthit_client.exchange import Exchange
 from worthit_client.models import Answer, Decision, Receipt
-from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization
+from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
 
 
 class AsyncClient:
@@ -26,6 +26,7 @@ class AsyncClient:
         fallback: Decision | None = None,
         transport: httpx.AsyncBaseTransport | None = None,
     ) -> None:
+        check_options(url, deadline_s, fallback)
         self.deadline_s = deadline_s
         self.fallback = fallback
         self._http = httpx.AsyncClient(

@@ -29,7 +29,7 @@ class Call(Generic[T]):
 
 def path_of(collection: str, name: str, part: str = "") -> str:
     # Dots too, since "." and ".." would otherwise be resolved as folders.
-    return f"/{collection}/{quote(name, safe='').replace('.', '%2E')}{part}"
+    return f"/{collection}/{quote(str(name), safe='').replace('.', '%2E')}{part}"
 
 
 def propose(offer: Mapping[str, Any], fallback: Decision | None) -> Call[Answer]:

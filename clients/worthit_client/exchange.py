@@ -6,6 +6,7 @@ import time
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, Generic, SupportsFloat
+from uuid import UUID
 
 import httpx
 
@@ -109,6 +110,8 @@ def _encode(body: object) -> bytes:
 def _plain(value: object) -> object:
     if isinstance(value, datetime):
         return value.isoformat()
+    if isinstance(value, UUID):
+        return str(value)
     if isinstance(value, Mapping):
         return dict(value)
     if isinstance(value, SupportsFloat):

@@ -1,4 +1,5 @@
 import inspect
+import uuid
 
 import httpx
 import pytest
@@ -76,6 +77,25 @@ def test_only_a_passing_failure_is_retried_and_a_strange_page_is_no_answer(first
     with pytest.raises(UnavailableError):
         client.propose("driver", duration_s=60)
     assert bodies == [bodies[0]] * tries
+
+
+@pytest.mark.parametrize("kind", [Client, AsyncClient])
+@pytest.mark.parametrize(
+    "option",
+    [{"url": "localhost:8000"}, {"fallback": "Accept"}, {"deadline_s": 0}, {"key": "sec\nret"}],
+)
+def test_a_wrong_option_is_refused_at_once_without_showing_a_key(kind, option):
+    with pytest.raises(InvalidRequestError) as refusal:
+        kind(**option)
+    assert refusal.value.field in option
+    assert "ret" not in str(refusal.value)
+
+
+def test_a_key_from_a_file_and_uuids_as_ids_are_taken(service):
+    agent_id, task_id = uuid.uuid4(), uuid.uuid4()
+    with Client(service.url, key="from-a-file\n", deadline_s=30) as client:
+        assert client.propose(agent_id, task_id=task_id, duration_s=60).task_id == str(task_id)
+        assert client.get_agent(agent_id)["offers_seen"] == 1
 
 
 def test_both_clients_have_the_same_methods():
