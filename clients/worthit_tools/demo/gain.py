@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Self
 
 from rich import box
@@ -60,4 +61,5 @@ def _cells(gain: Gain) -> tuple[str, ...]:
 
 
 def _per_hour(books: Sequence[Earnings]) -> float:
-    return 3600 * sum(book.profit for book in books) / sum(book.time_s for book in books)
+    """The mean driver's. Pooled hours would weigh the busy zones more under accepting all."""
+    return fmean(3600 * book.profit / book.time_s for book in books)
