@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from worthit_client import DEFAULT_URL, Client
+from worthit_client import DEFAULT_URL, AccessError, Client
 from worthit_tools.errors import UserError
 
 FIRST_CONTACT_S = 3.0
@@ -21,4 +21,8 @@ def connect(url: str = DEFAULT_URL) -> Iterator[Client]:
     with Client(url, key=key, deadline_s=FIRST_CONTACT_S) as client:
         client.wait_until_ready()
         client.deadline_s = PATIENCE_S
-        yield client
+        try:
+            yield client
+        except AccessError as error:
+            cause = error if key else "the service needs a key"
+            raise UserError(f"{cause}; the key is read from WORTHIT_API_KEY") from None

@@ -6,7 +6,9 @@ import pytest
 
 from worthit.api.access import Keyring
 from worthit_client import AccessError, Client
+from worthit_tools.errors import UserError
 from worthit_tools.launch import LocalService
+from worthit_tools.service import connect
 
 NEW_KEY, OLD_KEY = "new-key-for-these-tests", "old-key-for-these-tests"
 APP_ORIGIN = "https://app.example"
@@ -143,6 +145,12 @@ def test_a_token_that_asks_too_much_must_wait_and_others_need_not(web, agent_id)
     assert refused.status_code == 429
     assert int(refused.headers["retry-after"]) > 0
     assert web.post("/propose", json=offer, headers=bearer(NEW_KEY)).is_success
+
+
+def test_a_command_without_the_key_names_its_variable(guarded, monkeypatch):
+    monkeypatch.delenv("WORTHIT_API_KEY", raising=False)
+    with pytest.raises(UserError, match="WORTHIT_API_KEY"), connect(guarded.url) as client:
+        client.get_agent("mine")
 
 
 def test_the_probes_need_no_key(web):

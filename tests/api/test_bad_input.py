@@ -95,6 +95,11 @@ def test_a_bad_policy_is_named(http, policy, named):
     assert refusal(response) == (422, named)
 
 
+def test_a_policy_given_as_its_bare_name_is_shown_the_right_form(http):
+    response = send_field(http, "/agents/bad-input", "policy", '"auto"')
+    assert '{"name": "auto"}' in response.json()["detail"]
+
+
 def test_a_completed_task_needs_a_reward(http):
     assert refusal(send_field(http, "/complete", "reward", "null")) == (422, "reward")
 

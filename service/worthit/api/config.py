@@ -55,7 +55,7 @@ class Config(BaseModel):
     report_window_s: Span = 7 * DAY_S
     """How long past a task's expected end its report is still taken."""
     history_s: Span = 14 * DAY_S
-    """How long past its expected end a task's record is kept; at least the report window."""
+    """How long past its expected end a task's record is kept. A longer report window wins."""
     forget_after_s: Span | None = None
     """Erase an agent that has not changed for this long. Unless set, none is ever erased."""
 

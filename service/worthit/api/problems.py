@@ -117,6 +117,8 @@ def _words(cause: Mapping[str, Any]) -> str:
     match cause["type"]:
         case "extra_forbidden":
             return "there is no such field"
+        case "dict_type" | "model_attributes_type" if cause["loc"] == ("policy",):
+            return 'should be an object, such as {"name": "auto"}'
         case "union_tag_invalid" | "union_tag_not_found":
             return f"should be one of {', '.join(LEARNERS)}"
     words: str = cause["msg"].removeprefix("Value error, ").removeprefix("Input ")

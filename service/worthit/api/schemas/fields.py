@@ -53,7 +53,10 @@ _NUMBER_OR_LABEL = core_schema.union_schema(
         core_schema.str_schema(max_length=MAX_LABEL, strict=True),
     ],
     custom_error_type="feature",
-    custom_error_message=f"should be a number within ±1e12, or at most {MAX_LABEL} characters",
+    custom_error_message=(
+        f"should be a number within ±1e12, or a label of at most {MAX_LABEL} characters;"
+        ' send true and false as labels, such as "yes" and "no"'
+    ),
 )
 Features = Annotated[
     dict[
