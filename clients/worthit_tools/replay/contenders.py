@@ -8,13 +8,12 @@ import numpy as np
 
 from worthit.agent.settings import Settings
 from worthit.learners.quantities import HOUR_S, LARGEST
-from worthit.learners.registry import LEARNERS
+from worthit.learners.registry import LEARNERS, NEED_A_QUOTE
 from worthit_tools.errors import UserError
 from worthit_tools.logs.text import quoted
 from worthit_tools.play import Offers
 from worthit_tools.replay.market import OfferRate
 
-NEED_A_QUOTE = ("fixed", "known_reward")
 # A driver does some tasks, and then sets the filter to what an hour has earned so far.
 TASKS_BEFORE_A_HAND_SET_RULE = 20
 

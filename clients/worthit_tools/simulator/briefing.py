@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from worthit.agent.settings import Settings
 from worthit.learners.quantities import HOUR_S
-from worthit.learners.registry import LEARNERS
+from worthit.learners.registry import LEARNERS, NEED_A_QUOTE
 from worthit_tools.errors import UserError
 from worthit_tools.play import Offers
 from worthit_tools.simulator.oracle import ORACLES
@@ -16,7 +16,7 @@ from worthit_tools.simulator.scenarios import Draw, Scenario
 from worthit_tools.simulator.scenarios.catalogue import explain
 from worthit_tools.simulator.scenarios.durations import Choice
 
-NEED_A_QUOTE = {"known_reward", "fixed", *ORACLES}
+SEE_THE_PAY = {*NEED_A_QUOTE, *ORACLES}
 
 
 def settings_for(scenario: Scenario, policy: str, horizon_h: float) -> Settings:
@@ -50,7 +50,7 @@ def settings_for(scenario: Scenario, policy: str, horizon_h: float) -> Settings:
 
 def offers_for(scenario: Scenario, policy: str, draw: Draw) -> Offers:
     """A draw's offers as this policy sees them."""
-    quoted = scenario.show_quote or policy.partition(":")[0] in NEED_A_QUOTE
+    quoted = scenario.show_quote or policy.partition(":")[0] in SEE_THE_PAY
     return draw.quoted_offers if quoted else draw.offers
 
 

@@ -96,6 +96,8 @@ class Learner(ABC, Generic[PolicyT]):
     policy_type: ClassVar[type[Policy]]
     learns: ClassVar[bool] = True
     """Whether anything is lost when this learner is replaced."""
+    needs_quote: ClassVar[bool] = False
+    """Whether an offer without a quote is refused."""
     tracks_market: ClassVar[bool] = False
     """Whether the threshold estimates c*, so that a move in it is drift and not a closing bound."""
 

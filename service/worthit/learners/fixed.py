@@ -16,6 +16,7 @@ class FixedPolicy(Policy):
 class Fixed(Learner[FixedPolicy]):
     policy_type = FixedPolicy
     learns = False
+    needs_quote = True
 
     @property
     def threshold_per_hour(self) -> float:

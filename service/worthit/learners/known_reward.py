@@ -47,6 +47,7 @@ class KnownReward(Learner[KnownRewardPolicy]):
     """Add the offer to the sample, find the root cₙ, and accept if quote ≥ cₙ·x."""
 
     policy_type = KnownRewardPolicy
+    needs_quote = True
     tracks_market = True
 
     def __init__(self, policy: KnownRewardPolicy, terms: Terms) -> None:

@@ -20,6 +20,7 @@ LEARNERS: dict[str, type[Learner[Any]]] = {
 }
 
 DEFAULT_POLICY = "auto"
+NEED_A_QUOTE = sorted(name for name, learner in LEARNERS.items() if learner.needs_quote)
 
 if TYPE_CHECKING:
     AnyPolicy = Policy
