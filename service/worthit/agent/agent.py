@@ -20,7 +20,7 @@ EXPIRY_STEPS = 168
 
 
 class Limits(Struct, frozen=True):
-    report_window_s: float = 7 * 86_400
+    report_window_s: float = 7 * 86_400.0
     """How long after a task's expected end its report is still taken."""
     max_open_tasks: int = 10_000
 
@@ -86,7 +86,7 @@ class Agent:
             offer = structs.replace(offer, waited_s=life.waits.before(came_at, offer.duration_s))
         verdict = self.learner.decide(offer)
         if self.settings.min_accept_rate and not verdict.accept:
-            verdict = life.floor.review(offer, verdict, self.settings.min_accept_rate)
+            verdict = life.floor.review(verdict, self.settings.min_accept_rate)
         most = limits.max_open_tasks
         if tally.open_tasks >= most and tally.open_tasks - tally.overdue(now) >= most:
             raise TooManyOpenTasksError(
@@ -152,7 +152,7 @@ class Agent:
         life.serial = task.serial
         life.tally.offered(task)
         life.waits.offered(task)
-        life.floor.observe(task.offer, verdict, self.settings.min_accept_rate)
+        life.floor.observe(verdict, self.settings.min_accept_rate)
         if self.learner.tracks_market:
             life.level.observe(verdict.threshold_per_hour)
         by_the_policy = verdict.accept and verdict.reason is not Reason.MIN_ACCEPT_RATE

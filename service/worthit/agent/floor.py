@@ -8,7 +8,7 @@ import math
 
 from msgspec import Struct, structs
 
-from worthit.learners.base import Offer, Reason, Verdict
+from worthit.learners.base import Reason, Verdict
 
 WINDOW = 100
 
@@ -19,7 +19,7 @@ class Floor(Struct, array_like=True):
     shortfalls: list[float] = []
     """How far each of the latest offers fell short of breaking even. Kept only under a floor."""
 
-    def review(self, offer: Offer, verdict: Verdict, min_accept_rate: float) -> Verdict:
+    def review(self, verdict: Verdict, min_accept_rate: float) -> Verdict:
         """The policy's rejection, or an acceptance if the floor needs this offer."""
         staying = self.taken[1 - WINDOW :]
         # The margin keeps 0.07 · 100 from rounding up to 8.
@@ -29,7 +29,7 @@ class Floor(Struct, array_like=True):
             return verdict
         return structs.replace(verdict, accept=True, reason=Reason.MIN_ACCEPT_RATE)
 
-    def observe(self, offer: Offer, verdict: Verdict, min_accept_rate: float) -> None:
+    def observe(self, verdict: Verdict, min_accept_rate: float) -> None:
         self.taken.append(verdict.accept)
         del self.taken[:-WINDOW]
         if min_accept_rate:

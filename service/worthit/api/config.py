@@ -11,7 +11,8 @@ from worthit.store.options import Options
 from worthit.store.redis.address import Address
 
 MAX_WATCHED_AGENTS = 20
-DAY_S = 86_400.0
+MIB = 2**20
+DEFAULTS = Options()
 
 Count = Annotated[int, Field(ge=1, le=10**9)]
 Span = Annotated[float, Field(ge=0.01, le=1e9)]
@@ -34,11 +35,11 @@ class Config(BaseModel):
     """A Redis to use instead: redis://, rediss://, unix://, redis+sentinel://, redis+cluster://."""
     wait_for_replicas: Annotated[int, Field(ge=0, le=100)] = 0
     """Redis replicas that must hold a write before it is answered."""
-    deadline_s: Span = 2.0
+    deadline_s: Span = DEFAULTS.deadline_s
     """How long a request may wait for Redis before it gets a 503."""
-    max_pending: Count = 10_000
+    max_pending: Count = DEFAULTS.max_pending
     """Offers and reports that one worker holds at once; more get a 503."""
-    cache_mb: Annotated[int, Field(ge=0, le=10**7)] = 512
+    cache_mb: Annotated[int, Field(ge=0, le=10**7)] = DEFAULTS.cache_bytes // MIB
     """About how much memory each worker gives to live agents."""
 
     api_key: str = Field(default="", repr=False)
@@ -49,21 +50,21 @@ class Config(BaseModel):
     """Web origins whose pages may call the service, separated by commas."""
     token_requests_per_s: Span = 50
     """The steady rate allowed to one agent's tokens, at each worker."""
-    max_open_tasks: Count = 10_000
+    max_open_tasks: Count = DEFAULTS.limits.max_open_tasks
     """Accepted tasks of one agent that may wait for a report."""
 
-    report_window_s: Span = 7 * DAY_S
+    report_window_s: Span = DEFAULTS.limits.report_window_s
     """How long past a task's expected end its report is still taken."""
-    history_s: Span = 14 * DAY_S
+    history_s: Span = DEFAULTS.history_s
     """How long past its expected end a task's record is kept. A longer report window wins."""
     forget_after_s: Span | None = None
     """Erase an agent that has not changed for this long. Unless set, none is ever erased."""
 
     watch: str = ""
     """Up to 20 agents that get their own series in /metrics, separated by commas."""
-    max_metric_groups: Annotated[int, Field(ge=1, le=1000)] = 50
+    max_metric_groups: Annotated[int, Field(ge=1, le=1000)] = DEFAULTS.max_metric_groups
     """Groups that get their own series in /metrics."""
-    survey_every_s: Span = 2.0
+    survey_every_s: Span = DEFAULTS.survey_every_s
     """How often thresholds are surveyed for /metrics, and groups pooled."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """The least important message to log."""
@@ -119,7 +120,7 @@ class Config(BaseModel):
             deadline_s=self.deadline_s,
             wait_for_replicas=self.wait_for_replicas,
             max_pending=self.max_pending,
-            cache_bytes=self.cache_mb * 2**20,
+            cache_bytes=self.cache_mb * MIB,
             limits=Limits(self.report_window_s, self.max_open_tasks),
             history_s=self.history_s,
             forget_after_s=self.forget_after_s,

@@ -14,7 +14,7 @@ class Options(Struct, frozen=True, kw_only=True):
     max_pending: int = 10_000
     cache_bytes: int = 512 * 2**20
     limits: Limits = DEFAULT_LIMITS
-    history_s: float = 14 * 86_400
+    history_s: float = 14 * 86_400.0
     forget_after_s: float | None = None
     survey_every_s: float = 2.0
     max_metric_groups: int = 50
