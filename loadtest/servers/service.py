@@ -53,7 +53,7 @@ class Service(LocalService):
         return client
 
     def embedded_server(self) -> Redis:
-        return Redis(unix_socket_path=str(self.data_dir / SOCKET), protocol=2)
+        return embedded_redis(self)
 
     def embedded_pid(self) -> int:
         with self.embedded_server() as server:
@@ -61,3 +61,8 @@ class Service(LocalService):
 
     def _started(self) -> set[int]:
         return {line["pid"] for line in self.logged() if line["message"] == "a worker has started"}
+
+
+def embedded_redis(service: LocalService) -> Redis:
+    """A client of the service's embedded server."""
+    return Redis(unix_socket_path=str(service.data_dir / SOCKET), protocol=2)

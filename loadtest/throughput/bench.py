@@ -10,9 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import httpx
-import redis
 from prometheus_client.parser import text_string_to_metric_families
 
+from loadtest.servers.service import embedded_redis
 from loadtest.throughput.fleet import seed_fleet, warm_up
 from loadtest.throughput.wrk import Load, Run, drive
 from worthit.store.keys import AgentKeys
@@ -38,7 +38,7 @@ class Result:
 class Bench:
     def __init__(self, service: LocalService) -> None:
         self.service = service
-        self._redis = redis.Redis(unix_socket_path=str(service.data_dir / "valkey.sock"))
+        self._redis = embedded_redis(service)
 
     def measure(self, load: Load, seconds: int) -> Result:
         before = self._totals()

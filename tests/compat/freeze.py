@@ -10,8 +10,8 @@ import time
 from pathlib import Path
 
 import httpx
-import redis
 
+from loadtest.servers.service import embedded_redis
 from tests.compat.fleet import GROUP, enrol, work
 from worthit.learners.registry import LEARNERS
 from worthit.store.codec import FORMAT
@@ -22,10 +22,6 @@ from worthit_tools.launch import LocalService
 HERE = Path(__file__).parent
 OFFERS = 41
 DECADES_S = 1e9
-
-
-def server_of(service):
-    return redis.Redis(unix_socket_path=str(service.data_dir / "valkey.sock"))
 
 
 def observe(client, agents):
@@ -75,7 +71,7 @@ def main():
         work(client, 0, OFFERS, at_once=OFFERS - 1)
         time.sleep(2)
         assert client.get_group(GROUP)["pooled_agents"]
-        _write(folder / "stored.json", _stored(server_of(service)))
+        _write(folder / "stored.json", _stored(embedded_redis(service)))
         export_to(folder / "export.jsonl", client, lambda _: None)
         _write(folder / "openapi.json", httpx.get(f"{service.url}/openapi.json").json())
         _write(folder / "expected.json", observe(client, list(LEARNERS)))

@@ -3,7 +3,8 @@ import json
 
 import pytest
 
-from tests.compat.freeze import HERE, observe, server_of
+from loadtest.servers.service import embedded_redis
+from tests.compat.freeze import HERE, observe
 from worthit.store.codec import FORMAT
 from worthit_client import Client
 from worthit_tools.backup import import_from
@@ -44,7 +45,7 @@ def leaves(value, path=""):
 def test_what_a_release_stored_opens_whole_and_goes_on(service, number, load):
     folder = HERE / f"format_{number}"
     expected = json.loads((folder / "expected.json").read_text())
-    with server_of(service) as server, Client(service.url, deadline_s=30) as client:
+    with embedded_redis(service) as server, Client(service.url, deadline_s=30) as client:
         server.flushall()
         load(folder, server, client)
         found = dict(leaves(observe(client, list(expected["agents"]))))

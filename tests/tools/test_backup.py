@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 import pytest
-import redis
 
+from loadtest.servers.service import embedded_redis
 from tests.compat.fleet import GROUP, enrol, work
 from worthit.learners.registry import LEARNERS
 from worthit_client import Client, UnavailableError
@@ -47,7 +47,7 @@ def exported(client, worthit, tmp_path_factory):
 
 @pytest.fixture
 def wiped(service, exported):
-    with redis.Redis(unix_socket_path=str(service.data_dir / "valkey.sock")) as server:
+    with embedded_redis(service) as server:
         server.flushall()
 
 
