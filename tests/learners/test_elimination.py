@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from tests.learners.driving import learner_of, put, seeded
 from tests.learners.plain_models import Algorithm2, FiniteSupport, Paper
 from worthit.learners.base import Offer, Outcome, Reason, Terms, UnplaceableOfferError
-from worthit.learners.bins import MAX_BINS
+from worthit.learners.paper.bins import MAX_BINS
 
 # Narrow bounds make narrow margins, so that a short run reaches a lower threshold and rejections.
 NARROW = {"horizon_s": 36_000, "min_reward": -0.125, "max_reward": 0.125, "noise_variance": 0.01}

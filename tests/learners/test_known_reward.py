@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from tests.learners.driving import learner_of, put, reloaded, seeded
 from tests.learners.plain_models import Algorithm1, root
 from worthit.learners.base import Offer, UnplaceableOfferError
-from worthit.learners.profitability import MAX_ENTRIES, ProfitabilityIndex
+from worthit.learners.paper.profitability import MAX_ENTRIES, ProfitabilityIndex
 
 # So few values make ties common, with one another and with the root.
 QUARTERS = st.tuples(st.integers(0, 6), st.integers(-3, 9)).map(lambda t: (t[0] / 4, t[1] / 4))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from tests.learners.driving import learner_of, put, seeded
 from tests.learners.plain_models import Algorithm3, Paper
 from worthit.learners.base import Offer, Outcome
-from worthit.learners.ladder import RUNGS
+from worthit.learners.paper.ladder import RUNGS
 
 # The learner's cut-offs lie on a grid. These durations do too, so the plain model needs no grid.
 DURATIONS_H = [3 * eighths / 8 for eighths in range(9)]

@@ -3,22 +3,32 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 from msgspec import Struct, msgpack
 
 from worthit.learners.pace import Pace
 from worthit.learners.quantities import HOUR_S, Checked
 
+Place = str | int
+"""A label, or the H3 cell of a point."""
+
 
 class Offer(Struct, array_like=True, gc=False):
-    """A task as it is offered. None means unknown, never zero."""
+    """A task as it is offered, then its context. None means unknown, never zero."""
 
     duration_s: float
     quote: float | None = None
     distance: float | None = None
     features: dict[str, float | str] | None = None
     waited_s: float | None = None
+    at: float | None = None
+    """When it came, in Unix seconds."""
+    place: Place | None = None
+    destination: Place | None = None
+    shift_ends_at: float | None = None
+    free_slots: int | None = None
+    """How many slots are free, if the agent has several."""
 
 
 class Outcome(Struct, array_like=True, gc=False):
@@ -37,6 +47,10 @@ class Reason(StrEnum):
     RULED_OUT = "ruled_out"
     ACCEPT_ALL = "accept_all"
     MIN_ACCEPT_RATE = "min_accept_rate"
+    LIMIT = "limit"
+    PAST_SHIFT_END = "past_shift_end"
+    NO_FREE_SLOT = "no_free_slot"
+    BETTER_OFFER = "better_offer"
 
 
 class Verdict(Struct, array_like=True, gc=False):
@@ -47,6 +61,10 @@ class Verdict(Struct, array_like=True, gc=False):
     threshold_per_hour: float
     expected_reward: float | None
     break_even: float
+    time_s: float | None = None
+    """How long the task is expected to really take, if that is not the offer's own estimate."""
+    destination_value: float | None = None
+    """What ending up at the destination is worth. It is already taken off `break_even`."""
 
 
 class Terms(Struct, frozen=True):
@@ -54,6 +72,8 @@ class Terms(Struct, frozen=True):
 
     offers_per_hour: float | None = None
     cost_per_distance: float = 0.0
+    slots: int = 1
+    timezone: str = "UTC"
 
 
 class PayBand(Struct):
@@ -65,8 +85,23 @@ class PayBand(Struct):
     high: float
 
 
-Receipt = tuple[float, ...]
-"""Whatever a learner needs in order to take one report back. It is kept with the task."""
+Receipt = bytes | tuple[float, ...]
+"""A learner's own encoded record of how to take one report back. It is kept with the task.
+
+Format 1 stored a tuple.
+"""
+
+
+class Outlook(Protocol):
+    """What time is worth by place and hour. It is solved apart from any request."""
+
+    def opportunity(
+        self, offer: Offer, time_s: float, threshold_per_s: float
+    ) -> tuple[float, float | None] | None:
+        """What the agent gives up for a task of this length, and its destination's value.
+
+        None leaves the offer to the agent's plain threshold, which is given.
+        """
 
 
 class UnplaceableOfferError(ValueError):
@@ -100,6 +135,11 @@ class Learner(ABC, Generic[PolicyT]):
     """Whether an offer without a quote is refused."""
     tracks_market: ClassVar[bool] = False
     """Whether the threshold estimates c*, so that a move in it is drift and not a closing bound."""
+    prices_slots: ClassVar[bool] = False
+    """Whether it can advise an agent that does several tasks at once."""
+
+    outlook: Outlook | None = None
+    """Lent by whoever runs the learner. Only `decide` reads it, and it is not stored."""
 
     def __init__(self, policy: PolicyT, terms: Terms) -> None:
         self.policy = policy
@@ -118,6 +158,22 @@ class Learner(ABC, Generic[PolicyT]):
     def observe(self, offer: Offer, accepted: bool) -> None:
         """Take in that this offer came, and that the policy gave it this answer."""
         self.pace.observe(offer.waited_s)
+
+    def forgo(self, offer: Offer) -> None:
+        """Take in that this offer came, but could not be had: only its wait counts."""
+        self.pace.observe(offer.waited_s)
+
+    def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
+        """Take back what `observe` learned of a task that was a mistake. Its wait stands.
+
+        `offers_since` is about how many offers were observed after it.
+        """
+
+    def realize(self, uptake: float) -> None:
+        """Take in how many tasks the agent really does, for each one advised while it is free.
+
+        Offers that are lost to others make it less than 1, and trips that are queued more.
+        """
 
     def learn(self, offer: Offer, outcome: Outcome) -> Receipt:
         """Take in what an observed offer paid: at any later time, and whatever its answer was."""

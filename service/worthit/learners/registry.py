@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from worthit.learners import accept_all, auto, bandit, finite, fixed, known_reward, monotone
+from worthit.learners import accept_all, auto, fixed
 from worthit.learners.base import Learner, Policy, Terms
+from worthit.learners.paper import bandit, finite, known_reward, monotone
 
 LEARNERS: dict[str, type[Learner[Any]]] = {
     "auto": auto.Auto,

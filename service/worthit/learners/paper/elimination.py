@@ -5,10 +5,10 @@ from typing import Any, TypeVar
 
 from msgspec import Struct
 
-from worthit.learners.assumptions import HiddenPayPolicy
 from worthit.learners.base import Learner, Offer, Outcome, PayBand, Reason, Receipt, Terms, Verdict
-from worthit.learners.bins import Bin, Bins, StoredBins
 from worthit.learners.pace import Pace
+from worthit.learners.paper.assumptions import HiddenPayPolicy
+from worthit.learners.paper.bins import Bin, Bins, StoredBins
 from worthit.learners.quantities import HOUR_S
 
 PolicyT = TypeVar("PolicyT", bound=HiddenPayPolicy)

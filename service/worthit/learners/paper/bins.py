@@ -5,7 +5,7 @@ from typing import Self
 
 from msgspec import Struct
 
-from worthit.learners.exact import UNIT, pack, unpack
+from worthit.learners.paper.exact import UNIT, pack, unpack
 from worthit.learners.quantities import HOUR_S
 
 MAX_BINS = 2048

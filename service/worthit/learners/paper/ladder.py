@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import Struct
 from numpy.typing import NDArray
 
-from worthit.learners.exact import UNIT, pack, unpack
+from worthit.learners.paper.exact import UNIT, pack, unpack
 
 RUNGS = 1024
 

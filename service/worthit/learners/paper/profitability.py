@@ -8,7 +8,7 @@ from typing import Self
 from msgspec import Struct
 from sortedcontainers import SortedList
 
-from worthit.learners.exact import UNIT
+from worthit.learners.paper.exact import UNIT
 
 MAX_ENTRIES = 2048
 # Thinning leaves each side of the cursor this many exact entries, and this many merged ones.

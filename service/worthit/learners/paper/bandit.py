@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 from msgspec import msgpack
 from pydantic import Field
 
-from worthit.learners.assumptions import BoundedDurationPolicy
 from worthit.learners.base import Terms
-from worthit.learners.bins import MAX_BINS
-from worthit.learners.elimination import Elimination, Stored
+from worthit.learners.paper.assumptions import BoundedDurationPolicy
+from worthit.learners.paper.bins import MAX_BINS
+from worthit.learners.paper.elimination import Elimination, Stored
 from worthit.learners.quantities import HOUR_S, NonNegative
 
 KAPPA = {"tuned": 0.5, "theory": 150.0}

@@ -6,10 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from msgspec import Struct, msgpack
 
-from worthit.learners.assumptions import BoundedDurationPolicy
 from worthit.learners.base import Learner, Offer, Outcome, PayBand, Reason, Receipt, Terms, Verdict
-from worthit.learners.ladder import RUNGS, Ladder, StoredLadder
 from worthit.learners.pace import Pace
+from worthit.learners.paper.assumptions import BoundedDurationPolicy
+from worthit.learners.paper.ladder import RUNGS, Ladder, StoredLadder
 from worthit.learners.quantities import HOUR_S
 
 TUNED_SCALE = 1 / 60

@@ -6,10 +6,10 @@ from typing import Any, Literal, Self
 from msgspec import Struct, msgpack
 from pydantic import model_validator
 
-from worthit.learners.assumptions import reward_span
 from worthit.learners.base import Learner, Offer, Policy, Reason, Terms, Verdict
 from worthit.learners.pace import Pace
-from worthit.learners.profitability import (
+from worthit.learners.paper.assumptions import reward_span
+from worthit.learners.paper.profitability import (
     MAX_ENTRIES,
     ProfitabilityIndex,
     StoredIndex,

@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 from msgspec import msgpack
 from pydantic import Field, field_validator
 
-from worthit.learners.assumptions import HiddenPayPolicy
 from worthit.learners.base import Terms, UnplaceableOfferError
-from worthit.learners.bins import MAX_BINS
-from worthit.learners.elimination import Elimination, Stored
+from worthit.learners.paper.assumptions import HiddenPayPolicy
+from worthit.learners.paper.bins import MAX_BINS
+from worthit.learners.paper.elimination import Elimination, Stored
 from worthit.learners.quantities import Seconds
 
 

@@ -1,0 +1,1 @@
+"""The algorithms of Boursier et al., which decide exactly as their formulas do."""
