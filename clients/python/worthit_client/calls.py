@@ -7,9 +7,11 @@ from typing import Any, Generic, TypeVar
 from urllib.parse import quote
 
 from worthit_client.errors import NotFoundError, UnavailableError, WorthitError, error_from
-from worthit_client.models import Answer, Decision, ModelT, Receipt, read
+from worthit_client.models import Answer, Choice, Decision, ModelT, Receipt, read
+from worthit_client.record import Record
 
 T = TypeVar("T")
+RecordT = TypeVar("RecordT", bound=Record)
 Json = dict[str, Any]
 InsteadOf = Mapping[type[WorthitError], Callable[[], T]]
 
@@ -40,6 +42,17 @@ def propose(offer: Mapping[str, Any], fallback: Decision | None) -> Call[Answer]
     return Call("POST", "/propose", lambda answer: read(Answer, answer), body, None, instead)
 
 
+def choose(
+    offers: Iterable[Mapping[str, Any]], situation: Mapping[str, Any], fallback: Decision | None
+) -> Call[Choice]:
+    body = _given(situation) | {"offers": [_with_task_id(offer) for offer in offers]}
+
+    def read_choice(got: Json) -> Choice:
+        return Choice(got["chosen"], [read(Answer, answer) for answer in got["answers"]])
+
+    return Call("POST", "/choose", read_choice, body)
+
+
 def complete(report: Mapping[str, Any]) -> Call[Receipt]:
     return Call("POST", "/complete", lambda receipt: read(Receipt, receipt), _given(report))
 
@@ -66,8 +79,8 @@ def complete_batch(reports: Iterable[Mapping[str, Any]]) -> Call[list[Receipt | 
     return Call("POST", "/complete/batch", lambda got: _read_items(Receipt, got), {"items": items})
 
 
-def fetch(path: str) -> Call[Json]:
-    return Call("GET", path, dict)
+def fetch(path: str, kind: type[RecordT]) -> Call[RecordT]:
+    return Call("GET", path, kind.read)
 
 
 def page(path: str, search: str | None, cursor: str | None) -> Call[Json]:
@@ -81,8 +94,10 @@ def import_records(records: Iterable[Json], overwrite: bool) -> Call[list[str | 
     return Call("POST", "/backup", read_statuses, {"items": list(records), "overwrite": overwrite})
 
 
-def configure(path: str, settings: Mapping[str, Any], reset: bool = False) -> Call[Json]:
-    return Call("PUT", path, dict, dict(settings), {"reset": reset or None})
+def configure(
+    path: str, kind: type[RecordT], settings: Mapping[str, Any], reset: bool = False
+) -> Call[RecordT]:
+    return Call("PUT", path, kind.read, dict(settings), {"reset": reset or None})
 
 
 def delete_agent(agent_id: str) -> Call[None]:

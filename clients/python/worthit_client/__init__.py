@@ -11,22 +11,35 @@ from worthit_client.errors import (
     UnavailableError,
     WorthitError,
 )
-from worthit_client.models import Answer, OfferItem, Receipt, ReportItem
+from worthit_client.models import Answer, Choice, OfferItem, Place, Receipt, ReportItem, Task
 from worthit_client.options import DEFAULT_URL
+from worthit_client.settings import GroupSettings, Limits, Settings
+from worthit_client.state import Agent, AgentSummary, Group, Outlook, PastTask
 
 __all__ = [
     "DEFAULT_URL",
     "AccessError",
+    "Agent",
+    "AgentSummary",
     "Answer",
     "AsyncClient",
+    "Choice",
     "Client",
     "ConflictError",
+    "Group",
+    "GroupSettings",
     "InvalidRequestError",
     "LimitError",
+    "Limits",
     "NotFoundError",
     "OfferItem",
+    "Outlook",
+    "PastTask",
+    "Place",
     "Receipt",
     "ReportItem",
+    "Settings",
+    "Task",
     "UnavailableError",
     "WorthitError",
 ]

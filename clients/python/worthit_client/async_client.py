@@ -7,11 +7,13 @@ from typing import Any, Self, Unpack
 import httpx
 
 from worthit_client import calls, models
-from worthit_client.calls import Call, Json, T, path_of
+from worthit_client.calls import Call, Json, RecordT, T, path_of
 from worthit_client.errors import WorthitError
 from worthit_client.exchange import Exchange
-from worthit_client.models import Answer, Decision, Receipt
+from worthit_client.models import Answer, Choice, Decision, Receipt
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
+from worthit_client.record import Record
+from worthit_client.state import Agent, AgentSummary, Group, Outlook, PastTask
 
 
 class AsyncClient:
@@ -36,6 +38,13 @@ class AsyncClient:
     async def propose(self, agent_id: str, **offer: Unpack[models.OfferFields]) -> Answer:
         return await self._run(calls.propose({"agent_id": agent_id, **offer}, self.fallback))
 
+    async def choose(
+        self, agent_id: str, offers: Iterable[models.Task], **situation: Unpack[models.Situation]
+    ) -> Choice:
+        return await self._run(
+            calls.choose(offers, {"agent_id": agent_id, **situation}, self.fallback)
+        )
+
     async def complete(
         self, agent_id: str, task_id: str, **report: Unpack[models.ReportFields]
     ) -> Receipt:
@@ -51,28 +60,34 @@ class AsyncClient:
     ) -> list[Receipt | WorthitError]:
         return await self._run(calls.complete_batch(reports))
 
-    async def get_agent(self, agent_id: str) -> Json:
-        return await self._run(calls.fetch(path_of("agents", agent_id)))
+    async def get_agent(self, agent_id: str) -> Agent:
+        return await self._run(calls.fetch(path_of("agents", agent_id), Agent))
 
     async def configure_agent(
         self, agent_id: str, settings: Mapping[str, Any], *, reset: bool = False
-    ) -> Json:
-        return await self._run(calls.configure(path_of("agents", agent_id), settings, reset))
+    ) -> Agent:
+        return await self._run(calls.configure(path_of("agents", agent_id), Agent, settings, reset))
 
     async def delete_agent(self, agent_id: str) -> None:
         await self._run(calls.delete_agent(agent_id))
 
-    def agents(self, *, search: str | None = None) -> AsyncIterator[Json]:
-        return self._pages("/agents", search=search)
+    def agents(self, *, search: str | None = None) -> AsyncIterator[AgentSummary]:
+        return self._pages("/agents", AgentSummary, search=search)
 
-    def history(self, agent_id: str) -> AsyncIterator[Json]:
-        return self._pages(path_of("agents", agent_id, "/history"))
+    def history(self, agent_id: str) -> AsyncIterator[PastTask]:
+        return self._pages(path_of("agents", agent_id, "/history"), PastTask)
 
-    async def get_group(self, group_id: str) -> Json:
-        return await self._run(calls.fetch(path_of("groups", group_id)))
+    async def get_group(self, group_id: str) -> Group:
+        return await self._run(calls.fetch(path_of("groups", group_id), Group))
 
-    async def configure_group(self, group_id: str, settings: Mapping[str, Any]) -> Json:
-        return await self._run(calls.configure(path_of("groups", group_id), settings))
+    async def configure_group(self, group_id: str, settings: Mapping[str, Any]) -> Group:
+        return await self._run(calls.configure(path_of("groups", group_id), Group, settings))
+
+    async def outlook(self, agent_id: str) -> Outlook:
+        return await self._run(calls.fetch(path_of("agents", agent_id, "/outlook"), Outlook))
+
+    async def group_outlook(self, group_id: str) -> Outlook:
+        return await self._run(calls.fetch(path_of("groups", group_id, "/outlook"), Outlook))
 
     async def issue_token(
         self, agent_id: str, *, ttl_s: float | None = None, group: str | None = None
@@ -80,7 +95,7 @@ class AsyncClient:
         return await self._run(calls.issue_token(agent_id, ttl_s, group))
 
     def export_records(self) -> AsyncIterator[Json]:
-        return self._pages("/backup")
+        return self._pages("/backup", Record)
 
     async def import_records(
         self, records: Iterable[Json], *, overwrite: bool = False
@@ -88,7 +103,7 @@ class AsyncClient:
         return await self._run(calls.import_records(records, overwrite))
 
     async def wait_until_ready(self) -> None:
-        await self._run(calls.fetch("/readyz"))
+        await self._run(calls.fetch("/readyz", Record))
 
     async def aclose(self) -> None:
         await self._http.aclose()
@@ -99,12 +114,14 @@ class AsyncClient:
     async def __aexit__(self, *exception: object) -> None:
         await self.aclose()
 
-    async def _pages(self, path: str, search: str | None = None) -> AsyncIterator[Json]:
+    async def _pages(
+        self, path: str, kind: type[RecordT], search: str | None = None
+    ) -> AsyncIterator[RecordT]:
         cursor = None
         while True:
             page = await self._run(calls.page(path, search, cursor))
             for item in page["items"]:
-                yield item
+                yield kind.read(item)
             if (cursor := page["next_cursor"]) is None:
                 return
 

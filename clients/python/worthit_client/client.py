@@ -7,11 +7,13 @@ from typing import Any, Self, Unpack
 import httpx
 
 from worthit_client import calls, models
-from worthit_client.calls import Call, Json, T, path_of
+from worthit_client.calls import Call, Json, RecordT, T, path_of
 from worthit_client.errors import WorthitError
 from worthit_client.exchange import Exchange
-from worthit_client.models import Answer, Decision, Receipt
+from worthit_client.models import Answer, Choice, Decision, Receipt
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
+from worthit_client.record import Record
+from worthit_client.state import Agent, AgentSummary, Group, Outlook, PastTask
 
 
 class Client:
@@ -39,6 +41,12 @@ class Client:
         """Ask whether a task is worth its time. A task id is made if none is given."""
         return self._run(calls.propose({"agent_id": agent_id, **offer}, self.fallback))
 
+    def choose(
+        self, agent_id: str, offers: Iterable[models.Task], **situation: Unpack[models.Situation]
+    ) -> Choice:
+        """Ask which of several offers to take. They count as one arrival."""
+        return self._run(calls.choose(offers, {"agent_id": agent_id, **situation}, self.fallback))
+
     def complete(
         self, agent_id: str, task_id: str, **report: Unpack[models.ReportFields]
     ) -> Receipt:
@@ -53,35 +61,43 @@ class Client:
         """Many reports at once. An item's error is returned in its place, not raised."""
         return self._run(calls.complete_batch(reports))
 
-    def get_agent(self, agent_id: str) -> Json:
+    def get_agent(self, agent_id: str) -> Agent:
         """An agent's settings, counts and what it has learned."""
-        return self._run(calls.fetch(path_of("agents", agent_id)))
+        return self._run(calls.fetch(path_of("agents", agent_id), Agent))
 
     def configure_agent(
         self, agent_id: str, settings: Mapping[str, Any], *, reset: bool = False
-    ) -> Json:
+    ) -> Agent:
         """Create an agent or replace its settings. `reset` discards what it has learned."""
-        return self._run(calls.configure(path_of("agents", agent_id), settings, reset))
+        return self._run(calls.configure(path_of("agents", agent_id), Agent, settings, reset))
 
     def delete_agent(self, agent_id: str) -> None:
         """Erase all of an agent. It is no error if there is none."""
         self._run(calls.delete_agent(agent_id))
 
-    def agents(self, *, search: str | None = None) -> Iterator[Json]:
+    def agents(self, *, search: str | None = None) -> Iterator[AgentSummary]:
         """A summary of every agent, or of those whose id holds `search`."""
-        return self._pages("/agents", search=search)
+        return self._pages("/agents", AgentSummary, search=search)
 
-    def history(self, agent_id: str) -> Iterator[Json]:
+    def history(self, agent_id: str) -> Iterator[PastTask]:
         """An agent's recent tasks, newest first."""
-        return self._pages(path_of("agents", agent_id, "/history"))
+        return self._pages(path_of("agents", agent_id, "/history"), PastTask)
 
-    def get_group(self, group_id: str) -> Json:
+    def get_group(self, group_id: str) -> Group:
         """A group's default settings."""
-        return self._run(calls.fetch(path_of("groups", group_id)))
+        return self._run(calls.fetch(path_of("groups", group_id), Group))
 
-    def configure_group(self, group_id: str, settings: Mapping[str, Any]) -> Json:
+    def configure_group(self, group_id: str, settings: Mapping[str, Any]) -> Group:
         """Set what the group's new agents start with."""
-        return self._run(calls.configure(path_of("groups", group_id), settings))
+        return self._run(calls.configure(path_of("groups", group_id), Group, settings))
+
+    def outlook(self, agent_id: str) -> Outlook:
+        """What an agent can expect, by hour and place."""
+        return self._run(calls.fetch(path_of("agents", agent_id, "/outlook"), Outlook))
+
+    def group_outlook(self, group_id: str) -> Outlook:
+        """What a group's members can expect, by hour and place."""
+        return self._run(calls.fetch(path_of("groups", group_id, "/outlook"), Outlook))
 
     def issue_token(
         self, agent_id: str, *, ttl_s: float | None = None, group: str | None = None
@@ -91,7 +107,7 @@ class Client:
 
     def export_records(self) -> Iterator[Json]:
         """Every group and agent, whole. One that cannot be read has an `error` and no `state`."""
-        return self._pages("/backup")
+        return self._pages("/backup", Record)
 
     def import_records(
         self, records: Iterable[Json], *, overwrite: bool = False
@@ -101,7 +117,7 @@ class Client:
 
     def wait_until_ready(self) -> None:
         """Return once the service reaches its Redis, within the deadline."""
-        self._run(calls.fetch("/readyz"))
+        self._run(calls.fetch("/readyz", Record))
 
     def close(self) -> None:
         self._http.close()
@@ -112,11 +128,13 @@ class Client:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _pages(self, path: str, search: str | None = None) -> Iterator[Json]:
+    def _pages(
+        self, path: str, kind: type[RecordT], search: str | None = None
+    ) -> Iterator[RecordT]:
         cursor = None
         while True:
             page = self._run(calls.page(path, search, cursor))
-            yield from page["items"]
+            yield from map(kind.read, page["items"])
             if (cursor := page["next_cursor"]) is None:
                 return
 

@@ -1,0 +1,129 @@
+"""Offers and reports, and the answers to them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from datetime import datetime
+from typing import Any, Literal, Required, TypedDict, TypeVar
+
+Decision = Literal["accept", "reject"]
+
+
+class Point(TypedDict):
+    """Degrees north and east."""
+
+    lat: float
+    lon: float
+
+
+Place = str | Point
+
+
+class Task(TypedDict, total=False):
+    """A task's own fields: one of the offers of `choose`. None is the same as leaving one out."""
+
+    duration_s: Required[float]
+    task_id: str | None
+    quote: float | None
+    distance: float | None
+    features: Mapping[str, float | str | bool | None] | None
+    destination: Place | None
+
+
+class Situation(TypedDict, total=False):
+    """What holds for the agent at the moment of an offer, whatever the task."""
+
+    waited_s: float | None
+    at: datetime | str | None
+    place: Place | None
+    busy: bool | None
+    shift_ends_at: datetime | str | None
+    free_slots: int | None
+    group: str | None
+    dry_run: bool
+
+
+class OfferFields(Task, Situation, total=False):
+    """An offer, as `POST /propose` takes it."""
+
+    amend: bool
+
+
+class ReportFields(TypedDict, total=False):
+    """A report, as `POST /complete` takes it. A completed task needs a `reward`."""
+
+    reward: float | None
+    duration_s: float | None
+    at: datetime | str | None
+    place: Place | None
+    outcome: Literal["completed", "skipped", "cancelled", "void"]
+    amend: bool
+
+
+class OfferItem(OfferFields):
+    """One offer of a batch."""
+
+    agent_id: str
+
+
+class ReportItem(ReportFields):
+    """One report of a batch."""
+
+    agent_id: str
+    task_id: str
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """The advice on one offer. A fallback has only `task_id`, `decision` and `reason`."""
+
+    task_id: str
+    decision: Decision
+    reason: str
+    threshold_per_hour: float | None = None
+    expected_reward: float | None = None
+    break_even: float | None = None
+    offers_seen: int | None = None
+    policy: str | None = None
+    surplus: float | None = None
+    destination_value: float | None = None
+    warnings: list[str] = field(default_factory=list, hash=False)
+
+    @property
+    def accepted(self) -> bool:
+        return self.decision == "accept"
+
+    @property
+    def is_fallback(self) -> bool:
+        """Whether the client decided, because the service did not answer in time."""
+        return self.reason == "fallback"
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """The advice on offers that came together."""
+
+    chosen: list[str]
+    """The ids of the tasks to take, best first."""
+    answers: list[Answer]
+    """One for each offer, in the order they were given."""
+
+    @property
+    def is_fallback(self) -> bool:
+        return any(answer.is_fallback for answer in self.answers)
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """What became of one report."""
+
+    task_id: str
+    status: Literal["recorded", "duplicate", "amended", "voided"]
+    threshold_per_hour: float
+
+
+ModelT = TypeVar("ModelT", Answer, Receipt)
+
+
+def read(model: type[ModelT], body: Mapping[str, Any]) -> ModelT:
+    """Fields that a newer service adds are passed over, and an older one may lack some."""
+    return model(**{each.name: body[each.name] for each in fields(model) if each.name in body})

@@ -1,0 +1,103 @@
+"""What the service holds: agents, groups, past tasks and outlooks. Times are RFC 3339 text."""
+
+from typing import Any
+
+from worthit_client.models import Decision
+from worthit_client.record import Record
+from worthit_client.settings import GroupSettings, Settings
+
+
+class PayBand(Record):
+    """What tasks of about one duration are thought to pay, with an interval."""
+
+    duration_s: float
+    expected_reward: float
+    low: float
+    high: float
+
+
+class Agent(Record):
+    """An agent's settings, counts and learning."""
+
+    agent_id: str
+    settings: Settings
+    threshold_per_hour: float
+    earned_per_hour: float | None
+    offers_per_hour: float | None
+    drift_ratio: float | None
+    market_shifts: int
+    warnings: list[str]
+    offers_seen: int
+    accepted: int
+    completed: int
+    skipped: int
+    cancelled: int
+    open_tasks: int
+    missing: int
+    total_reward: float
+    busy_s: float
+    pay_curve: list[PayBand]
+    learner: dict[str, Any]
+
+
+class AgentSummary(Record):
+    """One agent of a listing. One that cannot be read has only `agent_id` and `error`."""
+
+    agent_id: str
+    policy: str
+    group: str | None
+    threshold_per_hour: float
+    drift_ratio: float | None
+    warnings: list[str]
+    offers_seen: int
+    accepted: int
+    completed: int
+    total_reward: float
+    updated_at: str
+    error: str | None = None
+
+
+class Group(Record):
+    """A group's default settings, and whose experience it has pooled."""
+
+    group_id: str
+    settings: GroupSettings
+    pooled_agents: int
+    pooled_at: str | None
+
+
+class PastReport(Record):
+    """The latest report of a task."""
+
+    reward: float
+    duration_s: float | None
+    outcome: str
+    at: str
+    amended: bool
+
+
+class PastTask(Record):
+    """An offer with its answer and its latest report."""
+
+    task_id: str
+    at: str
+    duration_s: float
+    quote: float | None
+    distance: float | None
+    features: dict[str, float | str] | None
+    waited_s: float | None
+    decision: Decision
+    reason: str
+    threshold_per_hour: float
+    expected_reward: float | None
+    break_even: float
+    surplus: float | None
+    destination_value: float | None
+    offers_seen: int
+    policy: str
+    status: str
+    report: PastReport | None
+
+
+class Outlook(Record):
+    """By hour and place: the offer rate, the threshold, and the evidence behind them."""
