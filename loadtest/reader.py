@@ -22,8 +22,8 @@ import typer
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.parse.source import BLOCK_BYTES, MAX_BYTES
 from worthit_tools.logs.reader import read_log
-from worthit_tools.logs.source import BLOCK_BYTES, MAX_BYTES
 
 T = TypeVar("T")
 

@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs import rows
-from worthit_tools.logs.formats import read_table
+from worthit_tools.logs.columns import rows
+from worthit_tools.logs.columns.layout import find_layout
 from worthit_tools.logs.hints import Hints
-from worthit_tools.logs.layout import find_layout
 from worthit_tools.logs.log import Account, Log, Waits
-from worthit_tools.logs.source import open_source
+from worthit_tools.logs.parse.formats import read_table
+from worthit_tools.logs.parse.source import open_source
+from worthit_tools.logs.parse.values.numbers import Marks, mark_of
 from worthit_tools.logs.table import Table
-from worthit_tools.logs.tasks import gather_tasks
-from worthit_tools.logs.timeline import Clocks
-from worthit_tools.logs.values.numbers import Marks, mark_of
+from worthit_tools.logs.tasks.gather import gather_tasks
+from worthit_tools.logs.tasks.timeline import Clocks
 
 
 def read_log(path: Path, hints: Hints | None = None) -> Log:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.source import STANDARD_INPUT
+from worthit_tools.logs.parse.source import STANDARD_INPUT
 
 
 def check_destinations(source: Path, outputs: dict[str, Path | None]) -> None:

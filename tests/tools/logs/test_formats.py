@@ -15,8 +15,8 @@ import pytest
 
 from tests.tools.logs.samples import CLEAN, ENDS, PAY, SECONDS, STARTS, assert_is_the_sample, table
 from worthit_tools.errors import UserError
-from worthit_tools.logs import source
-from worthit_tools.logs.formats import encoding
+from worthit_tools.logs.parse import source
+from worthit_tools.logs.parse.formats import encoding
 
 HEADER, *ROWS = CLEAN.splitlines()
 BODY = "\n".join(ROWS) + "\n"

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs import zones
+from worthit_tools.logs.columns.layout import Layout, When
 from worthit_tools.logs.hints import DateOrder, Hints
-from worthit_tools.logs.layout import Layout, When
+from worthit_tools.logs.parse.values.dates import DAY_S
+from worthit_tools.logs.parse.values.moments import Moments, possible_orders, read_moments
+from worthit_tools.logs.parse.values.numbers import Marks, read_numbers
 from worthit_tools.logs.table import Mask, mostly
-from worthit_tools.logs.values.dates import DAY_S
-from worthit_tools.logs.values.moments import Moments, possible_orders, read_moments
-from worthit_tools.logs.values.numbers import Marks, read_numbers
+from worthit_tools.logs.tasks import zones
 from worthit_tools.play import Floats
 
 # An end a little before its start is a slip, not a task of nearly a day.

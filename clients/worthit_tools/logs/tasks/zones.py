@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 
 from worthit_tools.errors import UserError
+from worthit_tools.logs.parse.values.dates import DAY_S
 from worthit_tools.logs.table import Mask
 from worthit_tools.logs.text import quoted
-from worthit_tools.logs.values.dates import DAY_S
 from worthit_tools.play import Floats
 
 # Clocks change on the half hour at the finest.

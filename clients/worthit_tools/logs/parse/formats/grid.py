@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.formats.cells import as_text
-from worthit_tools.logs.formats.header import Header, columns_that_matter
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.log import cite_lines
-from worthit_tools.logs.source import check_rows
+from worthit_tools.logs.parse.formats.cells import as_text
+from worthit_tools.logs.parse.formats.header import Header, columns_that_matter
+from worthit_tools.logs.parse.source import check_rows
 from worthit_tools.logs.table import Column, Ints, Table
 
 T = TypeVar("T")

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from worthit_tools.errors import UserError
+from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import DecimalMark
-from worthit_tools.logs.layout import Layout
 from worthit_tools.logs.log import Account
+from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_numbers
 from worthit_tools.logs.table import Column, Mask
 from worthit_tools.logs.text import fold, listed, quoted
-from worthit_tools.logs.values.numbers import Marks, is_currency, read_numbers
 from worthit_tools.logs.vocabulary import words_of
 from worthit_tools.play import Floats
 

@@ -11,12 +11,12 @@ import numpy as np
 import pyarrow as pa
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.formats.cells import as_text, cell_as_text
-from worthit_tools.logs.formats.encoding import blocks_of_lines
-from worthit_tools.logs.formats.grid import CHUNK_ROWS, NO_HEADER, in_chunks, table_of
-from worthit_tools.logs.formats.header import SEARCHED_ROWS, columns_that_matter, find_header
 from worthit_tools.logs.hints import Hints
-from worthit_tools.logs.source import check_rows
+from worthit_tools.logs.parse.formats.cells import as_text, cell_as_text
+from worthit_tools.logs.parse.formats.encoding import blocks_of_lines
+from worthit_tools.logs.parse.formats.grid import CHUNK_ROWS, NO_HEADER, in_chunks, table_of
+from worthit_tools.logs.parse.formats.header import SEARCHED_ROWS, columns_that_matter, find_header
+from worthit_tools.logs.parse.source import check_rows
 from worthit_tools.logs.table import Column, Table
 from worthit_tools.logs.text import listed
 

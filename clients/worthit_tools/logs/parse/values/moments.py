@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import DateOrder
+from worthit_tools.logs.parse.values.dates import DAY_S, midnight_s
 from worthit_tools.logs.table import Column, Mask, as_mask, mostly
 from worthit_tools.logs.text import fold, quoted
-from worthit_tools.logs.values.dates import DAY_S, midnight_s
 from worthit_tools.play import Floats
 
 _DATE_AND_HOUR = re.compile(r"(.*\D|)(\d\d?)")

@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.formats.cells import array_as_text
-from worthit_tools.logs.formats.header import columns_that_matter
 from worthit_tools.logs.hints import Hints
-from worthit_tools.logs.source import check_rows, check_size
+from worthit_tools.logs.parse.formats.cells import array_as_text
+from worthit_tools.logs.parse.formats.header import columns_that_matter
+from worthit_tools.logs.parse.source import check_rows, check_size
 from worthit_tools.logs.table import Column, Table
 
 BATCH_ROWS = 8192

@@ -13,10 +13,10 @@ from python_calamine import (
 )
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.formats.cells import cell_as_text
-from worthit_tools.logs.formats.grid import NO_HEADER, Row, table_of
-from worthit_tools.logs.formats.header import SEARCHED_ROWS, Header, find_header
 from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.parse.formats.cells import cell_as_text
+from worthit_tools.logs.parse.formats.grid import NO_HEADER, Row, table_of
+from worthit_tools.logs.parse.formats.header import SEARCHED_ROWS, Header, find_header
 from worthit_tools.logs.table import Table
 from worthit_tools.logs.text import fold, listed, quoted
 

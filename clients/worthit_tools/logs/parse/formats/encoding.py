@@ -10,7 +10,7 @@ from typing import IO, TextIO
 import charset_normalizer
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.source import BLOCK_BYTES, peek
+from worthit_tools.logs.parse.source import BLOCK_BYTES, peek
 from worthit_tools.logs.text import fold, quoted
 from worthit_tools.logs.vocabulary import known_words
 

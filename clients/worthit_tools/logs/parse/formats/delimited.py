@@ -17,10 +17,10 @@ import pyarrow as pa
 import pyarrow.csv
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.formats.encoding import blocks_of_lines
-from worthit_tools.logs.formats.grid import NO_HEADER, Grid, Row
-from worthit_tools.logs.formats.header import SEARCHED_ROWS, Header, find_header
 from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.parse.formats.encoding import blocks_of_lines
+from worthit_tools.logs.parse.formats.grid import NO_HEADER, Grid, Row
+from worthit_tools.logs.parse.formats.header import SEARCHED_ROWS, Header, find_header
 from worthit_tools.logs.table import Table
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}

@@ -4,19 +4,19 @@ import numpy as np
 
 from worthit.learners.quantities import LARGEST, LONGEST_S
 from worthit_tools.errors import UserError
-from worthit_tools.logs import outcomes
-from worthit_tools.logs.features import read_features
+from worthit_tools.logs.checks.wild import wild_rows
+from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import Hints
-from worthit_tools.logs.layout import Layout
-from worthit_tools.logs.lengths import read_lengths, read_side_lengths
 from worthit_tools.logs.log import Account, Log, Waits, cite_lines
-from worthit_tools.logs.pay import check_one_currency, note_other_pay, read_pay
+from worthit_tools.logs.parse.values import outcomes
+from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_distances, read_numbers
 from worthit_tools.logs.table import Column, Ints, Mask, bare_name, mostly
+from worthit_tools.logs.tasks.features import read_features
+from worthit_tools.logs.tasks.lengths import read_lengths, read_side_lengths
+from worthit_tools.logs.tasks.pay import check_one_currency, note_other_pay, read_pay
+from worthit_tools.logs.tasks.timeline import Timeline
+from worthit_tools.logs.tasks.waits import logged_waits, of_kept_rows, waits_between
 from worthit_tools.logs.text import counted
-from worthit_tools.logs.timeline import Timeline
-from worthit_tools.logs.values.numbers import Marks, is_currency, read_distances, read_numbers
-from worthit_tools.logs.waits import logged_waits, of_kept_rows, waits_between
-from worthit_tools.logs.wild import wild_rows
 from worthit_tools.play import Floats
 
 

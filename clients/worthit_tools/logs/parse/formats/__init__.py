@@ -3,13 +3,13 @@
 from typing import IO
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.formats.delimited import read_delimited
-from worthit_tools.logs.formats.encoding import decoded
-from worthit_tools.logs.formats.parquet import read_parquet
-from worthit_tools.logs.formats.records import looks_like_json, read_json
-from worthit_tools.logs.formats.workbook import read_workbook
 from worthit_tools.logs.hints import Hints
-from worthit_tools.logs.source import ZIP, peek
+from worthit_tools.logs.parse.formats.delimited import read_delimited
+from worthit_tools.logs.parse.formats.encoding import decoded
+from worthit_tools.logs.parse.formats.parquet import read_parquet
+from worthit_tools.logs.parse.formats.records import looks_like_json, read_json
+from worthit_tools.logs.parse.formats.workbook import read_workbook
+from worthit_tools.logs.parse.source import ZIP, peek
 from worthit_tools.logs.table import Table
 
 HEAD_CHARACTERS = 100_000

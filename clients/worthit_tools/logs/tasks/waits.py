@@ -5,10 +5,10 @@ import numpy as np
 from worthit.learners.quantities import LONGEST_S
 from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import Hints
-from worthit_tools.logs.lengths import read_side_lengths
 from worthit_tools.logs.log import Account, Waits
+from worthit_tools.logs.parse.values.numbers import Marks
 from worthit_tools.logs.table import Column, Ints, Mask
-from worthit_tools.logs.values.numbers import Marks
+from worthit_tools.logs.tasks.lengths import read_side_lengths
 from worthit_tools.play import Floats
 
 FEWEST_WAITS = 10

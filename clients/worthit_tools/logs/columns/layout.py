@@ -7,12 +7,12 @@ import numpy as np
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import DecimalMark, Hints
-from worthit_tools.logs.outcomes import says_if_taken
+from worthit_tools.logs.parse.values.durations import read_durations
+from worthit_tools.logs.parse.values.moments import read_moments
+from worthit_tools.logs.parse.values.numbers import Marks, is_currency, is_length, read_numbers
+from worthit_tools.logs.parse.values.outcomes import says_if_taken
 from worthit_tools.logs.table import Column, Table, mostly
 from worthit_tools.logs.text import listed
-from worthit_tools.logs.values.durations import read_durations
-from worthit_tools.logs.values.moments import read_moments
-from worthit_tools.logs.values.numbers import Marks, is_currency, is_length, read_numbers
 from worthit_tools.logs.vocabulary import FEATURE_PREFIX, Role, fit, unit_of, words_of
 
 # Under a name like "Trip Time", values that are mostly later than this are times of day.

@@ -6,8 +6,8 @@ from worthit.api.schemas.fields import MAX_FEATURE_NAME, MAX_FEATURES, MAX_LABEL
 from worthit.learners.quantities import LARGEST
 from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Features
+from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_numbers
 from worthit_tools.logs.table import Column, Ints, mostly
-from worthit_tools.logs.values.numbers import Marks, is_currency, read_numbers
 from worthit_tools.logs.vocabulary import FEATURE_PREFIX
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 
 from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.parse.values.numbers import is_currency
 from worthit_tools.logs.table import bare_name
 from worthit_tools.logs.text import fold, tidy
-from worthit_tools.logs.values.numbers import is_currency
 from worthit_tools.logs.vocabulary import FEATURE_PREFIX, UNIT_WORDS, Role, roles_of
 
 SEARCHED_ROWS = 60

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from worthit_tools.errors import UserError
+from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import Hints, Unit
-from worthit_tools.logs.layout import Layout
 from worthit_tools.logs.log import Account, cite_lines
+from worthit_tools.logs.parse.values.durations import Durations, read_durations
+from worthit_tools.logs.parse.values.numbers import Marks
 from worthit_tools.logs.table import Column, Mask, mostly
-from worthit_tools.logs.timeline import Timeline
-from worthit_tools.logs.values.durations import Durations, read_durations
-from worthit_tools.logs.values.numbers import Marks
+from worthit_tools.logs.tasks.timeline import Timeline
 from worthit_tools.logs.vocabulary import unit_of
 from worthit_tools.play import Floats
 

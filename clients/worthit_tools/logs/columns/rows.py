@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.formats.header import LABEL_COLUMNS
+from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import DecimalMark, Hints
-from worthit_tools.logs.layout import Layout
 from worthit_tools.logs.log import Account, cite_lines
+from worthit_tools.logs.parse.formats.header import LABEL_COLUMNS
+from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_numbers
 from worthit_tools.logs.table import Column, Mask, Table, bare_name
 from worthit_tools.logs.text import counted, fold, listed, quoted
-from worthit_tools.logs.values.numbers import Marks, is_currency, read_numbers
 
 _TOTAL = (
     r"^\PL*((grand|sub|daily|weekly|monthly|day|week|month)[- ]?)?(totals?|totale|totaal|totalt|"

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from worthit_tools.logs.hints import DecimalMark, Unit
+from worthit_tools.logs.parse.values.numbers import Marks, read_numbers, spell
 from worthit_tools.logs.table import Column, Mask
 from worthit_tools.logs.text import fold
-from worthit_tools.logs.values.numbers import Marks, read_numbers, spell
 from worthit_tools.logs.vocabulary import UNIT_WORDS
 from worthit_tools.play import Floats
 

@@ -1,0 +1,1 @@
+"""Step 2: each role gets a column. Its name proposes, and its content decides."""

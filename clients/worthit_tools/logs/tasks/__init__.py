@@ -1,0 +1,1 @@
+"""Step 3: rows become tasks, each with its length, pay, time, places and the wait before it."""
