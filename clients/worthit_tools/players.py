@@ -63,11 +63,18 @@ def open_player(settings: Settings, url: str | None = None) -> Iterator[Player]:
     if url is None:
         yield LocalPlayer(Agent.new(settings))
         return
+    with throwaway_agent(settings, url) as (client, agent_id):
+        yield RemotePlayer(client, agent_id)
+
+
+@contextmanager
+def throwaway_agent(settings: Settings, url: str) -> Iterator[tuple[Client, str]]:
+    """A client, and the id of a new agent in its service that is removed afterwards."""
     agent_id = f"throwaway-{uuid.uuid4().hex}"
     with connect(url) as client:
         client.configure_agent(agent_id, settings.model_dump(mode="json"))
         try:
-            yield RemotePlayer(client, agent_id)
+            yield client, agent_id
         finally:
             # If the service is gone, the error that says so is the one worth showing.
             with suppress(WorthitError):
