@@ -2,6 +2,8 @@
 
 from msgspec import Struct
 
+from worthit.learners.quantities import HOUR_S
+
 LEARNING_OFFERS = 200
 """A threshold still moves this long because it is being learned. That is not drift."""
 RECENT_OFFERS = 20
@@ -14,8 +16,14 @@ class Level(Struct, array_like=True, gc=False):
     offers: int = 0
     recent: float = 0.0
     long_run: float = 0.0
+    hours: int = 0
+    """In how many hours of its own clock the agent has had offers."""
+    latest_hour: int = 0
+    """The last of them, counted from 1970."""
 
-    def observe(self, threshold_per_hour: float) -> None:
+    def observe(self, threshold_per_hour: float, at: float = 0.0) -> None:
+        if (hour := int(at // HOUR_S)) != self.latest_hour:
+            self.hours, self.latest_hour = self.hours + 1, hour
         self.offers += 1
         self.recent += (threshold_per_hour - self.recent) / min(self.offers, RECENT_OFFERS)
         memory = min(max(self.offers - LEARNING_OFFERS, 1), LONG_RUN_OFFERS)
