@@ -100,7 +100,8 @@ def test_a_key_from_a_file_and_uuids_as_ids_are_taken(service):
 
 def test_both_clients_have_the_same_methods():
     def methods(kind):
-        public = (name for name in vars(kind) if name[0] != "_" and "close" not in name)
+        functions = dict(inspect.getmembers(kind, inspect.isfunction))
+        public = (name for name in functions if name[0] != "_" and "close" not in name)
         return {name: inspect.signature(getattr(kind, name)).parameters for name in public}
 
     assert methods(AsyncClient) == methods(Client)

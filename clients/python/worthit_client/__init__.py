@@ -11,7 +11,17 @@ from worthit_client.errors import (
     UnavailableError,
     WorthitError,
 )
-from worthit_client.models import Answer, Choice, OfferItem, Place, Receipt, ReportItem, Task
+from worthit_client.models import (
+    Answer,
+    Choice,
+    Delivery,
+    OfferItem,
+    Place,
+    Receipt,
+    Refusal,
+    ReportItem,
+    Task,
+)
 from worthit_client.options import DEFAULT_URL
 from worthit_client.settings import GroupSettings, Limits, Settings
 from worthit_client.state import Agent, AgentSummary, Group, Outlook, PastTask
@@ -26,6 +36,7 @@ __all__ = [
     "Choice",
     "Client",
     "ConflictError",
+    "Delivery",
     "Group",
     "GroupSettings",
     "InvalidRequestError",
@@ -37,6 +48,7 @@ __all__ = [
     "PastTask",
     "Place",
     "Receipt",
+    "Refusal",
     "ReportItem",
     "Settings",
     "Task",

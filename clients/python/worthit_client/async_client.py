@@ -2,18 +2,21 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Mapping
-from typing import Any, Self, Unpack
+from typing import Any, Self, Unpack, cast
 
 import httpx
 
 from worthit_client import calls, models
-from worthit_client.calls import Call, Json, RecordT, T, path_of
+from worthit_client.calls import Call, RecordT, Resource, T
 from worthit_client.errors import WorthitError
-from worthit_client.exchange import Exchange
-from worthit_client.models import Answer, Choice, Decision, Receipt
+from worthit_client.exchange import Deadline, Exchange
+from worthit_client.models import Answer, Choice, Delivery, Fallback, Receipt
+from worthit_client.offline.database import Location
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
+from worthit_client.plans import Plan, Planner
 from worthit_client.record import Record
 from worthit_client.state import Agent, AgentSummary, Group, Outlook, PastTask
+from worthit_client.wire import Json
 
 
 class AsyncClient:
@@ -25,77 +28,91 @@ class AsyncClient:
         *,
         key: str | None = None,
         deadline_s: float = DEFAULT_DEADLINE_S,
-        fallback: Decision | None = None,
+        fallback: Fallback | None = None,
+        outbox: Location | None = None,
         transport: httpx.AsyncBaseTransport | None = None,
     ) -> None:
         check_options(url, deadline_s, fallback)
         self.deadline_s = deadline_s
-        self.fallback = fallback
         self._http = httpx.AsyncClient(
             base_url=url, headers=authorization(key), transport=transport
         )
+        self._planner = Planner(fallback, outbox)
+
+    @property
+    def fallback(self) -> Fallback | None:
+        return self._planner.fallback
+
+    @fallback.setter
+    def fallback(self, fallback: Fallback | None) -> None:
+        self._planner.fallback = fallback
 
     async def propose(self, agent_id: str, **offer: Unpack[models.OfferFields]) -> Answer:
-        return await self._run(calls.propose({"agent_id": agent_id, **offer}, self.fallback))
+        return await self._follow(self._planner.propose({"agent_id": agent_id, **offer}))
 
     async def choose(
         self, agent_id: str, offers: Iterable[models.Task], **situation: Unpack[models.Situation]
     ) -> Choice:
-        return await self._run(
-            calls.choose(offers, {"agent_id": agent_id, **situation}, self.fallback)
-        )
+        return await self._follow(self._planner.choose(offers, {"agent_id": agent_id, **situation}))
 
     async def complete(
         self, agent_id: str, task_id: str, **report: Unpack[models.ReportFields]
     ) -> Receipt:
-        return await self._run(calls.complete({"agent_id": agent_id, "task_id": task_id, **report}))
+        return await self._follow(
+            self._planner.complete({"agent_id": agent_id, "task_id": task_id, **report})
+        )
 
     async def propose_batch(
         self, offers: Iterable[models.OfferItem]
     ) -> list[Answer | WorthitError]:
-        return await self._run(calls.propose_batch(offers, self.fallback))
+        return await self._follow(self._planner.propose_batch(offers))
 
     async def complete_batch(
         self, reports: Iterable[models.ReportItem]
     ) -> list[Receipt | WorthitError]:
-        return await self._run(calls.complete_batch(reports))
+        return await self._follow(self._planner.complete_batch(reports))
+
+    async def deliver(self) -> Delivery:
+        return await self._follow(self._planner.deliver(), deadline_each=True)
 
     async def get_agent(self, agent_id: str) -> Agent:
-        return await self._run(calls.fetch(path_of("agents", agent_id), Agent))
+        return await self._follow(self._planner.look_at(calls.fetch(calls.agent(agent_id), Agent)))
 
     async def configure_agent(
         self, agent_id: str, settings: Mapping[str, Any], *, reset: bool = False
     ) -> Agent:
-        return await self._run(calls.configure(path_of("agents", agent_id), Agent, settings, reset))
+        return await self._follow(
+            self._planner.look_at(calls.configure(calls.agent(agent_id), Agent, settings, reset))
+        )
 
     async def delete_agent(self, agent_id: str) -> None:
-        await self._run(calls.delete_agent(agent_id))
+        await self._follow(self._planner.delete_agent(agent_id))
 
     def agents(self, *, search: str | None = None) -> AsyncIterator[AgentSummary]:
-        return self._pages("/agents", AgentSummary, search=search)
+        return self._pages(Resource("/agents", {"search": search}), AgentSummary)
 
     def history(self, agent_id: str) -> AsyncIterator[PastTask]:
-        return self._pages(path_of("agents", agent_id, "/history"), PastTask)
+        return self._pages(calls.agent(agent_id, "/history"), PastTask)
 
     async def get_group(self, group_id: str) -> Group:
-        return await self._run(calls.fetch(path_of("groups", group_id), Group))
+        return await self._run(calls.fetch(calls.group(group_id), Group))
 
     async def configure_group(self, group_id: str, settings: Mapping[str, Any]) -> Group:
-        return await self._run(calls.configure(path_of("groups", group_id), Group, settings))
+        return await self._run(calls.configure(calls.group(group_id), Group, settings))
 
     async def outlook(self, agent_id: str) -> Outlook:
-        return await self._run(calls.fetch(path_of("agents", agent_id, "/outlook"), Outlook))
+        return await self._run(calls.fetch(calls.agent(agent_id, "/outlook"), Outlook))
 
     async def group_outlook(self, group_id: str) -> Outlook:
-        return await self._run(calls.fetch(path_of("groups", group_id, "/outlook"), Outlook))
+        return await self._run(calls.fetch(calls.group(group_id, "/outlook"), Outlook))
 
     async def issue_token(
         self, agent_id: str, *, ttl_s: float | None = None, group: str | None = None
     ) -> str:
-        return await self._run(calls.issue_token(agent_id, ttl_s, group))
+        return await self._run(calls.issue_token(agent_id, {"ttl_s": ttl_s, "group": group}))
 
     def export_records(self) -> AsyncIterator[Json]:
-        return self._pages("/backup", Record)
+        return self._pages(Resource("/backup"), Record)
 
     async def import_records(
         self, records: Iterable[Json], *, overwrite: bool = False
@@ -103,10 +120,11 @@ class AsyncClient:
         return await self._run(calls.import_records(records, overwrite))
 
     async def wait_until_ready(self) -> None:
-        await self._run(calls.fetch("/readyz", Record))
+        await self._run(calls.check_ready())
 
     async def aclose(self) -> None:
         await self._http.aclose()
+        self._planner.close()
 
     async def __aenter__(self) -> Self:
         return self
@@ -114,22 +132,35 @@ class AsyncClient:
     async def __aexit__(self, *exception: object) -> None:
         await self.aclose()
 
-    async def _pages(
-        self, path: str, kind: type[RecordT], search: str | None = None
-    ) -> AsyncIterator[RecordT]:
+    async def _pages(self, resource: Resource, kind: type[RecordT]) -> AsyncIterator[RecordT]:
         cursor = None
         while True:
-            page = await self._run(calls.page(path, search, cursor))
-            for item in page["items"]:
-                yield kind.read(item)
-            if (cursor := page["next_cursor"]) is None:
+            items, cursor = await self._run(calls.page(resource, kind, cursor))
+            for item in items:
+                yield item
+            if cursor is None:
                 return
 
-    async def _run(self, call: Call[T]) -> T:
-        exchange = Exchange(call, self._http, self.deadline_s)
+    async def _follow(self, plan: Plan[T], *, deadline_each: bool = False) -> T:
+        deadline = None if deadline_each else Deadline(self.deadline_s)
+        try:
+            call = next(plan)
+            while True:
+                try:
+                    result = await self._run(call, deadline)
+                except WorthitError as error:
+                    call = plan.throw(error)
+                else:
+                    call = plan.send(result)
+        except StopIteration as end:
+            return cast(T, end.value)
+
+    async def _run(self, call: Call[T], deadline: Deadline | None = None) -> T:
+        deadline = deadline or Deadline(self.deadline_s)
+        exchange = Exchange(call, self._http, deadline)
         while True:
             try:
-                async with asyncio.timeout(exchange.remaining_s):
+                async with asyncio.timeout(deadline.remaining_s):
                     exchange.answered(await self._http.send(exchange.request()))
             except (httpx.RequestError, TimeoutError) as error:
                 exchange.failed(error)

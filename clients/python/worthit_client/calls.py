@@ -1,131 +1,122 @@
 """Each route as a request and a way to read its answer. No I/O: both clients run these."""
 
-import uuid
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 from urllib.parse import quote
 
-from worthit_client.errors import NotFoundError, UnavailableError, WorthitError, error_from
-from worthit_client.models import Answer, Choice, Decision, ModelT, Receipt, read
+from worthit_client.errors import WorthitError, error_from
+from worthit_client.models import Answer, Choice, ModelT, Receipt, read
 from worthit_client.record import Record
+from worthit_client.wire import Json, given
 
 T = TypeVar("T")
 RecordT = TypeVar("RecordT", bound=Record)
-Json = dict[str, Any]
-InsteadOf = Mapping[type[WorthitError], Callable[[], T]]
+Query = Mapping[str, str | int | bool | None]
 
 PAGE_SIZE = 500
 
 
 @dataclass(frozen=True, slots=True)
+class Resource:
+    """A path, with the query that belongs to it."""
+
+    path: str
+    query: Query = field(default_factory=dict)
+
+    def asking(self, **query: str | int | bool | None) -> "Resource":
+        return Resource(self.path, {**self.query, **query})
+
+
+@dataclass(frozen=True, slots=True)
 class Call(Generic[T]):
     method: str
-    path: str
+    resource: Resource
     read: Callable[[Any], T]
     body: object = None
-    query: Mapping[str, str | int | bool | None] | None = None
-    instead_of: InsteadOf[T] | None = None
-    """The errors that are a result for this call."""
+    status: int = 200
+    """The one status that means success."""
 
 
-def path_of(collection: str, name: str, part: str = "") -> str:
-    # Dots too, since "." and ".." would otherwise be resolved as folders.
-    return f"/{collection}/{quote(str(name), safe='').replace('.', '%2E')}{part}"
+def agent(agent_id: str, part: str = "") -> Resource:
+    return _named("agents", str(agent_id), part)
 
 
-def propose(offer: Mapping[str, Any], fallback: Decision | None) -> Call[Answer]:
-    body = _with_task_id(offer)
-    instead: InsteadOf[Answer] = {}
-    if fallback:
-        instead = {UnavailableError: lambda: _fallback(body, fallback)}
-    return Call("POST", "/propose", lambda answer: read(Answer, answer), body, None, instead)
+def group(group_id: str, part: str = "") -> Resource:
+    return _named("groups", str(group_id), part)
 
 
-def choose(
-    offers: Iterable[Mapping[str, Any]], situation: Mapping[str, Any], fallback: Decision | None
-) -> Call[Choice]:
-    body = _given(situation) | {"offers": [_with_task_id(offer) for offer in offers]}
+def propose(offer: Json) -> Call[Answer]:
+    return Call("POST", Resource("/propose"), lambda answer: read(Answer, answer), offer)
 
+
+def choose(offers: Json) -> Call[Choice]:
     def read_choice(got: Json) -> Choice:
         return Choice(got["chosen"], [read(Answer, answer) for answer in got["answers"]])
 
-    return Call("POST", "/choose", read_choice, body)
+    return Call("POST", Resource("/choose"), read_choice, offers)
 
 
-def complete(report: Mapping[str, Any]) -> Call[Receipt]:
-    return Call("POST", "/complete", lambda receipt: read(Receipt, receipt), _given(report))
+def complete(report: Json) -> Call[Receipt]:
+    return Call("POST", Resource("/complete"), lambda receipt: read(Receipt, receipt), report)
 
 
-def propose_batch(
-    offers: Iterable[Mapping[str, Any]], fallback: Decision | None
-) -> Call[list[Answer | WorthitError]]:
-    items = [_with_task_id(offer) for offer in offers]
+def batch(path: str, model: type[ModelT], items: list[Json]) -> Call[list[ModelT | WorthitError]]:
+    def read_items(body: Json) -> list[ModelT | WorthitError]:
+        results = zip(body["items"], items, strict=True)
+        return [_error_in(result) or read(model, result) for result, _ in results]
 
-    def read_answers(body: Json) -> list[Answer | WorthitError]:
-        return [
-            _fallback(item, fallback) if fallback and isinstance(got, UnavailableError) else got
-            for item, got in zip(items, _read_items(Answer, body), strict=True)
-        ]
-
-    instead: InsteadOf[list[Answer | WorthitError]] = {}
-    if fallback:
-        instead = {UnavailableError: lambda: [_fallback(item, fallback) for item in items]}
-    return Call("POST", "/propose/batch", read_answers, {"items": items}, None, instead)
+    return Call("POST", Resource(f"{path}/batch"), read_items, {"items": items})
 
 
-def complete_batch(reports: Iterable[Mapping[str, Any]]) -> Call[list[Receipt | WorthitError]]:
-    items = [_given(report) for report in reports]
-    return Call("POST", "/complete/batch", lambda got: _read_items(Receipt, got), {"items": items})
+def fetch(resource: Resource, kind: type[RecordT]) -> Call[RecordT]:
+    return Call("GET", resource, _whole(kind))
 
 
-def fetch(path: str, kind: type[RecordT]) -> Call[RecordT]:
-    return Call("GET", path, kind.read)
+def page(
+    resource: Resource, kind: type[RecordT], cursor: str | None
+) -> Call[tuple[list[RecordT], str | None]]:
+    def read_page(body: Json) -> tuple[list[RecordT], str | None]:
+        return [kind.read(item) for item in body["items"]], body["next_cursor"]
+
+    return Call("GET", resource.asking(cursor=cursor, limit=PAGE_SIZE), read_page)
 
 
-def page(path: str, search: str | None, cursor: str | None) -> Call[Json]:
-    return Call("GET", path, dict, query={"search": search, "cursor": cursor, "limit": PAGE_SIZE})
+def configure(
+    resource: Resource, kind: type[RecordT], settings: Mapping[str, Any], reset: bool = False
+) -> Call[RecordT]:
+    return Call("PUT", resource.asking(reset=reset or None), _whole(kind), dict(settings))
+
+
+def delete(resource: Resource) -> Call[None]:
+    return Call("DELETE", resource, lambda _: None, status=204)
+
+
+def issue_token(agent_id: str, terms: Mapping[str, Any]) -> Call[str]:
+    return Call("POST", agent(agent_id, "/tokens"), lambda got: got["token"], given(terms))
 
 
 def import_records(records: Iterable[Json], overwrite: bool) -> Call[list[str | WorthitError]]:
     def read_statuses(body: Json) -> list[str | WorthitError]:
         return [_error_in(item) or item["status"] for item in body["items"]]
 
-    return Call("POST", "/backup", read_statuses, {"items": list(records), "overwrite": overwrite})
+    body = {"items": list(records), "overwrite": overwrite}
+    return Call("POST", Resource("/backup"), read_statuses, body)
 
 
-def configure(
-    path: str, kind: type[RecordT], settings: Mapping[str, Any], reset: bool = False
-) -> Call[RecordT]:
-    return Call("PUT", path, kind.read, dict(settings), {"reset": reset or None})
+def check_ready() -> Call[str]:
+    return Call("GET", Resource("/readyz"), lambda health: health["status"])
 
 
-def delete_agent(agent_id: str) -> Call[None]:
-    # A retry after a lost answer finds the agent gone, which is what was asked for.
-    gone: InsteadOf[None] = {NotFoundError: lambda: None}
-    return Call("DELETE", path_of("agents", agent_id), lambda _: None, instead_of=gone)
+def _whole(kind: type[RecordT]) -> Callable[[Json], RecordT]:
+    """Not any JSON object will do: it must have the record's first field."""
+    first = next(iter(kind.__annotations__))
+    return lambda body: kind.read({first: body[first]} | body)
 
 
-def issue_token(agent_id: str, ttl_s: float | None, group: str | None) -> Call[str]:
-    body = _given({"ttl_s": ttl_s, "group": group})
-    return Call("POST", path_of("agents", agent_id, "/tokens"), lambda got: got["token"], body)
-
-
-def _given(fields: Mapping[str, Any]) -> Json:
-    return {name: value for name, value in fields.items() if value is not None}
-
-
-def _with_task_id(offer: Mapping[str, Any]) -> Json:
-    """The id is made before the first try, so that every retry is the same task."""
-    return {"task_id": uuid.uuid4().hex} | _given(offer)
-
-
-def _fallback(offer: Json, decision: Decision) -> Answer:
-    return Answer(offer["task_id"], decision, "fallback")
-
-
-def _read_items(model: type[ModelT], body: Json) -> list[ModelT | WorthitError]:
-    return [_error_in(item) or read(model, item) for item in body["items"]]
+def _named(collection: str, name: str, part: str) -> Resource:
+    # Dots too, since "." and ".." would otherwise be resolved as folders.
+    return Resource(f"/{collection}/{quote(name, safe='').replace('.', '%2E')}{part}")
 
 
 def _error_in(item: Json) -> WorthitError | None:

@@ -1,21 +1,29 @@
 """The tries of one call, under one deadline. No I/O: both clients run this."""
 
-import json
 import random
 import time
-from collections.abc import Mapping
-from datetime import datetime
-from typing import Any, Generic, SupportsFloat
-from uuid import UUID
+from typing import Generic
 
 import httpx
 
 from worthit_client.calls import Call, T
 from worthit_client.errors import InvalidRequestError, UnavailableError, WorthitError, error_from
+from worthit_client.wire import Json, encode, given
 
 FIRST_PAUSE_S = 0.02
 LONGEST_PAUSE_S = 1.0
 RETRIED_STATUSES = frozenset({502, 503, 504})
+
+
+class Deadline:
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+        self.ends_at = time.monotonic() + seconds
+
+    @property
+    def remaining_s(self) -> float:
+        # A timeout of zero would make a socket non-blocking.
+        return max(self.ends_at - time.monotonic(), 0.001)
 
 
 class Exchange(Generic[T]):
@@ -24,29 +32,26 @@ class Exchange(Generic[T]):
     Every route is safe to repeat: offers and reports are deduplicated on their task id.
     """
 
-    def __init__(self, call: Call[T], http: httpx.Client | httpx.AsyncClient, deadline_s: float):
+    def __init__(
+        self, call: Call[T], http: httpx.Client | httpx.AsyncClient, deadline: Deadline
+    ) -> None:
         self._call = call
         self._http = http
-        self._content = None if call.body is None else _encode(call.body)
-        self._deadline_s = deadline_s
-        self._ends_at = time.monotonic() + deadline_s
+        self._content = None if call.body is None else encode(call.body)
+        self._deadline = deadline
         self._backoff_s = FIRST_PAUSE_S
         self._response: httpx.Response | None = None
         self._failure = "no time was left"
 
-    @property
-    def remaining_s(self) -> float:
-        return max(self._ends_at - time.monotonic(), 0.001)
-
     def request(self) -> httpx.Request:
-        query = {key: value for key, value in (self._call.query or {}).items() if value is not None}
+        resource = self._call.resource
         return self._http.build_request(
             self._call.method,
-            self._call.path,
-            params=query or None,
+            resource.path,
+            params=given(resource.query) or None,
             content=self._content,
             headers={"content-type": "application/json"} if self._content else None,
-            timeout=self.remaining_s,
+            timeout=self._deadline.remaining_s,
         )
 
     def answered(self, response: httpx.Response) -> None:
@@ -58,62 +63,55 @@ class Exchange(Generic[T]):
 
     def pause_s(self) -> float | None:
         """How long to wait before the next try, or None if there is none."""
-        response = self._response
+        response, remaining_s = self._response, self._deadline.remaining_s
         if response is not None and response.status_code not in RETRIED_STATUSES:
             return None
         # Jitter keeps a fleet of phones from returning all at once.
         pause_s = random.uniform(self._backoff_s / 2, self._backoff_s)
         self._backoff_s = min(2 * self._backoff_s, LONGEST_PAUSE_S)
         if response is not None and response.headers.get("retry-after", "").isdecimal():
-            pause_s += min(float(response.headers["retry-after"]), self.remaining_s / 2)
-        return pause_s if pause_s < self.remaining_s else None
+            pause_s += min(float(response.headers["retry-after"]), remaining_s / 2)
+        return pause_s if pause_s < remaining_s else None
 
     def result(self) -> T:
-        try:
-            return self._read()
-        except WorthitError as error:
-            instead = (self._call.instead_of or {}).get(type(error))
-            if instead is None:
-                raise
-            return instead()
-
-    def _read(self) -> T:
-        response, url = self._response, self._http.base_url.copy_with(userinfo=b"")
+        response = self._response
         if response is None:
             raise UnavailableError(
-                f"no answer from {url} in {self._deadline_s:g} s: {self._failure}"
+                f"no answer from {self._url} in {self._deadline.seconds:g} s: {self._failure}"
             )
-        if response.is_error:
-            raise error_from(response.status_code, _problem(response))
+        if response.status_code != self._call.status:
+            raise self._error(response)
         try:
             return self._call.read(response.json() if response.content else None)
         except (ValueError, KeyError, TypeError) as error:
             # A captive portal, say, answers 200 with a page of its own.
-            raise UnavailableError(f"{url} did not answer as worthit does") from error
+            raise self._stranger(response) from error
+
+    @property
+    def _url(self) -> httpx.URL:
+        return self._http.base_url.copy_with(userinfo=b"")
+
+    def _error(self, response: httpx.Response) -> WorthitError:
+        status, problem = response.status_code, _problem(response)
+        if status < 400 or (status == 404 and problem is None):
+            return self._stranger(response)
+        if problem is None:
+            return error_from(status, {"detail": f"HTTP {status} from {response.url.path}"})
+        # Only a 404 that names a field says that an agent, group or task is unknown.
+        if status == 404 and not problem.get("field"):
+            return InvalidRequestError(f"url: there is no route {response.url.path}", status, "url")
+        return error_from(status, problem)
+
+    def _stranger(self, response: httpx.Response) -> UnavailableError:
+        message = f"{self._url} did not answer as worthit does: HTTP {response.status_code}"
+        if "location" in response.headers:
+            message += f", pointing to {response.headers['location']}"
+        return UnavailableError(message, response.status_code)
 
 
-def _problem(response: httpx.Response) -> Mapping[str, Any]:
+def _problem(response: httpx.Response) -> Json | None:
     try:
         problem = response.json()
     except ValueError:
-        problem = None
-    if isinstance(problem, dict) and isinstance(problem.get("detail"), str):
-        return problem
-    return {"detail": f"HTTP {response.status_code} from {response.url.path}"}
-
-
-def _encode(body: object) -> bytes:
-    # NaN goes out as it is, so that the service's refusal names the field.
-    return json.dumps(body, default=_plain, separators=(",", ":")).encode()
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, datetime):
-        return value.isoformat()
-    if isinstance(value, UUID):
-        return str(value)
-    if isinstance(value, Mapping):
-        return dict(value)
-    if isinstance(value, SupportsFloat):
-        return float(value)
-    raise InvalidRequestError(f"a {type(value).__name__} cannot be sent as JSON")
+        return None
+    return problem if isinstance(problem, dict) and isinstance(problem.get("detail"), str) else None

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any, Literal, Required, TypedDict, TypeVar
 
+from worthit_client.errors import WorthitError
+
 Decision = Literal["accept", "reject"]
+Fallback = Literal["accept", "reject", "threshold"]
 
 
 class Point(TypedDict):
@@ -74,7 +77,7 @@ class ReportItem(ReportFields):
 
 @dataclass(frozen=True, slots=True)
 class Answer:
-    """The advice on one offer. A fallback has only `task_id`, `decision` and `reason`."""
+    """The advice on one offer. A fallback leaves out what the client cannot know."""
 
     task_id: str
     decision: Decision
@@ -117,8 +120,28 @@ class Receipt:
     """What became of one report."""
 
     task_id: str
-    status: Literal["recorded", "duplicate", "amended", "voided"]
+    status: Literal["recorded", "duplicate", "amended", "voided", "queued"]
+    """`queued` means that it waits in the client's outbox."""
     threshold_per_hour: float
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    """An offer or report of the outbox that the service will never take."""
+
+    path: str
+    body: dict[str, Any]
+    error: WorthitError
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    """What became of the outbox."""
+
+    delivered: int
+    pending: int
+    refused: list[Refusal]
+    """Each is handed over once, and then leaves the outbox."""
 
 
 ModelT = TypeVar("ModelT", Answer, Receipt)

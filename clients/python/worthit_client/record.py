@@ -19,6 +19,11 @@ class Record(dict[str, Any]):
         for name in inspect.get_annotations(cls):
             setattr(cls, name, _attribute(name, getattr(cls, name, _REQUIRED)))
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if not isinstance(getattr(type(self), name, None), property):
+            raise AttributeError(f"{type(self).__name__} has no field {name!r}")
+        self[name] = value
+
     @classmethod
     def read(cls, body: dict[str, Any]) -> Self:
         """From parsed JSON, with the objects inside it made records too."""
@@ -39,7 +44,7 @@ def _attribute(name: str, default: object) -> property:
             raise AttributeError(f"this {type(record).__name__} has no {name!r}")
         return value
 
-    return property(get, lambda record, value: record.__setitem__(name, value))
+    return property(get)
 
 
 @cache

@@ -101,3 +101,12 @@ class PastTask(Record):
 
 class Outlook(Record):
     """By hour and place: the offer rate, the threshold, and the evidence behind them."""
+
+    source: str | None
+    solved_at: str | None
+    latest_offer_at: str | None
+    offers: int
+    members: int
+    timezone: str
+    hours: list[dict[str, Any]]
+    places: list[dict[str, Any]]

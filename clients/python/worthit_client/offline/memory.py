@@ -1,0 +1,68 @@
+"""What the service last said about each agent."""
+
+import json
+from dataclasses import asdict, dataclass, field
+
+from worthit_client.models import Answer, Choice, Receipt
+from worthit_client.offline.database import Location, Table
+from worthit_client.state import Agent
+from worthit_client.wire import Json, encode
+
+# This is written with every answer, and the next one replaces it, so it is not synced to disk.
+SCHEMA = """
+PRAGMA synchronous = NORMAL;
+CREATE TABLE IF NOT EXISTS last_known (agent_id PRIMARY KEY, facts);
+"""
+# Pay beyond the quote is judged on about the last ten answers.
+DISCOUNT = 0.9
+
+
+@dataclass(slots=True)
+class LastKnown:
+    """Whatever was never heard errs towards taking a task."""
+
+    threshold_per_hour: float = 0.0
+    cost_per_distance: float = 0.0
+    limits: Json = field(default_factory=dict)
+    quoted: float = 0.0
+    expected: float = 0.0
+    """Discounted sums over recent answers, of the quotes and of the pay expected for them."""
+
+    @property
+    def pay_per_quote(self) -> float:
+        return self.expected / self.quoted if self.quoted > 0 and self.expected > 0 else 1.0
+
+    def hear(self, asked: Json, result: Answer | Choice | Receipt | Agent) -> None:
+        if isinstance(result, Choice):
+            for offer, answer in zip(asked["offers"], result.answers, strict=False):
+                self.hear(offer, answer)
+            return
+        self.threshold_per_hour = result.threshold_per_hour or 0.0
+        if isinstance(result, Agent):
+            self.cost_per_distance = result.settings.cost_per_distance
+            self.limits = dict(result.settings.limits or {})
+        elif isinstance(result, Answer) and "quote" in asked and result.expected_reward is not None:
+            self.quoted = DISCOUNT * self.quoted + float(asked["quote"])
+            self.expected = DISCOUNT * self.expected + result.expected_reward
+
+
+class Memory:
+    def __init__(self, location: Location) -> None:
+        self._table = Table(location, SCHEMA)
+
+    def recall(self, agent_id: str) -> LastKnown:
+        rows = self._table.execute("SELECT facts FROM last_known WHERE agent_id = ?", agent_id)
+        return LastKnown(**json.loads(rows[0][0])) if rows else LastKnown()
+
+    def hear(self, agent_id: str, asked: Json, result: Answer | Choice | Receipt | Agent) -> None:
+        known = self.recall(agent_id)
+        known.hear(asked, result)
+        self._table.execute(
+            "REPLACE INTO last_known VALUES (?, ?)", agent_id, encode(asdict(known))
+        )
+
+    def forget(self, agent_id: str) -> None:
+        self._table.execute("DELETE FROM last_known WHERE agent_id = ?", agent_id)
+
+    def close(self) -> None:
+        self._table.close()

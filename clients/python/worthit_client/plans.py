@@ -1,0 +1,197 @@
+"""What a client does around its calls: catch up, remember, and fall back.
+
+A plan is a generator that yields calls, and gets back each one's result or error. It does no
+network I/O itself, so the blocking and the asyncio client follow the same plans.
+"""
+
+import time
+import uuid
+from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import suppress
+from itertools import repeat
+from typing import Any
+
+from worthit_client import calls
+from worthit_client.calls import Call, T
+from worthit_client.errors import (
+    AccessError,
+    NotFoundError,
+    UnavailableError,
+    WorthitError,
+)
+from worthit_client.models import Answer, Choice, Delivery, Fallback, Receipt
+from worthit_client.offline import fallback as own
+from worthit_client.offline.database import IN_MEMORY, Location
+from worthit_client.offline.memory import LastKnown, Memory
+from worthit_client.offline.outbox import Letter, Outbox
+from worthit_client.state import Agent
+from worthit_client.wire import Json, given
+
+Plan = Generator[Call[Any], Any, T]
+CALL_BY_PATH: dict[str, Callable[[Json], Call[Any]]] = {
+    "/propose": calls.propose,
+    "/choose": calls.choose,
+    "/complete": calls.complete,
+}
+
+
+class Planner:
+    def __init__(self, fallback: Fallback | None, outbox: Location | None) -> None:
+        self.fallback = fallback
+        self._outbox = None if outbox is None else Outbox(outbox)
+        remembers = outbox is not None or fallback == "threshold"
+        self._memory = Memory(outbox or IN_MEMORY) if remembers else None
+
+    def propose(self, fields: Mapping[str, Any]) -> Plan[Answer]:
+        offer, now = _with_task_id(fields), time.time()
+        result = yield from self._in_turn(calls.propose(offer), [offer])
+        return _or_raise(self._answered(offer, result, now))
+
+    def choose(
+        self, tasks: Iterable[Mapping[str, Any]], situation: Mapping[str, Any]
+    ) -> Plan[Choice]:
+        offers = given(situation) | {"offers": [_with_task_id(task) for task in tasks]}
+        now = time.time()
+        result = yield from self._in_turn(calls.choose(offers), [offers])
+        if isinstance(result, Choice):
+            self._hear(offers, result)
+        elif self.fallback:
+            result = own.choose(offers, self.fallback, self._recall(offers), now)
+            self._keep("/choose", offers, now)
+        return _or_raise(result)
+
+    def complete(self, fields: Mapping[str, Any]) -> Plan[Receipt]:
+        report, now = given(fields), time.time()
+        result = yield from self._in_turn(calls.complete(report), [report])
+        return _or_raise(self._received(report, result, now))
+
+    def propose_batch(
+        self, items: Iterable[Mapping[str, Any]]
+    ) -> Plan[list[Answer | WorthitError]]:
+        offers, now = [_with_task_id(item) for item in items], time.time()
+        got = yield from self._in_turn(calls.batch("/propose", Answer, offers), offers)
+        if isinstance(got, UnavailableError) and not self.fallback:
+            raise got
+        pairs = zip(offers, got if isinstance(got, list) else repeat(got), strict=False)
+        return [self._answered(offer, result, now) for offer, result in pairs]
+
+    def complete_batch(
+        self, items: Iterable[Mapping[str, Any]]
+    ) -> Plan[list[Receipt | WorthitError]]:
+        reports, now = [given(item) for item in items], time.time()
+        got = yield from self._in_turn(calls.batch("/complete", Receipt, reports), reports)
+        if isinstance(got, UnavailableError) and not self._outbox:
+            raise got
+        pairs = zip(reports, got if isinstance(got, list) else repeat(got), strict=False)
+        return [self._received(report, result, now) for report, result in pairs]
+
+    def deliver(self) -> Plan[Delivery]:
+        if self._outbox is None:
+            return Delivery(0, 0, [])
+        confirmed: list[Letter] = []
+        for agent_id in self._outbox.agents():
+            try:
+                yield from self._catch_up(agent_id, confirmed)
+            except UnavailableError as error:
+                # These two are about one agent: it asks too often, or its record is damaged.
+                if error.status not in (429, 500):
+                    break
+        return self._outbox.account(len(confirmed))
+
+    def look_at(self, call: Call[Agent]) -> Plan[Agent]:
+        agent: Agent = yield call
+        self._hear(agent, agent)
+        return agent
+
+    def delete_agent(self, agent_id: str) -> Plan[None]:
+        # A retry after a lost answer finds the agent gone, which is what was asked for.
+        with suppress(NotFoundError):
+            yield calls.delete(calls.agent(agent_id))
+        if self._outbox:
+            self._outbox.forget(str(agent_id))
+        if self._memory:
+            self._memory.forget(str(agent_id))
+
+    def close(self) -> None:
+        if self._outbox:
+            self._outbox.close()
+        if self._memory:
+            self._memory.close()
+
+    def _in_turn(self, call: Call[T], bodies: list[Json]) -> Plan[T | UnavailableError]:
+        """The call goes after what its agents have waiting, so the service sees a day in order."""
+        try:
+            for agent_id in dict.fromkeys(map(_agent_of, bodies)) if self._outbox else ():
+                yield from self._catch_up(agent_id, [])
+            result: T = yield call
+        except UnavailableError as error:
+            return error
+        return result
+
+    def _catch_up(self, agent_id: str, confirmed: list[Letter]) -> Plan[None]:
+        while self._outbox and (letter := self._outbox.oldest(agent_id)):
+            try:
+                result = yield CALL_BY_PATH[letter.path](letter.body)
+            except (UnavailableError, AccessError):
+                raise
+            except WorthitError as error:
+                if not _blames_the_body(error):
+                    raise UnavailableError(str(error), error.status) from error
+                self._outbox.refuse(letter, error)
+            else:
+                self._outbox.confirm(letter)
+                self._hear(letter.body, result)
+                confirmed.append(letter)
+
+    def _answered(
+        self, offer: Json, result: Answer | WorthitError, now: float
+    ) -> Answer | WorthitError:
+        if isinstance(result, Answer):
+            self._hear(offer, result)
+        elif isinstance(result, UnavailableError) and self.fallback:
+            result = own.decide(offer, self.fallback, self._recall(offer), now)
+            self._keep("/propose", offer, now)
+        return result
+
+    def _received(
+        self, report: Json, result: Receipt | WorthitError, now: float
+    ) -> Receipt | WorthitError:
+        if isinstance(result, Receipt):
+            self._hear(report, result)
+        elif isinstance(result, UnavailableError) and self._outbox:
+            self._keep("/complete", report, now)
+            return Receipt(report["task_id"], "queued", self._recall(report).threshold_per_hour)
+        return result
+
+    def _keep(self, path: str, body: Json, now: float) -> None:
+        if self._outbox and not body.get("dry_run"):
+            self._outbox.keep(_agent_of(body), path, body, now)
+
+    def _recall(self, body: Json) -> LastKnown:
+        return self._memory.recall(_agent_of(body)) if self._memory else LastKnown()
+
+    def _hear(self, body: Json, result: Answer | Choice | Receipt | Agent) -> None:
+        if self._memory:
+            # A full disk should not cost the caller an answer that the service has given.
+            with suppress(WorthitError):
+                self._memory.hear(_agent_of(body), body, result)
+
+
+def _with_task_id(offer: Mapping[str, Any]) -> Json:
+    """The id is made before the first try, so that every retry is the same task."""
+    return {"task_id": uuid.uuid4().hex} | given(offer)
+
+
+def _agent_of(body: Json) -> str:
+    return str(body.get("agent_id"))
+
+
+def _blames_the_body(error: WorthitError) -> bool:
+    """Any other error, such as a rate limit or a hotel's login page, may pass."""
+    return error.status in (413, 422) or error.field not in (None, "url")
+
+
+def _or_raise(result: T | WorthitError) -> T:
+    if isinstance(result, WorthitError):
+        raise result
+    return result
