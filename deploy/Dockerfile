@@ -5,8 +5,11 @@ WORKDIR /source
 COPY LICENSE README.md constraints.txt pyproject.toml ./
 COPY clients clients
 COPY service service
+# Only what serve, export and import need: the other commands' libraries are most of the weight.
 RUN python -m venv /opt/worthit \
-    && /opt/worthit/bin/pip install --no-cache-dir --constraint constraints.txt .
+    && /opt/worthit/bin/pip install --no-cache-dir --constraint constraints.txt \
+        --requirement service/requirements.txt \
+    && /opt/worthit/bin/pip install --no-cache-dir --no-deps .
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --user-group --create-home --home-dir /var/lib/worthit worthit

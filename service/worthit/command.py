@@ -1,6 +1,7 @@
-"""`worthit serve`. Its flags and variables are made from the fields of the service's `Config`."""
+"""The command that serves. Its flags and variables are made from the fields of `Config`."""
 
 import inspect
+import sys
 from typing import Annotated, Any, get_type_hints
 
 import typer
@@ -8,7 +9,6 @@ from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from worthit.api.config import Config
-from worthit_tools.errors import UserError
 
 
 def serve(**flags: Any) -> None:
@@ -20,9 +20,9 @@ def serve(**flags: Any) -> None:
     except ValidationError as error:
         cause = error.errors()[0]
         flag = "".join(f"{_flag(str(name))}: " for name in cause["loc"][:1])
-        raise UserError(flag + cause["msg"].removeprefix("Value error, ")) from None
-    except server.StartError as error:
-        raise UserError(str(error)) from None
+        sys.exit(f"worthit: {flag}{cause['msg'].removeprefix('Value error, ')}")
+    except (server.StartError, OSError) as error:
+        sys.exit(f"worthit: {error}")
 
 
 def _flag(name: str) -> str:
