@@ -1,6 +1,6 @@
 """Each route as a request and a way to read its answer. No I/O: both clients run these."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 from urllib.parse import quote
@@ -36,6 +36,10 @@ class Call(Generic[T]):
     body: object = None
     status: int = 200
     """The one status that means success."""
+
+
+Plan = Generator[Call[Any], Any, T]
+"""Yields calls, and gets back each one's result or error. Both clients follow the same plans."""
 
 
 def agent(agent_id: str, part: str = "") -> Resource:

@@ -7,13 +7,13 @@ from typing import Any, Self, Unpack, cast
 import httpx
 
 from worthit_client import calls, models, punctual
-from worthit_client.calls import Call, RecordT, Resource, T
+from worthit_client.calls import Call, Plan, RecordT, Resource, T
 from worthit_client.errors import WorthitError
 from worthit_client.exchange import Deadline, Exchange
 from worthit_client.models import Answer, Choice, Delivery, Fallback, Receipt
 from worthit_client.offline.database import Location
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
-from worthit_client.plans import Plan, Planner
+from worthit_client.plans import Planner
 from worthit_client.record import Record
 from worthit_client.state import Agent, AgentSummary, Group, Outlook, PastTask
 from worthit_client.wire import Json
@@ -172,6 +172,8 @@ class Client:
                     call = plan.send(result)
         except StopIteration as end:
             return cast(T, end.value)
+        finally:
+            plan.close()
 
     def _run(self, call: Call[T], deadline: Deadline | None = None) -> T:
         deadline = deadline or Deadline(self.deadline_s)

@@ -1,46 +1,40 @@
-"""What a client does around its calls: catch up, remember, and fall back.
-
-A plan is a generator that yields calls, and gets back each one's result or error. It does no
-network I/O itself, so the blocking and the asyncio client follow the same plans.
-"""
+"""What a client does around its calls: catch up, remember, and fall back."""
 
 import time
 import uuid
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import repeat
 from typing import Any
 
 from worthit_client import calls
-from worthit_client.calls import Call, T
+from worthit_client.calls import Call, Plan, T
 from worthit_client.errors import (
-    AccessError,
     NotFoundError,
     UnavailableError,
     WorthitError,
 )
 from worthit_client.models import Answer, Choice, Delivery, Fallback, Receipt
 from worthit_client.offline import fallback as own
+from worthit_client.offline.courier import Courier
 from worthit_client.offline.database import IN_MEMORY, Location
 from worthit_client.offline.memory import LastKnown, Memory
-from worthit_client.offline.outbox import Letter, Outbox
+from worthit_client.offline.outbox import Outbox
 from worthit_client.state import Agent
 from worthit_client.wire import Json, given
-
-Plan = Generator[Call[Any], Any, T]
-CALL_BY_PATH: dict[str, Callable[[Json], Call[Any]]] = {
-    "/propose": calls.propose,
-    "/choose": calls.choose,
-    "/complete": calls.complete,
-}
 
 
 class Planner:
     def __init__(self, fallback: Fallback | None, outbox: Location | None) -> None:
         self.fallback = fallback
-        self._outbox = None if outbox is None else Outbox(outbox)
-        remembers = outbox is not None or fallback == "threshold"
-        self._memory = Memory(outbox or IN_MEMORY) if remembers else None
+        self._outbox: Outbox | None = None
+        self._memory: Memory | None = None
+        self._courier: Courier | None = None
+        if outbox is not None:
+            self._outbox, self._memory = Outbox(outbox), Memory(outbox)
+            self._courier = Courier(self._outbox, self._memory)
+        elif fallback == "threshold":
+            self._memory = Memory(IN_MEMORY)
 
     def propose(self, fields: Mapping[str, Any]) -> Plan[Answer]:
         offer, now = _with_task_id(fields), time.time()
@@ -86,17 +80,7 @@ class Planner:
         return [self._received(report, result, now) for report, result in pairs]
 
     def deliver(self) -> Plan[Delivery]:
-        if self._outbox is None:
-            return Delivery(0, 0, [])
-        confirmed: list[Letter] = []
-        for agent_id in self._outbox.agents():
-            try:
-                yield from self._catch_up(agent_id, confirmed)
-            except UnavailableError as error:
-                # These two are about one agent: it asks too often, or its record is damaged.
-                if error.status not in (429, 500):
-                    break
-        return self._outbox.account(len(confirmed))
+        return (yield from self._courier.deliver()) if self._courier else Delivery(0, 0, [])
 
     def look_at(self, call: Call[Agent]) -> Plan[Agent]:
         agent: Agent = yield call
@@ -121,27 +105,13 @@ class Planner:
     def _in_turn(self, call: Call[T], bodies: list[Json]) -> Plan[T | UnavailableError]:
         """The call goes after what its agents have waiting, so the service sees a day in order."""
         try:
-            for agent_id in dict.fromkeys(map(_agent_of, bodies)) if self._outbox else ():
-                yield from self._catch_up(agent_id, [])
+            if self._courier:
+                for agent_id in dict.fromkeys(map(_agent_of, bodies)):
+                    yield from self._courier.catch_up(agent_id, [])
             result: T = yield call
         except UnavailableError as error:
             return error
         return result
-
-    def _catch_up(self, agent_id: str, confirmed: list[Letter]) -> Plan[None]:
-        while self._outbox and (letter := self._outbox.oldest(agent_id)):
-            try:
-                result = yield CALL_BY_PATH[letter.path](letter.body)
-            except (UnavailableError, AccessError):
-                raise
-            except WorthitError as error:
-                if not _blames_the_body(error):
-                    raise UnavailableError(str(error), error.status) from error
-                self._outbox.refuse(letter, error)
-            else:
-                self._outbox.confirm(letter)
-                self._hear(letter.body, result)
-                confirmed.append(letter)
 
     def _answered(
         self, offer: Json, result: Answer | WorthitError, now: float
@@ -172,9 +142,7 @@ class Planner:
 
     def _hear(self, body: Json, result: Answer | Choice | Receipt | Agent) -> None:
         if self._memory:
-            # A full disk should not cost the caller an answer that the service has given.
-            with suppress(WorthitError):
-                self._memory.hear(_agent_of(body), body, result)
+            self._memory.hear(_agent_of(body), body, result)
 
 
 def _with_task_id(offer: Mapping[str, Any]) -> Json:
@@ -184,11 +152,6 @@ def _with_task_id(offer: Mapping[str, Any]) -> Json:
 
 def _agent_of(body: Json) -> str:
     return str(body.get("agent_id"))
-
-
-def _blames_the_body(error: WorthitError) -> bool:
-    """Any other error, such as a rate limit or a hotel's login page, may pass."""
-    return error.status in (413, 422) or error.field not in (None, "url")
 
 
 def _or_raise(result: T | WorthitError) -> T:

@@ -69,7 +69,11 @@ def _is_within(limits: Json, offer: Json, pay: float | None) -> bool:
         return False
     labels = offer.get("features", {}) | {"destination": offer.get("destination")}
     avoid = limits.get("avoid") or {}
-    return not any(labels.get(name) in avoided for name, avoided in avoid.items())
+    return not any(_label(labels.get(name)) in avoided for name, avoided in avoid.items())
+
+
+def _label(value: object) -> object:
+    return str(value).lower() if isinstance(value, bool) else value
 
 
 def _unix_time(text: str) -> float:

@@ -1,8 +1,10 @@
 """What the service last said about each agent."""
 
 import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 
+from worthit_client.errors import WorthitError
 from worthit_client.models import Answer, Choice, Receipt
 from worthit_client.offline.database import Location, Table
 from worthit_client.state import Agent
@@ -57,9 +59,10 @@ class Memory:
     def hear(self, agent_id: str, asked: Json, result: Answer | Choice | Receipt | Agent) -> None:
         known = self.recall(agent_id)
         known.hear(asked, result)
-        self._table.execute(
-            "REPLACE INTO last_known VALUES (?, ?)", agent_id, encode(asdict(known))
-        )
+        facts = encode(asdict(known))
+        # A full disk should not cost the caller an answer that the service has given.
+        with suppress(WorthitError):
+            self._table.execute("REPLACE INTO last_known VALUES (?, ?)", agent_id, facts)
 
     def forget(self, agent_id: str) -> None:
         self._table.execute("DELETE FROM last_known WHERE agent_id = ?", agent_id)
