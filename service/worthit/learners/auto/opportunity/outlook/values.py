@@ -1,0 +1,92 @@
+"""Solves for V, backward in time, from the paper's Proposition 2.1 with a state for place:
+
+    −∂V/∂t (z, t) = λ(z, t) · E[ max(r + V(z′, t + x), V(p, t)) − V(z, t) ]
+
+A wait that begins at z ends at p, with an offer that pays r, takes x and leads to z′.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from worthit.learners.auto.opportunity.outlook.arrays import Floats, sum_by
+from worthit.learners.auto.opportunity.outlook.market import Market
+from worthit.learners.quantities import HOUR_S
+
+_STEADY_STEPS = 7
+# Where the agent started is forgotten within this time, in any market with a daily rhythm.
+_RUN_IN_S = 8 * HOUR_S
+
+
+class Steady(NamedTuple):
+    """The long run of a market with no hours: V(z, t) = values[z] − earnings_per_s · t."""
+
+    earnings_per_s: float
+    values: Floats
+
+
+def solve_steady(market: Market) -> Steady:
+    """A step far longer than any task is one round of policy iteration."""
+    step_s = 1e3 * (market.samples.time_s.max() + 1 / market.offers_per_s.min())
+    left_s = step_s * np.arange(_STEADY_STEPS + 1)
+    values = np.zeros((len(left_s), len(market.moves)))
+    _induct(market, left_s, values, 1, 0.0)
+    return Steady(float((values[-1] - values[-2]).mean() / step_s), values[-1] - values[-1].mean())
+
+
+def solve_cycle(market: Market, steady: Steady, step_s: float) -> Floats:
+    """V with no end in sight, at every step of the day or week, and at its end."""
+    hours = len(market.pay_factor)
+    if hours == 1:
+        return np.array([steady.values + steady.earnings_per_s * HOUR_S, steady.values])
+    steps, run_in = round(hours * HOUR_S / step_s), round(_RUN_IN_S / step_s)
+    beyond_s = market.samples.time_s.max() + step_s
+    left_s = np.r_[0, beyond_s + step_s * np.arange(steps + run_in + 1)]
+    values = steady.values + steady.earnings_per_s * left_s[:, None]
+    _induct(market, left_s, values, 2, beyond_s + run_in * step_s)
+    return values[: -steps - 2 : -1]
+
+
+def solve_ending(market: Market, ends_s: float, left_s: Floats) -> Floats:
+    """V at each of these times before a shift's end, which no task may run past."""
+    values = np.zeros((len(left_s), len(market.moves)))
+    _induct(market, left_s, values, 1, ends_s)
+    return values
+
+
+def _induct(market: Market, left_s: Floats, values: Floats, first: int, ends_s: float) -> None:
+    """Fill `values` from row `first` on. Row k is V at `left_s[k]` before the time `ends_s`.
+
+    Each row takes one Newton step of the implicit Euler method, which is stable for any step.
+    """
+    offers, moves = market.samples, market.moves
+    states, count = offers.pay.shape
+    identity, flat = np.eye(states), values.ravel()
+    route = (np.arange(states)[:, None] * states + offers.destination).ravel()
+    rows = np.arange(len(left_s), dtype=np.float64)
+    slope = np.zeros(states)
+    if first > 1:
+        slope = (values[first - 1] - values[first - 2]) / (left_s[first - 1] - left_s[first - 2])
+    for k in range(first, len(left_s)):
+        step_s = left_s[k] - left_s[k - 1]
+        hour = int((ends_s - left_s[k] + step_s / 2) // HOUR_S) % len(market.pay_factor)
+        rate = market.offers_per_s[hour]
+        guess = values[k] = values[k - 1] + slope * step_s
+
+        left_after_s = left_s[k] - offers.time_s
+        position = np.interp(left_after_s, left_s, rows)
+        below = np.minimum(position.astype(np.intp), k - 1)
+        part, index = position - below, below * states + offers.destination
+        after = flat[index]
+        after += part * (flat[index + states] - after)
+        gain = offers.pay * market.pay_factor[hour] - offers.cost + after - guess[:, None]
+        taken = (gain > 0) & (left_after_s >= 0)
+
+        # A task that ends within this step depends on the row that is being solved.
+        within = (part * (taken & (below == k - 1))).ravel()
+        onward = sum_by(route, within, states**2).reshape(states, states) / count
+        onward += identity * (1 - taken.sum(axis=1) / count)
+        residual = rate * (moves @ (guess + (gain * taken).sum(axis=1) / count) - guess) - slope
+        jacobian = identity / step_s - rate[:, None] * (moves @ onward - identity)
+        values[k] += np.linalg.solve(jacobian, residual)
+        slope = (values[k] - values[k - 1]) / step_s
