@@ -48,7 +48,17 @@ def test_what_a_release_stored_opens_whole_and_goes_on(service, number, load):
     with embedded_redis(service) as server, Client(service.url, deadline_s=30) as client:
         server.flushall()
         load(folder, server, client)
-        found = dict(leaves(observe(client, list(expected["agents"]))))
+        found = observe(client, list(expected["agents"]))
+    check_estimates(found["agents"]["auto"], expected["agents"]["auto"])
     # A later release may show more, and its linear algebra may round otherwise.
-    released = dict(leaves(expected))
+    released, found = dict(leaves(expected)), dict(leaves(found))
     assert {path: found.get(path, "absent") for path in released} == pytest.approx(released)
+
+
+def check_estimates(found, released):
+    """`auto` may come to estimate better, so its estimates are only held near the released ones."""
+    threshold = released.pop("threshold_per_hour")
+    assert found["threshold_per_hour"] == pytest.approx(threshold, rel=0.05)
+    for band, was in zip(found["pay_curve"], released.pop("pay_curve"), strict=True):
+        assert band["duration_s"] == pytest.approx(was["duration_s"])
+        assert was["low"] <= band["expected_reward"] <= was["high"]

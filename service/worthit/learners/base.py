@@ -137,6 +137,8 @@ class Learner(ABC, Generic[PolicyT]):
     """Whether the threshold estimates c*, so that a move in it is drift and not a closing bound."""
     prices_slots: ClassVar[bool] = False
     """Whether it can advise an agent that does several tasks at once."""
+    uses_outlook: ClassVar[bool] = False
+    """Whether it prices places and hours, so that an outlook is worth solving for it."""
 
     outlook: Outlook | None = None
     """Lent by whoever runs the learner. Only `decide` reads it, and it is not stored."""
@@ -168,6 +170,9 @@ class Learner(ABC, Generic[PolicyT]):
 
         `offers_since` is about how many offers were observed after it.
         """
+
+    def retract_wait(self, waited_s: float, offers_since: int) -> None:
+        """Take back the wait before an offer that was voided."""
 
     def realize(self, uptake: float) -> None:
         """Take in how many tasks the agent really does, for each one advised while it is free.

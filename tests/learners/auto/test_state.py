@@ -5,15 +5,12 @@ import math
 from random import Random
 
 import msgspec
-import numpy as np
 import pytest
 from msgspec.structs import replace
 
 from tests.learners.auto.drives import auto, drive, rides
 from tests.learners.driving import reloaded
 from worthit.learners.auto import Auto
-from worthit.learners.auto.regression import Regression
-from worthit.learners.auto.sample import MOST_ENTRIES, Sample
 from worthit.learners.base import Offer, Outcome
 from worthit.learners.quantities import LARGEST, LONGEST_S
 
@@ -115,26 +112,3 @@ def test_long_lives_of_extreme_values_stay_finite_and_can_be_pooled(seed):
             assert 0 <= learner.threshold_per_hour < math.inf
         json.dumps(msgspec.to_builtins([learner.view(), learner.pay_curve()]), allow_nan=False)
         members.append(learner)
-
-
-def test_evidence_too_strong_for_doubles_still_gives_its_mean():
-    shapes = np.eye(2)[None]
-    lines = Regression.blank(shapes, [1.0])
-    lines.evidence += 1e20 * np.outer([1, 1, 6], [1, 1, 6])
-    lines.solve(shapes)
-    assert lines.coefficients.sum() == pytest.approx(6)
-
-
-@pytest.mark.parametrize("mean_wait_s", [3.0, 120.0, 7200.0])
-def test_merging_the_sample_keeps_the_exact_root_to_half_a_percent(mean_wait_s):
-    merged, whole, root = Sample(), Sample(), 0.0
-    for offer, outcome in rides(3000):
-        for sample in (merged, whole):
-            sample.add(outcome.reward - 6, offer.duration_s)
-        if len(merged.rates) > MOST_ENTRIES:
-            merged.compact(root, kept=1.0)
-        root = merged.root(mean_wait_s, root)
-    exact = whole.root(mean_wait_s, 0.0)
-    surplus = np.maximum(np.array(whole.pays) - exact * np.array(whole.times_s), 0)
-    assert surplus.sum() == pytest.approx(exact * 3000 * mean_wait_s)
-    assert root == pytest.approx(exact, rel=0.005)

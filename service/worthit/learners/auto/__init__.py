@@ -1,8 +1,11 @@
-"""The default policy: the paper's threshold over a learned model of pay. See docs/auto.md.
+"""The default policy. docs/auto.md has its equations, and `learner` puts its parts together.
 
-Start at `learner`. An offer is priced by `appraisal`, from a pay `model` and the `overrun`. It is
-held against the threshold of the `market`, which rests on the `pace` of offers. The mathematics of
-pay is in `fit`, and what a group hands on is in `pooling`.
+- `task`: what will this task really pay, and how long will it really take?
+- `opportunity`: what would the agent earn meanwhile, and what is it worth to end up there?
+- `exploration`: is the task worth taking only to find out?
+- `pooling`: what does a group hand on to a newcomer?
+
+They share the small tools of `stats`, and every constant that was chosen stands in `tuning`.
 """
 
 from worthit.learners.auto.learner import Auto, AutoPolicy

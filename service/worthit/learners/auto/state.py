@@ -2,32 +2,21 @@
 
 from msgspec import Struct, field, msgpack
 
-from worthit.learners.auto import arrays
-from worthit.learners.auto.basis import Shown
-from worthit.learners.auto.market import Market
-from worthit.learners.auto.model import PayModel
-from worthit.learners.auto.overrun import Overrun
-from worthit.learners.auto.pace import ShiftingPace
-from worthit.learners.auto.probes import Probes
-from worthit.learners.auto.recent import Recent
-from worthit.learners.auto.usual import Usual
+from worthit.learners.auto.exploration.explorer import Explorer
+from worthit.learners.auto.opportunity.opportunity import Opportunity
+from worthit.learners.auto.stats import arrays
+from worthit.learners.auto.task.appraiser import Appraiser
+
+MARK = b"\x02"
+"""Stands before a state of format 2. One of format 1 begins with a MessagePack array."""
 
 
 class State(Struct, array_like=True, gc=False):
-    """Fields are stored by position, here and in every part: add new ones last, with a default."""
+    """Fields are stored by position, here and in every part, so a new one means a new format."""
 
-    offers: int = 0
-    shifts: int = 0
-    """Those of the pace and of the mix of offers. Each model counts those of its pay."""
-    models: dict[Shown, PayModel] = {}
-    market: Market = field(default_factory=Market)
-    pace: ShiftingPace = field(default_factory=ShiftingPace)
-    overrun: Overrun = field(default_factory=Overrun)
-    probes: Probes = field(default_factory=Probes)
-    recent: Recent = field(default_factory=Recent)
-    usual: Usual = field(default_factory=Usual)
-    mix_alarm_at: int = 0
-    """The count of offers when their mix last seemed to move, or 0."""
+    task: Appraiser = field(default_factory=Appraiser)
+    opportunity: Opportunity = field(default_factory=Opportunity)
+    explorer: Explorer = field(default_factory=Explorer)
 
 
 class Experience(Struct, array_like=True, gc=False):
@@ -38,6 +27,18 @@ class Experience(Struct, array_like=True, gc=False):
     """The cost that is taken off the pay in the state's market."""
 
 
-encode = msgpack.Encoder(enc_hook=arrays.pack).encode
-decode_state = msgpack.Decoder(State, dec_hook=arrays.unpack).decode
-decode_experience = msgpack.Decoder(Experience, dec_hook=arrays.unpack).decode
+_encode = msgpack.Encoder(enc_hook=arrays.pack).encode
+_decode_state = msgpack.Decoder(State, dec_hook=arrays.unpack).decode
+_decode_experience = msgpack.Decoder(Experience, dec_hook=arrays.unpack).decode
+
+
+def encode(stored: State | Experience) -> bytes:
+    return MARK + _encode(stored)
+
+
+def decode_state(data: bytes) -> State:
+    return _decode_state(data[1:])
+
+
+def decode_experience(data: bytes) -> Experience:
+    return _decode_experience(data[1:])

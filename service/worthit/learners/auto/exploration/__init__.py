@@ -1,0 +1,1 @@
+"""Is a task worth taking only to find out what it pays?"""

@@ -1,0 +1,123 @@
+"""The mix of offers since it last changed, and the paper's threshold under it."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from msgspec import Struct, field
+
+from worthit.learners.auto.opportunity.histogram import Histogram
+from worthit.learners.auto.stats.arrays import Floats
+from worthit.learners.auto.stats.clip import AdaptiveClip
+from worthit.learners.auto.stats.cusum import Cusum
+from worthit.learners.auto.stats.quarantine import Quarantine
+from worthit.learners.auto.stats.scale import NEGLIGIBLE, typical_size
+from worthit.learners.auto.tuning import TUNING
+
+Entry = tuple[float, float]
+"""An offer's expected pay after costs, and its expected time in seconds."""
+
+
+class Market(Struct, array_like=True, gc=False):
+    """
+    >>> market = Market.of([(10.0, 900.0), (20.0, 900.0)] * 500)
+    >>> round(3600 * market.threshold_per_s(mean_wait_s=150))
+    60
+    """
+
+    typical_pay: float = 0.0
+    typical_s: float = 0.0
+    offers: float = 0.0
+    """Their discounted number, with those that pay nothing."""
+    undiscounted: int = 0
+    histogram: Histogram = field(default_factory=Histogram)
+    clip: AdaptiveClip = field(default_factory=AdaptiveClip)
+    quarantine: Quarantine = field(default_factory=Quarantine)
+    cusum: Cusum = field(default_factory=Cusum)
+
+    @classmethod
+    def of(cls, entries: Sequence[Entry]) -> "Market":
+        market = cls(
+            typical_size([pay for pay, _ in entries]), typical_size([time for _, time in entries])
+        )
+        for pay, time_s in entries:
+            market.add(pay, time_s)
+        return market
+
+    def add(self, pay: float, time_s: float) -> float | None:
+        """Take in an offer. Returns its rate on a scale from -1 to 1, or None if it was wild."""
+        if not (self.typical_pay and self.typical_s):
+            self.typical_pay = self.typical_pay or typical_size([pay])
+            self.typical_s = self.typical_s or typical_size([time_s])
+        pay, time = pay / (self.typical_pay or 1.0), time_s / (self.typical_s or 1.0)
+        size, slack = abs(pay), TUNING.small_task
+        if not self.quarantine.admits((size + slack) / (time + slack)):
+            return None
+        if pay > NEGLIGIBLE:
+            # An offer that would move the root too far keeps its rate, and loses weight.
+            pull = (pay - time) * (1 / TUNING.largest_excess + 1 / (1 + self.offers / 25))
+            if time > pull * TUNING.longest_task:
+                pull = time / TUNING.longest_task
+            believed = self.clip.limit(pull, 1.0)
+            self.histogram.add(pay, time, believed / pull if believed < pull else 1.0)
+        self.offers += 1
+        self.undiscounted += 1
+        if self.undiscounted >= TUNING.offers_per_discount:
+            self.discount(self._kept(self.undiscounted))
+        return pay / (size + time + NEGLIGIBLE)
+
+    def remove(self, pay: float, time_s: float, offers_since: int) -> None:
+        """Take back an offer. One that was wild never came in."""
+        pay, time = pay / (self.typical_pay or 1.0), time_s / (self.typical_s or 1.0)
+        if Quarantine().admits((abs(pay) + TUNING.small_task) / (time + TUNING.small_task)):
+            weight = min(self._kept(max(offers_since - self.undiscounted, 0)), self.offers)
+            self.offers -= weight
+            if pay > NEGLIGIBLE:
+                self.histogram.remove(pay, time, weight)
+
+    def discount(self, kept: float) -> None:
+        self.histogram.discount(kept)
+        self.offers, self.undiscounted = kept * self.offers, 0
+
+    def threshold_per_s(self, mean_wait_s: float) -> float:
+        offers, unit_s = self.offers, self.typical_s or 1.0
+        if mean_wait_s == math.inf or not offers:
+            return 0.0
+        wait = mean_wait_s / unit_s
+        if wait < TUNING.shortest_wait:
+            wait = TUNING.shortest_wait
+        # A threshold that is too high costs reports as well as pay, so a small sample errs low.
+        idle = (offers + TUNING.cautious_waits) * wait + TUNING.cautious_tasks / offers
+        return self.histogram.root(idle) * self.typical_pay / unit_s
+
+    @property
+    def pay_per_offer(self) -> float:
+        """About what the mean offer brings in, when those under the threshold are rejected."""
+        return self.typical_pay * self.histogram.pay_above / (self.offers + NEGLIGIBLE)
+
+    def bins(self) -> Iterator[tuple[float, Entry]]:
+        """The number of paying offers in each bin that has any, and their mean."""
+        histogram = self.histogram
+        for count, pay, time in zip(histogram.counts, histogram.pays, histogram.times, strict=True):
+            if count > NEGLIGIBLE and pay > NEGLIGIBLE:
+                yield count, (self.typical_pay * pay / count, self.typical_s * time / count)
+
+    def columns(self) -> tuple[Floats, Floats, Floats]:
+        """Each bin's offers, pay and seconds. A last bin counts the offers that pay nothing."""
+        histogram = self.histogram
+        counts, pays, times = (
+            np.append(sums, 0.0) for sums in (histogram.counts, histogram.pays, histogram.times)
+        )
+        counts[-1] = max(self.offers - counts.sum(), 0.0)
+        return counts, self.typical_pay * pays, self.typical_s * times
+
+    def insert(self, entry: Entry, weight: float) -> None:
+        """Add paying offers that were judged elsewhere, without counting them."""
+        pay, time = entry[0] / (self.typical_pay or 1.0), entry[1] / (self.typical_s or 1.0)
+        if pay > NEGLIGIBLE:
+            self.histogram.add(pay, time, weight)
+
+    def _kept(self, offers: int) -> float:
+        # Early offers were priced by a poorer model, so they fade even while the sample is small.
+        memory = min(TUNING.memory_per_offer * (self.offers + 1), TUNING.market_memory)
+        return memory / (memory + offers)

@@ -1,0 +1,125 @@
+"""What an agent gives up by taking a task: V(state now) − V(state once it is done)."""
+
+from collections.abc import Sequence
+
+from msgspec import Struct, field
+
+from worthit.learners.auto.opportunity.market import Entry, Market
+from worthit.learners.auto.opportunity.pace import ShiftingPace
+from worthit.learners.auto.opportunity.rhythm import Rhythm
+from worthit.learners.auto.opportunity.slots import SlotPrices
+from worthit.learners.auto.tuning import TUNING
+from worthit.learners.base import Offer, Outlook, Terms
+from worthit.learners.quantities import HOUR_S
+
+
+class Replaced(Struct, array_like=True, gc=False):
+    """The market before a change, kept in case the offers that showed the change are voided."""
+
+    market: Market
+    at_offer: int
+
+
+class Opportunity(Struct, array_like=True, gc=False):
+    market: Market = field(default_factory=Market)
+    pace: ShiftingPace = field(default_factory=ShiftingPace)
+    rhythm: Rhythm = field(default_factory=Rhythm)
+    """Of the offers' pay rates."""
+    threshold_per_s: float = 0.0
+    """The usual price of one slot's time, wherever and whenever. `settle` renews it."""
+    offers: int = 0
+    skipped: tuple[int, int] = (0, 0)
+    """The offers after the first number, up to the second, cannot leave the market one by one."""
+    replaced: Replaced | None = None
+    arrivals: int = 0
+    available: float = 1.0
+    """The share of arrivals that the agent's limits allow."""
+    uptake: float = 1.0
+    shifts: int = 0
+    prices: SlotPrices | None = None
+    """None with one slot."""
+    next_pricing: int = 0
+
+    def cost(
+        self, offer: Offer, time_s: float, outlook: Outlook | None = None
+    ) -> tuple[float, float | None]:
+        """What is given up for a task of this length, and the worth of its destination in that."""
+        if self.prices is not None and offer.free_slots is not None:
+            return self.prices.cost(offer.free_slots, time_s), None
+        if outlook is not None and (
+            priced := outlook.opportunity(offer, time_s, self.threshold_per_s)
+        ):
+            return priced
+        return self.threshold_per_s * time_s, None
+
+    def arrive(self, offer: Offer, terms: Terms, *, available: bool) -> None:
+        """Count an arrival, whatever it pays."""
+        self.offers += available
+        self.arrivals = arrivals = self.arrivals + 1
+        if not available or self.available < 1:
+            self.available += (available - self.available) / min(arrivals + 1, TUNING.limit_memory)
+        waited_s = offer.waited_s
+        if waited_s is not None and self.pace.observe(waited_s, offer.at, terms.timezone):
+            self.shifts += terms.offers_per_hour is None
+            self.next_pricing = 0
+        if self.replaced and self.offers > self.replaced.at_offer + TUNING.change_trial_offers:
+            self.replaced = None
+
+    def add(self, offer: Offer, pay: float, time_s: float, terms: Terms) -> int:
+        """Take in an offer's worth. Returns 0, or for how many offers the mix has differed."""
+        market = self.market
+        rate = market.add(pay, time_s)
+        if market.quarantine.run and market.quarantine.lasting:
+            return market.quarantine.run
+        if rate is None:
+            return 0
+        if offer.quote is None and offer.distance is None and not offer.features:
+            # Such an offer's pay moves with the model. Only its length tells of the market.
+            rate = offer.duration_s / (offer.duration_s + (market.typical_s or 1.0))
+        return abs(market.cusum.moved(self.rhythm.adjusted(rate, offer.at, terms.timezone)))
+
+    def rebuild(self, entries: Sequence[Entry]) -> None:
+        """Start the market again from these offers."""
+        if self.replaced is None and self.market.offers > 2 * len(entries):
+            self.replaced = Replaced(self.market, self.offers)
+        self.market, self.skipped = Market.of(entries), (0, self.offers)
+        self.next_pricing = 0
+
+    def retract(self, entry: Entry, offers_since: int) -> None:
+        number, replaced = self.offers - offers_since, self.replaced
+        if replaced is not None and 0 <= replaced.at_offer - number < TUNING.lasting_run:
+            # The offers since are dropped. If the change is real after all, it will show again.
+            self.market, self.replaced = replaced.market, None
+            self.skipped = replaced.at_offer, self.offers
+        if not self.skipped[0] < number <= self.skipped[1]:
+            self.market.remove(*entry, offers_since)
+        self.market.cusum, self.market.quarantine.run = self.market.cusum.calmed(), 0
+        self.next_pricing = 0
+
+    def settle(self, terms: Terms) -> None:
+        """Renew the prices, after any change."""
+        if terms.slots == 1:
+            self.prices = None
+            self.threshold_per_s = self.market.threshold_per_s(self.wait_s(terms))
+        elif (
+            not self.prices
+            or self.prices.slots != terms.slots
+            or self.arrivals >= self.next_pricing
+        ):
+            self._price_slots(terms)
+
+    def wait_s(self, terms: Terms) -> float:
+        """The mean wait for an offer that the agent could really get."""
+        rate = terms.offers_per_hour
+        return (HOUR_S / rate if rate else self.pace.mean_wait_s) / (self.available * self.uptake)
+
+    def _price_slots(self, terms: Terms) -> None:
+        market, wait_s = self.market, self.wait_s(terms)
+        # The histogram forgets, but many slots need a long record before any is held back.
+        offers = max(market.offers, self.offers - self.skipped[1])
+        self.prices = SlotPrices.solve(*market.columns(), wait_s, terms.slots, offers)
+        self.threshold_per_s = self.prices.usual_per_s
+        # A solve costs O(slots), so it is shared among a proportional number of offers.
+        evidence = min(offers, self.pace.waits if terms.offers_per_hour is None else offers)
+        longest_gap = max(TUNING.offers_per_discount, terms.slots // 4)
+        self.next_pricing = self.arrivals + 1 + min(int(evidence) // 4, longest_gap)

@@ -1,0 +1,1 @@
+"""What a group hands on to a newcomer. Start at `states`."""

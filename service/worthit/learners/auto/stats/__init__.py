@@ -1,0 +1,1 @@
+"""Small statistical tools, which know nothing of tasks or pay."""

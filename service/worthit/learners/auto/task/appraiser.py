@@ -1,0 +1,139 @@
+"""What an offer is expected to pay, to cost and to take."""
+
+import math
+
+from msgspec import Struct, field
+
+from worthit.learners.auto.task.fit import Estimate, Query
+from worthit.learners.auto.task.imputer import Imputer
+from worthit.learners.auto.task.lesson import Lesson
+from worthit.learners.auto.task.model import Model
+from worthit.learners.auto.task.queries import (
+    DISTANCE,
+    QUOTE,
+    Case,
+    pay_query,
+    pay_setting,
+    time_query,
+    time_setting,
+)
+from worthit.learners.auto.task.recent import Judged, Recent
+from worthit.learners.auto.tuning import TUNING
+from worthit.learners.base import Offer, Outcome
+
+
+class Appraisal(Struct, gc=False):
+    offer: Offer
+    pay: float | None
+    """Before costs. None while nothing is known."""
+    standard_error: float
+    cost: float
+    time_s: float
+    case: Case
+    query: Query
+    pay_estimate: Estimate | None
+    time_estimate: Estimate | None
+    """The models' working, which they learn from if the task is reported next."""
+
+
+class Appraiser(Struct, array_like=True, gc=False):
+    """
+    >>> appraiser, offer = Appraiser(), Offer(duration_s=600, quote=8.0)
+    >>> for _ in range(30):
+    ...     _ = appraiser.learn(appraiser.appraise(offer, 0.0), Outcome(10.0, duration_s=900))
+    >>> appraisal = appraiser.appraise(offer, 0.0)
+    >>> round(appraisal.pay), round(appraisal.time_s, -1)
+    (10, 900.0)
+    """
+
+    pay_models: dict[Case, Model] = {}
+    time_model: Model | None = None
+    imputer: Imputer = field(default_factory=Imputer)
+    recent: Recent = field(default_factory=Recent)
+
+    def appraise(self, offer: Offer, cost_per_distance: float) -> Appraisal:
+        """Changes nothing."""
+        time_s, timed, cost = offer.duration_s, None, 0.0
+        if self.time_model is not None and self.time_model.fit is not None:
+            timed = self.time_model.fit.estimate(time_query(offer))
+            time_s = timed.value if timed.value > 0 else 0.0
+        if cost_per_distance:
+            cost = cost_per_distance * (self.imputer.distance_of(offer) or 0.0)
+        case, query = pay_query(offer)
+        model, pay, error, own = self.pay_models.get(case), offer.quote, 0.0, None
+        stands_alone = model is not None and (model.settled or model.age >= TUNING.rebuilds[-2])
+        if not stands_alone and (borrowed := self.borrow(offer)):
+            pay, error = borrowed.value, borrowed.standard_error
+            error += (offer.quote is None) * TUNING.imputation_error * abs(pay)
+        elif model is not None and model.fit is not None:
+            own = model.fit.estimate(query)
+            pay, error = own.value, own.standard_error
+        elif model is not None and pay is None and model.age >= TUNING.rebuilds[-1]:
+            pay = 0.0  # Nothing but zero was ever paid.
+        return Appraisal(offer, pay, error, cost, time_s, case, query, own, timed)
+
+    def borrow(self, offer: Offer) -> Estimate | None:
+        """The estimate of the most experienced settled model, with what it needs filled in."""
+        for case, model in sorted(self.pay_models.items(), key=lambda item: -item[1].age):
+            # A quote says more than any model that would have to ignore it.
+            if model.fit and model.settled and (offer.quote is None or case & QUOTE):
+                quote = self.imputer.quote_of(offer) if case & QUOTE else None
+                distance = self.imputer.distance_of(offer) if case & DISTANCE else None
+                filled, query = pay_query(Offer(offer.duration_s, quote, distance, offer.features))
+                if filled == case:
+                    return model.fit.estimate(query)
+        return None
+
+    def remember(self, appraisal: Appraisal) -> None:
+        paid, timed = appraisal.pay_estimate, appraisal.time_estimate
+        self.recent.add(
+            appraisal.offer,
+            math.nan if appraisal.pay is None else appraisal.pay - appraisal.cost,
+            appraisal.time_s,
+            paid.from_features if paid else 0.0,
+            timed.from_features if timed else 0.0,
+        )
+        if self.imputer.lacks(appraisal.offer):
+            self.imputer.renew(self.recent.offers())
+
+    def reappraise(self, cost_per_distance: float) -> list[Judged]:
+        """The latest offers as they would now be judged, but for those that cannot be."""
+        judged = []
+        for offer, _, _, feature_pay, feature_s in self.recent.judged():
+            now = self.appraise(offer, cost_per_distance)
+            if now.pay is not None:
+                net_pay, time_s = now.pay + feature_pay - now.cost, max(now.time_s + feature_s, 0.0)
+                judged.append(Judged(offer, net_pay, time_s, feature_pay, feature_s))
+        return judged
+
+    def learn(self, appraisal: Appraisal, outcome: Outcome) -> tuple[bytes, float, bool]:
+        """Returns the packed lessons, the pay's z-score, and whether a model was refitted."""
+        case = appraisal.case
+        model = self.pay_models.get(case) or self.pay_models.setdefault(case, Model())
+        lesson, z_score = model.learn(appraisal.query, outcome.reward, appraisal.pay_estimate)
+        lessons = lesson.pack()
+        if outcome.duration_s is not None:
+            self.time_model = timer = self.time_model or Model()
+            query = time_query(appraisal.offer)
+            lessons += timer.learn(query, outcome.duration_s, appraisal.time_estimate)[0].pack()
+        return lessons, z_score, self._keep_up(case)
+
+    def unlearn(self, offer: Offer, outcome: Outcome, lessons: bytes) -> bool:
+        """Returns whether a model was refitted."""
+        case, query = pay_query(offer)
+        lesson, lessons = Lesson.unpack(lessons)
+        self.pay_models[case].unlearn(query, outcome.reward, lesson)
+        if lessons and self.time_model is not None and outcome.duration_s is not None:
+            self.time_model.unlearn(
+                time_query(offer), outcome.duration_s, Lesson.unpack(lessons)[0]
+            )
+        return self._keep_up(case)
+
+    def _keep_up(self, case: Case) -> bool:
+        model, timer = self.pay_models[case], self.time_model
+        if refitted := model.upkeep_is_due:
+            model.keep_up(pay_setting(case, self.recent))
+        if timer is not None and timer.upkeep_is_due:
+            timer.keep_up(time_setting(self.recent))
+            return True
+        return refitted

@@ -1,0 +1,69 @@
+"""What an offer's features add to its pay or its time, in bounded memory."""
+
+import math
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+from worthit.learners.auto.task.effect import Effect
+from worthit.learners.auto.task.feature import Feature
+from worthit.learners.auto.tuning import TUNING
+
+Values = dict[str, float | str]
+Term = tuple[Effect, float, float, float, float]
+"""An effect on one offer: how strongly its shift and its tilt apply, its mean and its variance."""
+
+
+class Features(Struct, array_like=True, gc=False):
+    scale: float
+    """Multiplies the starting variances."""
+    by_name: dict[str, Feature] = {}
+    """The one that was reported longest ago comes first."""
+
+    def terms(self, values: Values, level: float, size: float) -> tuple[list[Term], float]:
+        """The effects on an offer, and the part of their variance that is worth exploring."""
+        terms, worth_exploring, tilt = [], 0.0, 1 - 2 / size
+        # Most features scale the value, so a shift is a share of it.
+        level = 0.5 if level < 0.5 else 2.0 if level > 2 else level
+        for name, value in values.items():
+            feature = self.by_name.get(name)
+            if feature is None:
+                continue
+            labels, few = len(feature.labels), TUNING.labels_worth_trying
+            worth = few / labels if labels > few else 1.0
+            for effect, prior, strength in feature.parts(value):
+                s, t = strength * level, strength * tilt
+                mean, variance = effect.posterior(prior, s, t)
+                terms.append((effect, s, t, mean, variance))
+                worth_exploring += worth * variance
+        return terms, worth_exploring
+
+    def note(self, values: Values) -> bool:
+        """Make room for reported values, and say whether that changed their terms."""
+        by_name, changed = self.by_name, False
+        for name, value in values.items():
+            feature = by_name.pop(name, None)
+            # The more features there are, the less each one is likely to matter.
+            feature = feature or Feature.blank(value, self.scale / math.sqrt(len(values)))
+            by_name[name] = feature
+            changed |= feature.note(value)
+        if changed:
+            self.trim()
+        return changed
+
+    def trim(self) -> None:
+        by_name = self.by_name
+        while len(by_name) > TUNING.most_features:
+            del by_name[next(iter(by_name))]
+        labels = sum(len(feature.labels) for feature in by_name.values())
+        for _ in range(labels - TUNING.most_labels):
+            max(by_name.values(), key=lambda feature: len(feature.labels)).drop_oldest_label()
+
+    def effects(self) -> Iterator[Effect]:
+        for feature in self.by_name.values():
+            yield feature.slope
+            yield from feature.labels.values()
+
+    def tune(self) -> None:
+        for feature in self.by_name.values():
+            feature.tune(self.scale)

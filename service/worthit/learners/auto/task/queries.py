@@ -1,0 +1,42 @@
+"""Which model an offer belongs to, and what that model sees of it."""
+
+from worthit.learners.auto.task.fit import Query
+from worthit.learners.auto.task.recent import Recent
+from worthit.learners.auto.task.warm_up import Setting
+from worthit.learners.auto.tuning import TUNING
+from worthit.learners.base import Offer
+
+Case = int
+"""What an offer shows beside its duration, as a sum of these two. Each has its own pay model."""
+DISTANCE, QUOTE = 1, 2
+
+
+def pay_query(offer: Offer) -> tuple[Case, Query]:
+    duration_s, distance, quote = offer.duration_s, offer.distance, offer.quote
+    if quote is None:
+        if distance is None:
+            return 0, Query((duration_s,), None, offer.features)
+        return DISTANCE, Query((duration_s, distance), None, offer.features)
+    if distance is None:
+        return QUOTE, Query((duration_s, abs(quote)), quote, offer.features)
+    return DISTANCE + QUOTE, Query((duration_s, distance, abs(quote)), quote, offer.features)
+
+
+def time_query(offer: Offer) -> Query:
+    return Query((offer.duration_s,), offer.duration_s, offer.features)
+
+
+def pay_setting(case: Case, recent: Recent) -> Setting:
+    return Setting(
+        TUNING.pay_knots[case],
+        TUNING.quoted_scale if case & QUOTE else 1.0,
+        lambda: [query.inputs for own, query in map(pay_query, recent.offers()) if own == case],
+    )
+
+
+def time_setting(recent: Recent) -> Setting:
+    return Setting(
+        (TUNING.time_knots,),
+        TUNING.time_scale,
+        lambda: [(offer.duration_s,) for offer in recent.offers()],
+    )

@@ -1,0 +1,221 @@
+"""Every constant of `auto` that was chosen by trial, with its reason.
+
+None has a unit of time or money. Pay is in typical pays, and time in typical tasks. After a change,
+run `python -m loadtest.auto`; its ablation shows what each mechanism is worth.
+"""
+
+from msgspec import Struct
+
+
+class Tuning(Struct, frozen=True):
+    # Wild values
+    wild_factor: float = 8.0
+    """Beyond this ratio to what is usual, a value is more likely in a wrong unit than real."""
+    small_task: float = 0.05
+    """Added to both sides of such a ratio, so that values near zero are not all wild."""
+    lasting_run: int = 25
+    """So many wild values in a row are a change. It is about a day's offers."""
+    episodes_per_admission: float = 2.0
+    """Wild values that keep coming back are a heavy tail: the third run of them is believed."""
+    tail_discount: float = 0.998
+    """A heavy tail is remembered for about 500 values, so that a tip in 100 keeps it open."""
+    largest_z_score: float = 3.0
+    """Huber's limit on one value's pull. Normal noise passes it 3 times in 1,000."""
+    clip_growth: float = 2.5
+    clip_headroom: float = 1.5
+    """After a cut, the limit grows by the first factor, up to the second times the value."""
+    largest_residual: float = 1e3
+    """Keeps squares finite however far a limit has given way."""
+
+    # Changes
+    cusum_allowance: float = 0.3
+    cusum_alarm: float = 16.5
+    """With these two, steady normal noise raises a false alarm about once in 100,000 values."""
+    cusum_memory: int = 1000
+    """Long beside the delay of an alarm, so that the mean does not follow the change unnoticed."""
+    settling_values: int = 12
+    """Enough for a rough mean and spread: of a CUSUM's stream, or of a numeric feature."""
+    rhythm_discount: float = 0.9
+    """An hour of the day is judged by about its last ten days."""
+    rhythm_prior_values: float = 4.0
+    """An hour with few values is taken to be ordinary."""
+
+    # The lines of a model
+    pay_knots: tuple[tuple[int, ...], ...] = ((16,), (8, 7), (7, 4), (5, 3, 3))
+    """By case, then by input. A quote leaves less to explain, and the state grows as the square."""
+    time_knots: int = 3
+    """A fixed part, a share of the estimate, and one bend."""
+    knot_spreads: tuple[float, float] = (0.25, 1.6)
+    """Bounds on the spread of log sizes that knots are laid out for, as 12 reports may mislead."""
+    kernel_variances: tuple[float, ...] = (0.4, 0.15, 0.08, 0.007)
+    """Straight, curved, wavy and rough, where a typical height is 1. Most fares are straight."""
+    kernel_change_variances: tuple[float, ...] = (0.5, 0.3, 0.3, 0.1)
+    """The same for a change of shape, which is more often local."""
+    kernel_lengths: tuple[float, float] = (0.35, 0.15)
+    """Over what share of an axis a curved and a wavy line stay alike."""
+    small_task_stiffness: float = 1.4
+    """Small tasks say little through the noise, so a line is held stiffer among them."""
+    largest_kernel_variance: float = 100.0
+    """Keeps the solve well conditioned."""
+    hyperprior_weight: float = 0.3
+    """A learned variance is pulled back as if by so many coefficients, so that it cannot die."""
+    quoted_scale: float = 0.05
+    """What comes on top of a quote varies this much less than pay itself."""
+    time_scale: float = 0.3
+    """An estimate of time is better than none, and worse than a quote."""
+    information_per_solve: float = 0.5
+    """The posterior is solved again once new reports would move it by about a standard error."""
+
+    # Jumps and cells
+    jump_chance: float = 0.25
+    """Most kinks are no jump."""
+    proven_jump: float = 0.9
+    """A jump this likely keeps its place among those watched."""
+    least_kink: float = 0.3
+    """In standard deviations of the noise. A smaller jump is not worth placing."""
+    watched_jumps: tuple[int, ...] = (3, 2)
+    """By the number of inputs. More would not fit into 16 KB of state."""
+    jump_room: float = 2.0
+    """The lines blur a jump, so its true square is about twice what they show."""
+    cell_variance: float = 5e-5
+    significant_cell: float = 12.0
+    """A cell is taken to need no correction, until its z-score squared passes this."""
+    largest_cell_z_score: float = 2.0
+    """A cell holds few reports, and one unlucky report must not shut it."""
+
+    # Noise
+    noise_variance: float = 0.3
+    noise_prior_reports: int = 2
+    """A high start that gives way quickly: too little noise would make early reports final."""
+    noise_power: float = -1.8
+    """Values are divided by size, so noise that is the same for every task has the power -2."""
+    power_prior_reports: float = 4.0
+    band_prior_reports: float = 35.0
+    """How many reports outweigh that power, and let one band of sizes leave the common curve."""
+    least_noise: float = 1e-6
+    """Exact quotes would otherwise have infinite weight."""
+    noise_restart_reports: int = 16
+    """After a change, the old noise counts for so many reports."""
+    ignored_noise_growth: float = 1.3
+    """An estimate of noise wanders by about this factor, which is no reason to discount."""
+
+    # Features
+    label_variance: float = 0.05
+    slope_variance: float = 0.03
+    step_variance: float = 0.02
+    """A feature is expected to move a value by about a fifth, and less through a number's bends."""
+    resting_variance: float = 1e-3
+    """Where the prior of a feature that explains nothing comes to rest."""
+    largest_prior_growth: float = 4.0
+    """In one tuning, so that a chance effect does not open a feature wide."""
+    farthest_number: float = 4.0
+    """In standard deviations. A slope is not trusted beyond."""
+    most_features: int = 48
+    most_labels: int = 400
+    """With these, features add at most about 50 KB to a model."""
+    free_labels: int = 32
+    labels_per_repeat: int = 4
+    """Labels that never come again, such as order numbers, earn no more room."""
+
+    # The life of a model
+    rebuilds: tuple[int, ...] = (1, 2, 3, 6, 12)
+    """After so many reports the units are chosen afresh. The last choice stands."""
+    upkeep_growth: float = 0.5
+    longest_upkeep_gap: int = 256
+    """Priors are tuned whenever the reports have grown by half, so the cost a report falls."""
+    young_reports: int = 48
+    """Until then, residuals that lean one way are the model's own learning, and no drift."""
+    drift_alarm: float = 3.2
+    """In standard errors: one false alarm in 700 upkeeps."""
+    kept_after_drift: float = 0.2
+    """So that the next reports outweigh the old ones within an upkeep or two."""
+    level_change: float = 0.5
+    slight_shape_change: float = 0.1
+    shape_change: float = 0.5
+    """Process noise after an alarm. Most changes scale all pay, and leave its shape."""
+    trial_reports: int = 96
+    """A second alarm so soon shows that the old fit is of no use at all."""
+    tip_caution: float = 4.0
+    """Tips come in batches, so the estimate swings more than their variance says."""
+    imputation_error: float = 0.3
+    """The share of the pay that is unsure when a missing quote or distance is filled in."""
+
+    # The threshold
+    recent_offers: int = 40
+    """Enough for a threshold within about 5%, and quick to judge again."""
+    offers_per_review: int = 256
+    """A review costs as much as 20 offers."""
+    stale_prices: float = 1.05
+    """Starting the market again costs about this error, so a smaller one is lived with."""
+    market_memory: float = 3000.0
+    memory_per_offer: float = 2.5
+    """Offers fade over 3,000, and sooner at first, when a poorer model priced them."""
+    offers_per_discount: int = 32
+    """Discounting touches every bin, so it is done in steps."""
+    cautious_waits: float = 2.0
+    cautious_tasks: float = 4.0
+    """Idle time that a small sample is charged, so that a lucky start sets no threshold."""
+    shortest_wait: float = 0.001
+    """With no waiting at all, one early overestimate would hold the threshold up for good."""
+    largest_excess: float = 6.0
+    longest_task: float = 8.0
+    """One offer's weight is limited: in pay beyond the typical rate, and in time."""
+    least_offers_after_shift: int = 8
+    """Fewer give no usable threshold, even if some of these came before the change."""
+    least_shift: float = 1.25
+    kept_after_small_shift: float = 0.5
+    """A threshold 25% off loses about 1%, so a smaller shift only hastens the forgetting."""
+    change_trial_offers: int = 100
+    """For so long, voiding the offers that showed a change brings the earlier market back."""
+    limit_memory: int = 200
+    """The share of offers that limits allow follows a change of them within days."""
+    least_uptake: float = 0.01
+    """Keeps the wait finite."""
+    pace_memory: float = 2000.0
+    """The mean wait is then known within 2%."""
+    recent_waits: int = 10
+    """About the delay of an alarm, so the mean of these is the new pace."""
+    longest_wait: float = 7.0
+    """In root mean squares. A random wait is longer once in 20,000."""
+
+    # Exploration
+    optimism: float = 0.25
+    """After n offers, a task gets the benefit of this · √(ln n) standard errors."""
+    largest_size_to_explore: float = 3.3
+    """Very large tasks are dear to try, and too rare to repay it."""
+    labels_worth_trying: int = 8
+    """Trying a label pays only if it comes again, so among more labels its variance counts less."""
+    probe_gap: float = 2.6
+    quoted_probe_gap: float = 12.0
+    probe_gap_power: float = 0.6
+    """After n rejections, gap · n^power more pass before a probe. A quote hides less."""
+    longest_probe: float = 5.0
+    """A task longer than this waits longer for its probe, in proportion."""
+    usual_probe_cost: float = 0.6
+    largest_expense: float = 6.0
+    """So does the probe after one that lost more than this share of an offer's mean earnings."""
+    suspicion_to_follow_up: float = 1.0
+    similar_task: float = 1.5
+    """A probe that pays 2 standard deviations too well is repeated on a task of like length."""
+    suspicion_alarm: float = 7.0
+    """It takes four such reports to conclude that pay has changed."""
+
+    # Groups
+    agreement: float = 4.0
+    least_disagreement: float = 0.1
+    """A member is left out beyond so many robust standard deviations, but never within 10%."""
+    least_share_of_members: float = 0.2
+    """What fewer of the members report is not handed on, since none could contradict them."""
+    most_reports_per_member: int = 500
+    most_offers_per_member: int = 300
+    """So that no veteran speaks for the whole group."""
+    echo_reports: int = 30
+    """Until a member has about so many reports, it may mostly repeat what it inherited."""
+    inherited_offers: float = 150.0
+    """A group's market and pace weigh no more than so many offers of the newcomer's own."""
+    least_level_spread: float = 0.04
+    least_shape_spread: float = 0.03
+    """Even in a group of equals, a newcomer's pay is allowed to differ by these shares."""
+
+
+TUNING = Tuning()
