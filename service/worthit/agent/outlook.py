@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from worthit.agent.task import Task
-from worthit.agent.waits import _end_of
 from worthit.learners.auto.opportunity.outlook import History, PastOffer
 
 
@@ -29,6 +28,7 @@ def _past_offer(task: Task) -> PastOffer:
         offer.shift_ends_at,
     )
     if task.taken:
-        past.free_at = task.at + time_s if report is None else _end_of(task, report)
+        took_s = None if report is None else report.outcome.duration_s
+        past.free_at = task.at + (time_s if took_s is None else took_s)
         past.ended_in = offer.destination
     return past

@@ -87,7 +87,7 @@ def draw_atlas(
         tally = tallies[place]
         return tally.mentions >= constants.fewest_mentions and len(tally.members) >= quorum
 
-    roots = [*(place for place in tallies if isinstance(place, str)), *children[None]]
+    roots: list[Place] = [*(place for place in tallies if isinstance(place, str)), *children[None]]
     roots = sorted(filter(known, roots), key=lambda place: (-tallies[place].mentions, str(place)))
     places = dict.fromkeys(roots[:most])
     # The busiest cell is split first, so that detail goes where the evidence is.
@@ -131,5 +131,5 @@ def _parent(cell: int, resolution: int) -> int:
 def _point_km(cell: int) -> Floats:
     """In space, where distances need no care at the poles or the date line."""
     lat, lon = np.radians(h3.cell_to_latlng(cell))
-    unit = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    unit: Floats = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     return unit * _EARTH_RADIUS_KM

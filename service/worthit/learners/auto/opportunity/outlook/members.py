@@ -75,7 +75,8 @@ def _strangers(member: Ints, key: Ints, values: Floats, constants: Constants) ->
 def _median_by(key: Ints, values: Floats) -> Floats:
     ordered, sizes = values[np.lexsort((values, key))], np.bincount(key)
     starts, last = np.cumsum(sizes) - sizes, np.maximum(sizes - 1, 0)
-    return (ordered[starts + last // 2] + ordered[starts + (last + 1) // 2]) / 2
+    middles: Floats = ordered[starts + last // 2] + ordered[starts + (last + 1) // 2]
+    return middles / 2
 
 
 def _cap(rows: RowsT, quorum: int) -> RowsT:

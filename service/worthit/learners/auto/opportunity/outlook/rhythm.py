@@ -111,7 +111,7 @@ def _forecast(model: Regression, states: int) -> Floats:
         "day": np.array(DAYS - 1),
         "place by hour": state * BLOCKS_A_DAY + hour % 24 // BLOCK_HOURS,
     }
-    logs = np.full((168, states), model.base)
+    logs: Floats = np.full((168, states), model.base)
     for name, factor in model.factors.items():
         logs += factor.effects[levels[name]]
     return np.exp(logs)

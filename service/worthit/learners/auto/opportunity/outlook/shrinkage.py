@@ -36,7 +36,8 @@ def shrink(
     seen = np.flatnonzero(precision > 0)
     root = np.sqrt(precision[seen])
     best = Posterior(float(np.average(observed, weights=precision)), np.zeros(len(observed)), 0.0)
-    for kernel in kernels or [None]:
+    candidates: Sequence[Floats | None] = kernels
+    for kernel in candidates or [None]:
         # In the kernel's eigenvectors, the levels are independent under every variance.
         if kernel is None:
             spectrum, ones, data = precision[seen], root, root * observed[seen]

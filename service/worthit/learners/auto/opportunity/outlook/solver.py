@@ -62,7 +62,7 @@ def _wanted(histories: Sequence[History]) -> list[History]:
 def _enough(offers: Offers, waits: Waits, constants: Constants) -> bool:
     sure_s = waits.length_s[~waits.doubtful]
     fewest = constants.fewest_offers / 2
-    return min(len(offers), np.count_nonzero(sure_s)) >= fewest and bool(offers.time_s.any())
+    return min(len(offers), int(np.count_nonzero(sure_s))) >= fewest and bool(offers.time_s.any())
 
 
 def _fit_market(rhythm: Rhythm, cost: float, constants: Constants) -> tuple[Market, Steady]:

@@ -42,7 +42,7 @@ def solve_cycle(market: Market, steady: Steady, step_s: float) -> Floats:
     steps, run_in = round(hours * HOUR_S / step_s), round(_RUN_IN_S / step_s)
     beyond_s = market.samples.time_s.max() + step_s
     left_s = np.r_[0, beyond_s + step_s * np.arange(steps + run_in + 1)]
-    values = steady.values + steady.earnings_per_s * left_s[:, None]
+    values: Floats = steady.values + steady.earnings_per_s * left_s[:, None]
     _induct(market, left_s, values, 2, beyond_s + run_in * step_s)
     return values[: -steps - 2 : -1]
 
