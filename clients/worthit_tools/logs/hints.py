@@ -1,5 +1,6 @@
 """What the user says about a file. Anything left out is found in the file itself."""
 
+import re
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -49,11 +50,19 @@ class Hints:
     date_order: DateOrder | None = None
     timezone: str | None = None
     drop_wild: bool = False
+    reward_per: Unit | None = None
+    place: str | None = None
+    destination: str | None = None
+    stacked: bool = False
+    slots: int = 1
 
     @property
     def columns(self) -> list[str]:
         """Every text that may be the name of a column which the user asks for."""
-        single = (self.duration, self.quote, self.distance, self.time, self.end, self.wait)
-        named = [*single, self.agent, self.reward, *(self.reward or "").split("+"), *self.features]
-        named += [condition.partition("=")[0].removesuffix("!") for condition in self.where]
+        joined = (self.duration, self.reward, self.place, self.destination)
+        named = [self.quote, self.distance, self.time, self.end, self.wait, self.agent, *joined]
+        named += [part for text in joined for part in re.split(r"[+*,]", text or "")]
+        named += self.features
+        conditions = (*self.where, self.wait or "")
+        named += [condition.partition("=")[0].removesuffix("!") for condition in conditions]
         return [name for name in named if name]

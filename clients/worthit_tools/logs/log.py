@@ -1,6 +1,8 @@
 """A log as it was read: its tasks, and an account of how the file was understood."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -37,6 +39,39 @@ class Waits:
     """If they were worked out from timestamps: a longer gap than this was a break."""
 
 
+@dataclass(frozen=True)
+class Labels:
+    """A name for each task, as its index in `names`, or -1 where there is none."""
+
+    codes: Ints
+    names: list[str]
+
+    def take(self, rows: Ints) -> Self:
+        """A row of -1 gives no name."""
+        return replace(self, codes=np.where(rows < 0, -1, self.codes[rows]))
+
+    def __getitem__(self, row: int) -> str | None:
+        return self.names[self.codes[row]] if self.codes[row] >= 0 else None
+
+
+@dataclass(frozen=True)
+class Points:
+    """A latitude and a longitude for each task, NaN where there are none."""
+
+    degrees: Floats
+
+    def take(self, rows: Ints) -> Self:
+        """A row of -1 gives no point."""
+        return replace(self, degrees=np.where(rows[:, None] < 0, np.nan, self.degrees[rows]))
+
+    def __getitem__(self, row: int) -> tuple[float, float] | None:
+        lat, lon = self.degrees[row].tolist()
+        return None if math.isnan(lat) else (lat, lon)
+
+
+Places = Labels | Points
+
+
 @dataclass(frozen=True, kw_only=True)
 class Log:
     """The tasks in the order they came, an array for each field. NaN is a value that is unknown."""
@@ -58,6 +93,25 @@ class Log:
     account: Account
     date_order_is_open: bool = False
     """Whether `at` is None because the dates can be read in several orders."""
+    unshared_s: Floats | None = None
+    """If tasks overlap: each one's duration, with the minutes that it shares split evenly."""
+    has_approach: bool = False
+    """Whether the durations hold the drive to the pickup."""
+    wild: Mask | None = None
+    """The tasks with a value so far from the rest that it may be a slip."""
+    time_of_day_s: Floats | None = None
+    """When each task began, on the local clock, or in UTC if `clock_is_utc`."""
+    clock_is_utc: bool = False
+    agent: Labels | None = None
+    place: Places | None = None
+    destination: Places | None = None
+    waited_at: Places | None = None
+    """Where the wait for each task began: the destination of its agent's task before."""
+
+    @property
+    def busy_s(self) -> Floats:
+        """The agent's time that each task used up. No minute counts twice."""
+        return self.duration_s if self.unshared_s is None else self.unshared_s
 
     def __len__(self) -> int:
         return len(self.line)

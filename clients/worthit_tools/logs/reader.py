@@ -2,12 +2,13 @@
 
 import copy
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.columns import rows
+from worthit_tools.logs.checks.oddities import note_oddities
 from worthit_tools.logs.columns.layout import find_layout
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.log import Account, Log, Waits
@@ -15,6 +16,7 @@ from worthit_tools.logs.parse.formats import read_table
 from worthit_tools.logs.parse.source import open_source
 from worthit_tools.logs.parse.values.numbers import Marks, mark_of
 from worthit_tools.logs.table import Table
+from worthit_tools.logs.tasks import rows
 from worthit_tools.logs.tasks.gather import gather_tasks
 from worthit_tools.logs.tasks.timeline import Clocks
 
@@ -29,9 +31,11 @@ def read_log(path: Path, hints: Hints | None = None) -> Log:
     table = _with_rows(rows.without_furniture(table, account))
     table = rows.matching(table, hints, account)
     table = _with_rows(table.take(~rows.totals(table, find_layout(table, hints), account)))
+    table = table.take(~rows.steps(table, account))
 
     layout = find_layout(table, hints)
-    numeric = [*layout.reward, *layout.other_pay, layout.duration, layout.distance, layout.quote]
+    pay = chain(*layout.pay.terms, layout.pay.others)
+    numeric = [*pay, *layout.duration, layout.distance, layout.quote]
     marks = Marks(hints.decimal, mark_of(filter(None, numeric)), table.point_is_usual)
     clocks = Clocks(layout, marks, hints)
     log, *others = (
@@ -47,6 +51,7 @@ def read_log(path: Path, hints: Hints | None = None) -> Log:
             f"dates like {dates.cite(dates.filled)}, can be read with day, month and year in more "
             f"than one order, and the result differs; choose with {choices}"
         )
+    note_oddities(log, layout, hints)
     # The result stands under each order, but the dates themselves stay unknown.
     return replace(log, at=None, date_order_is_open=True) if others else log
 

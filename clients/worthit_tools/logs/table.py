@@ -1,6 +1,7 @@
 """A file as columns of text, whatever its format was."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -25,7 +26,7 @@ NO_VALUE = pa.array(
 LONGEST_NO_VALUE = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """Trimmed cells, with "" for a blank one, and the line that each came from."""
 
@@ -76,6 +77,15 @@ class Column:
     def where(self, holds: Callable[[str], object]) -> Mask:
         return self.map(lambda text: bool(holds(text))) > 0
 
+    def has_one_of(self, values: Iterable[str]) -> Mask:
+        """As someone would type them: in any letter case, and 17 for 17.0."""
+
+        def plain(text: str) -> str:
+            return re.sub(r"(?<=\d)\.0+$|\.$", "", fold(text))
+
+        wanted = set(map(plain, values))
+        return self.where(lambda text: plain(text) in wanted)
+
     def matches(self, pattern: str) -> Mask:
         return as_mask(pc.match_substring_regex(self.cells, pattern, ignore_case=True))
 
@@ -110,6 +120,11 @@ class Table:
         columns = [column.take(rows) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[rows])
 
+    @cached_property
+    def sample_rows(self) -> Ints:
+        """Rows from all over the table: enough to tell how its columns relate."""
+        return np.arange(0, len(self.lines), len(self.lines) // (2 * SAMPLE_SIZE) + 1)
+
     def find(self, name: str) -> Column | None:
         for spelling in (tidy, fold, bare_name):
             found = [column for column in self.columns if spelling(column.name) == spelling(name)]
@@ -138,3 +153,8 @@ def as_mask(truths: pa.Array) -> Mask:
 
 def mostly(truths: Mask) -> bool:
     return bool(2 * truths.sum() > len(truths))
+
+
+def nearly_all(truths: Mask) -> bool:
+    """Four in five: a rule that holds for a real file still has its slips and special cases."""
+    return bool(len(truths) and 5 * truths.sum() >= 4 * len(truths))

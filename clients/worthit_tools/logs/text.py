@@ -1,4 +1,4 @@
-"""Text from a file: made comparable, and made safe to show."""
+"""Text from a file, made comparable and safe to show, and numbers as a message says them."""
 
 import re
 import unicodedata
@@ -42,6 +42,23 @@ def listed(texts: Iterable[str]) -> str:
     shown = [quoted(text) for text in texts]
     more = len(shown) - MOST_LISTED
     return ", ".join(shown[:MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
+
+
+def as_argument(text: str) -> str:
+    """As it would be typed after a flag."""
+    return text if re.fullmatch(r"[\w+.,=-]+", text) else f'"{printable(text)}"'
+
+
+def amount(value: float, unit: str) -> str:
+    number = f"{value:,.0f}" if value >= 100 else f"{value:.{3 if value >= 10 else 2}g}"
+    return f"{number} {unit}{'s' * (number != '1')}"
+
+
+def length(seconds: float) -> str:
+    for unit, unit_s, fewest in (("hour", 3600, 2), ("minute", 60, 1)):
+        if seconds >= fewest * unit_s:
+            return amount(seconds / unit_s, unit)
+    return amount(seconds, "second")
 
 
 def counted(count: int, noun: str) -> str:

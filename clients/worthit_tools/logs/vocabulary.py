@@ -17,16 +17,30 @@ FEATURE_PREFIX = "feature."
 class Role(Enum):
     DURATION = auto()
     EXPECTED_DURATION = auto()
+    APPROACH = auto()
+    """How long the drive to the pickup took."""
     REWARD = auto()
+    PART_OF_PAY = auto()
     EXTRA_PAY = auto()
+    PAY_RATE = auto()
     QUOTE = auto()
     DISTANCE = auto()
     START = auto()
     END = auto()
     TIME = auto()
+    CLAIMED = auto()
+    """When the task became the agent's, which may be before it began."""
+    QUEUED = auto()
+    """When the task was made, which may be long before any agent had it."""
+    ORIGIN = auto()
+    DESTINATION = auto()
     WAIT = auto()
     AGENT = auto()
+    TASK_ID = auto()
     TAKEN = auto()
+    DECLINED = auto()
+    CANCELLED = auto()
+    COMPLETED = auto()
     STATUS = auto()
     CURRENCY = auto()
 
@@ -45,7 +59,8 @@ UNIT_WORDS = {
         "мин 分 分钟",
         Unit.HOURS: "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur godz "
         "timmar ч 小时",
-        Unit.DAYS: "d day days tag tage jour jours dia dias giorni dagen",
+        Unit.DAYS: "d day days tag tage jour jours dia dias giorni dagen "
+        "night nights nacht nächte nuit nuits noche noches",
     }.items()
     for word in _set(words)
 }
@@ -58,7 +73,7 @@ CURRENCY_WORDS = _set(
 _FILLER = CURRENCY_WORDS | _set(
     "trip trips ride task job order delivery gig dash booking work actual total the of in your my "
     "local utc amount value hh mm ss km mi miles cents de du da do del della la di "
-    "course viaje viagem corrida corsa fahrt rit kursu przejazdu поездки"
+    "final inclusive exclusive course viaje viagem corrida corsa fahrt rit kursu przejazdu поездки"
 )
 _CLOCK = _set(
     "time date datetime timestamp ts at on when day epoch unix zeit uhrzeit datum zeitpunkt heure "
@@ -67,10 +82,16 @@ _CLOCK = _set(
 _RATE = _set("per hourly rate avg average mean pct percent ratio multiplier cumulative max min")
 _LABEL = _set("id uuid type method code count status currency number no")
 _GUESS = _set("estimated estimate est expected predicted planned quoted offered scheduled eta")
-_EXTRAS = _set(
-    "tip tips gratuity bonus toll tolls extra extras surge peak boost promotion promotions "
-    "incentive trinkgeld pourboire propina gorjeta mancia fooi napiwek"
+TIP_WORDS = _set(
+    "tip tips gratuity bonus bonuses surge peak boost promo promotion promotions incentive "
+    "incentives trinkgeld pourboire propina propinas gorjeta mancia fooi napiwek"
 )
+"""Money on top of the fare that is the agent's own, as a toll is not."""
+_EXTRAS = TIP_WORDS | _set("toll tolls extra extras")
+FEE_WORDS = _set("fee fees commission tax vat provision comision")
+TASK_WORDS = _set("trip trips ride rides task job order delivery gig")
+LATITUDE_WORDS = _set("lat latitude")
+LONGITUDE_WORDS = _set("lon lng long longitude")
 _NOT_PAY = (
     _LABEL
     | _EXTRAS
@@ -80,7 +101,20 @@ _NOT_PAY = (
     | _set("tax vat commission duration distance km mi miles trips")
 )
 _WAITING = _set("wait waited waiting idle wartezeit attente espera attesa wachttijd")
-_NOT_WORK = _WAITING | _GUESS | _LABEL | _set("per avg average online break queue limit pickup to")
+_APPROACH = _set("approach deadhead enroute anfahrt approche")
+_NOT_WORK = (
+    _WAITING
+    | _GUESS
+    | _LABEL
+    | _APPROACH
+    | _set("per avg average online break queue limit pickup to")
+)
+_LENGTH = _set("duration time dauer duree") | frozenset(UNIT_WORDS) - {"m"}
+_PRICES = "fare pay fee charge price cost amount earnings tarif tarifa preis prix precio"
+_CANCELLED = _set(
+    "cancel canceled cancelled cancellation cancelation noshow storniert storno annule annulee "
+    "cancelado cancelada annullato geannuleerd anulowany"
+)
 
 
 @dataclass(frozen=True)
@@ -111,7 +145,11 @@ def _length(words: str, *, strong: bool = False, never: frozenset[str] = _NOT_WO
 
 
 def _money(words: str, *, strong: bool = False, never: str = "base") -> Sign:
-    return Sign(_set(words), _set("gross brutto brut bruto ttc ht"), _NOT_PAY | _set(never), strong)
+    whole = _set(
+        "gross brutto brut bruto ttc ht grand full overall metered meter billable billed charged "
+        "collected received paid"
+    )
+    return Sign(_set(words), whole, _NOT_PAY | _set(never), strong)
 
 
 def _moment(words: str) -> Sign:
@@ -123,11 +161,26 @@ def _qualified_moment(words: str) -> Sign:
     return Sign(_set(words), never=_GUESS - {"est"}, strong=True, needs=_CLOCK)
 
 
+def _places(side: str, alone: str) -> list[Sign]:
+    """Such as "Pickup Zone": areas first, then points, then what seldom repeats."""
+    never = _CLOCK - {"at", "on"} | _set("distance miles km fee fare odometer")
+    kinds = [
+        _set("zone area neighborhood neighbourhood district suburb zona barrio colonia quartier"),
+        _set("location place station zip zipcode postcode postal borough city town region ort"),
+        LATITUDE_WORDS | LONGITUDE_WORDS | _set("coordinates coords point gps"),
+        _set("address street tract adresse direccion"),
+    ]
+    signs = [Sign(_set(side), never=never, strong=True, needs=kind) for kind in kinds]
+    return [*signs, Sign(_set(alone), _set("name up off"), _set("value amount total"))]
+
+
 _EARNINGS = (
     "earnings earning earned earn pay payout income verdienst einnahmen lohn gain gains revenus "
     "ganancia ganancias ingresos ganho ganhos guadagno verdiensten zarobek zarobki заработок доход "
     "收入 報酬"
 )
+
+_OWN_PAY = _set(f"{_EARNINGS} reward net netto driver courier delivery")
 
 # Each role's signs, the most telling first.
 _SIGNS: dict[Role, list[Sign]] = {
@@ -143,9 +196,22 @@ _SIGNS: dict[Role, list[Sign]] = {
             "travel drive driving service"
         ),
         _length("ms sec secs seconds min mins minutes minuten minutos hrs hours stunden heures"),
+        Sign(_set("nights nächte nuits noches"), _set("number no stay stayed booked")),
         _length("time length zeit temps tiempo tempo tijd tid czas"),
     ],
-    Role.EXPECTED_DURATION: [Sign(_set("expected"), _set("s"), needs=_set("duration"))],
+    Role.EXPECTED_DURATION: [
+        Sign(_GUESS - {"scheduled"} | _set("offer geschätzte estimado"), needs=_LENGTH),
+        Sign(_set("estimate eta")),
+    ],
+    Role.APPROACH: [
+        Sign(_APPROACH, _LENGTH),
+        Sign(
+            _set("pickup begin rider passenger store restaurant merchant"),
+            _LENGTH | _set("request accept drive driving travel"),
+            needs=_set("to"),
+        ),
+        Sign(_set("pickup"), _set("time drive driving travel"), needs=_LENGTH - {"time"}),
+    ],
     Role.REWARD: [
         _money("reward"),
         Sign(_set("net netto neto"), _set(f"{_EARNINGS} driver fare"), _NOT_PAY),
@@ -157,9 +223,29 @@ _SIGNS: dict[Role, list[Sign]] = {
             "monto preco valor prezzo importo prijs bedrag pris belopp belop hinta cena kwota "
             "сумма стоимость цена 金额 金額"
         ),
+        Sign(_set("fee"), needs=_set("delivery courier driver")),
         _money("amount total gross value summe gesamt totale totaal"),
         _money("fare pay fee cost charge", never=""),
-        Sign(_set("base"), _set("fare pay")),
+        Sign(_set("base basic"), _set(_PRICES)),
+    ],
+    Role.PART_OF_PAY: [
+        Sign(_set("base flagfall grundpreis grundgebühr banderazo"), _set(_PRICES)),
+        Sign(
+            _set(
+                "base basic flag initial starting start minimum booking service distance mile "
+                "mileage km time minute wait waiting"
+            ),
+            never=_LABEL | _set("total"),
+            strong=True,
+            needs=_set("fare pay fee charge tarif tarifa"),
+        ),
+        Sign(FEE_WORDS, never=_LABEL | _RATE | _set("delivery courier driver total"), strong=True),
+    ],
+    Role.PAY_RATE: [
+        Sign(_set("adr")),
+        Sign(_set("hourly nightly daily billable"), _set("avg average"), needs=_set("rate price")),
+        Sign(_set(f"{_PRICES} rate"), _set("avg average") | _LENGTH, needs=_set("per")),
+        Sign(_set("rate"), _LENGTH),
     ],
     Role.EXTRA_PAY: [Sign(_EXTRAS, never=_LABEL | _RATE, strong=True)],
     Role.QUOTE: [
@@ -186,6 +272,7 @@ _SIGNS: dict[Role, list[Sign]] = {
             "start started starttime begin began begintrip from beginn startzeit von abfahrt debut "
             "depart inicio inizio partenza starttijd poczatek rozpoczecia начало 开始时间 開始"
         ),
+        Sign(_set("checkin"), _CLOCK),
         _moment("pickup pick picked departure abholung recogida"),
         _moment("accept accepted acceptance dispatched assigned"),
         _moment("request requested offer offered created submit submitted booked"),
@@ -197,10 +284,27 @@ _SIGNS: dict[Role, list[Sign]] = {
             "arrivee fim fine einde eind eindtijd slut slutt koniec zakonczenia конец 结束时间 終了"
         ),
         _moment("dropoff drop dropped delivered completed completion"),
-        _moment("delivery arrival"),
+        _moment("delivery arrival checkout"),
         _qualified_moment("end ended finish dropoff"),
     ],
     Role.TIME: [Sign(_CLOCK, _set("and ms s")), Sign(_CLOCK, never=_GUESS, strong=True)],
+    Role.CLAIMED: [
+        sign(words)
+        for words in (
+            "accept accepted acceptance dispatch dispatched assigned matched angenommen aceptado",
+            "request requested offer offered ping solicitud solicitado anfrage demande",
+        )
+        for sign in (_moment, _qualified_moment)
+    ],
+    Role.QUEUED: [_moment("created submit submitted booked ordered placed received")],
+    Role.ORIGIN: _places(
+        "pickup pick pu start begin begintrip from origin source departure origen",
+        "place origin pickup from start source pulocation von origen",
+    ),
+    Role.DESTINATION: _places(
+        "dropoff drop do end to destination dest delivery arrival destino",
+        "destination dest dropoff drop to end stop dolocation nach ziel destino",
+    ),
     Role.WAIT: [Sign(_WAITING, _set("time before for offer temps tiempo") | frozenset(UNIT_WORDS))],
     Role.AGENT: [
         Sign(
@@ -212,24 +316,56 @@ _SIGNS: dict[Role, list[Sign]] = {
         ),
         Sign(_set("vehicle car node host hack"), _set("id uuid name number no license")),
     ],
+    Role.TASK_ID: [Sign(_set("id jobid"), _set("raw step"))],
     Role.TAKEN: [
-        Sign(_set("taken accepted accept decision action response"), _set("is was offer"))
+        Sign(
+            _set("taken took take accepted accept decision action response angenommen aceptado"),
+            _set("is was did i it offer y n yes no or declined"),
+        )
     ],
-    Role.STATUS: [Sign(_set("status state outcome statut estado stato статус"), _set("or offer"))],
+    Role.DECLINED: [Sign(_set("declined decline rejected skipped"), _set("is was offer y n"))],
+    Role.CANCELLED: [
+        Sign(
+            _CANCELLED,
+            never=_set(f"{_PRICES} previous prior count rate policy free allowed not deadline"),
+            strong=True,
+        ),
+        Sign(_set("show"), _set("is was"), needs=_set("no")),
+    ],
+    Role.COMPLETED: [Sign(_set("completed complete finished delivered"), _set("is was y n"))],
+    Role.STATUS: [
+        Sign(
+            _set("status state outcome result disposition statut estado stato статус"),
+            never=_set("payment payout card invoice tip"),
+            strong=True,
+        )
+    ],
     Role.CURRENCY: [Sign(_set("currency wahrung devise moneda valuta waluta"), _set("code fare"))],
 }
 
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_PER_UNIT = re.compile(r"/\s*(?=(h|hr|hour|std|min|km|mi|mile)\b)")
+_PER_UNIT = re.compile(r"/\s*(?=(h|hr|hour|std|min|km|mi|mile|night|day)\b)")
+# Phrases that mean one thing, which their words apart do not.
+_PHRASES = {
+    re.compile(r"(\b(incl?|including|inkl|with|mit|plus)\W+|[+&] ?)(tips?|trinkgeld)\b"): (
+        " inclusive "
+    ),
+    re.compile(r"\b(excl?|excluding|without|before|ohne)\W+(tips?|trinkgeld)\b"): " exclusive ",
+    re.compile(r"\b(check|en)\W*(in|out|route)\b"): r"\1\2",
+}
 
 
 @cache
 def words_of(name: str) -> frozenset[str]:
     spaced = _PER_UNIT.sub(" per ", fold(_WORD_BREAK.sub(" ", tidy(name))))
+    spaced = spaced.replace("_", " ")
+    for phrase, word in _PHRASES.items():
+        spaced = phrase.sub(word, spaced)
     words = re.findall(r"[^\W\d_]+", spaced)
     return frozenset(part for word in words for part in _parts(word))
 
 
+@cache
 def fit(name: str, role: Role) -> tuple[int, ...] | None:
     """How well a name fits a role, where less is better, or None if it does not fit."""
     words = words_of(name)
@@ -243,6 +379,11 @@ def fit(name: str, role: Role) -> tuple[int, ...] | None:
 
 def roles_of(name: str) -> set[Role]:
     return {role for role in Role if fit(name, role) is not None}
+
+
+def names_own_pay(name: str) -> bool:
+    """Whether a name says that the money is the agent's, and not what a customer paid."""
+    return bool(words_of(name) & _OWN_PAY)
 
 
 def unit_of(name: str) -> Unit | None:

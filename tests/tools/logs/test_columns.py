@@ -107,7 +107,7 @@ def test_pay_that_was_left_out_is_pointed_out(read):
     ("text", "hints", "cause"),
     [
         ("minutes,pay,earnings\n5,1,2\n", {}, "Choose with --reward"),
-        ("hours,minutes,pay\n1,30,2\n", {}, "Choose with --duration"),
+        ("hours,minutes,pay\n5,90,2\n", {}, "Choose with --duration"),
         ("date,time,pay\n2024-06-21,17:02:00,5\n", {}, "no task duration"),
         ("minutes,miles\n5,1\n", {}, "--reward"),
         ("minutes,pay\n5,1\n", {"reward": "fare"}, 'no column is named "fare". The columns are'),

@@ -32,8 +32,7 @@ def read_lengths(
     layout: Layout, timeline: Timeline, marks: Marks, hints: Hints, account: Account
 ) -> Lengths:
     if layout.duration:
-        seconds = _stated(layout.duration, timeline.span_s, marks, hints, account)
-        return Lengths(seconds, ~layout.duration.filled)
+        return _stated(layout.duration, timeline.span_s, marks, hints, account)
     if layout.start is None or layout.end is None or timeline.span_s is None:
         raise AssertionError("a layout with no duration has a start and an end")
     account.columns["duration"] = f"{layout.end} minus {layout.start}{timeline.how}"
@@ -51,7 +50,7 @@ def read_lengths(
 
 
 def read_side_lengths(column: Column, marks: Marks, fallback: Unit | None) -> Floats | None:
-    """A wait or an estimate in seconds, or None if nothing tells its unit."""
+    """A wait or a drive in seconds, or None if nothing tells its unit."""
     durations = read_durations(column, marks)
     unit = unit_of(column.name) or fallback
     if unit is None and durations.unitless.any():
@@ -60,20 +59,44 @@ def read_side_lengths(column: Column, marks: Marks, fallback: Unit | None) -> Fl
     return np.where(seconds >= 0, seconds, np.nan)
 
 
-def _stated(
-    column: Column, span_s: Floats | None, marks: Marks, hints: Hints, account: Account
-) -> Floats:
+def read_estimates(column: Column, actual_s: Floats, marks: Marks, hints: Hints) -> Floats | None:
+    """What each task was expected to take, in the unit that brings it near what they did take."""
     durations = read_durations(column, marks)
-    if durations.unitless.any():
-        unit, grounds = _unit(column, durations, span_s, hints)
-        how = f"in {unit.name.lower()} ({grounds})"
-    else:
-        unit, how = (
-            Unit.SECONDS,
-            "as h:mm:ss" if column.sample.matches(":").any() else "in the units it spells out",
-        )
-    account.columns["duration"] = f"{column}, {how}"
-    seconds = durations.in_seconds(unit)
+    named = unit_of(column.name)
+    for unit in [named] if named else [hints.duration_unit or Unit.MINUTES, *Unit]:
+        seconds = durations.in_seconds(unit)
+        ratio = _ratio(seconds, actual_s)
+        is_plain = bool(named or not durations.unitless.any())
+        if is_plain or (ratio and 1 / UNIT_TOLERANCE < ratio < UNIT_TOLERANCE):
+            return np.where(seconds >= 0, seconds, np.nan)
+    return None
+
+
+def _stated(
+    columns: list[Column], span_s: Floats | None, marks: Marks, hints: Hints, account: Account
+) -> Lengths:
+    """In a sum, a blank part is nothing, as the hours of a short task are."""
+    seconds, described = np.zeros(len(columns[0].lines)), []
+    for column in columns:
+        durations = read_durations(column, marks)
+        if not durations.unitless.any():
+            clocked = column.sample.matches(":").any()
+            unit, how = Unit.SECONDS, "as h:mm:ss" if clocked else "in the units it spells out"
+        elif len(columns) > 1 and (named := unit_of(column.name)):
+            unit, how = named, f"in {named.name.lower()}"
+        else:
+            unit, grounds = _unit(column, durations, span_s if len(columns) == 1 else None, hints)
+            how = f"in {unit.name.lower()} ({grounds})"
+        seconds += np.where(column.filled, durations.in_seconds(unit), 0.0)
+        described.append(f"{column}, {how}")
+    account.columns["duration"] = ", plus ".join(described)
+    blank = ~np.any([column.filled for column in columns], axis=0)
+    seconds[blank] = np.nan
+    _note_doubts(columns[0], seconds, span_s, account)
+    return Lengths(seconds, blank)
+
+
+def _note_doubts(column: Column, seconds: Floats, span_s: Floats | None, account: Account) -> None:
     ratio = _ratio(seconds, span_s)
     if ratio and not 1 / WORTH_A_NOTE < ratio < WORTH_A_NOTE:
         account.notes.append(
@@ -85,7 +108,6 @@ def _stated(
             f"Most of {column} is hours and minutes with no seconds. If minutes and seconds were "
             "meant, a spreadsheet has turned 15:56 into 15:56:00; type such a duration as 0:15:56."
         )
-    return seconds
 
 
 def _unit(

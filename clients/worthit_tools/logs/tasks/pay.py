@@ -1,4 +1,4 @@
-"""Each task's pay, from one column or the sum of several, in one currency."""
+"""Each task's pay, from one column, a sum or a rate, in one currency."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ import numpy as np
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.columns.layout import Layout
-from worthit_tools.logs.hints import DecimalMark
+from worthit_tools.logs.hints import DecimalMark, Hints
 from worthit_tools.logs.log import Account
 from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_numbers
-from worthit_tools.logs.table import Column, Mask
+from worthit_tools.logs.table import Mask
 from worthit_tools.logs.text import fold, listed, quoted
 from worthit_tools.logs.vocabulary import words_of
 from worthit_tools.play import Floats
@@ -26,14 +26,27 @@ class Pay:
     """A sign to show amounts with, or nothing."""
 
 
-def read_pay(layout: Layout, marks: Marks, account: Account) -> Pay:
+def read_pay(
+    layout: Layout, duration_s: Floats, marks: Marks, hints: Hints, account: Account
+) -> Pay:
     """In a sum, a blank part is nothing, as a tip is; a blank first part leaves the pay unknown."""
-    parts = [read_numbers(column, marks, is_currency) for column in layout.reward]
-    amounts = parts[0].values.copy()
-    for column, part in zip(layout.reward[1:], parts[1:], strict=True):
-        amounts += np.where(column.filled, part.values, 0.0)
+    amounts, parts, blanks = np.zeros(len(duration_s)), [], []
+    for term in layout.pay.terms:
+        factors = [read_numbers(column, marks, is_currency) for column in term]
+        product = np.prod([factor.values for factor in factors], axis=0)
+        blank = ~np.all([column.filled for column in term], axis=0)
+        if parts:
+            product[blank] = 0.0
+        elif hints.reward_per:
+            product *= duration_s / hints.reward_per.seconds
+        amounts += product
+        parts += factors
+        blanks.append(blank)
     currencies = {_SIGNS.get(unit, unit) for part in parts for unit in part.units}
-    named = " + ".join(map(str, layout.reward))
+    named = str(layout.pay)
+    if hints.reward_per:
+        first = str(layout.pay.first)
+        named = named.replace(first, f"{first} × the {hints.reward_per.name.lower()} taken", 1)
     if len(currencies) > 1:
         raise UserError(
             f"{named} mixes currencies ({listed(sorted(currencies))}); "
@@ -41,14 +54,14 @@ def read_pay(layout: Layout, marks: Marks, account: Account) -> Pay:
         )
     with_comma = any(part.mark is DecimalMark.COMMA for part in parts)
     account.columns["reward"] = named + ", with a decimal comma" * with_comma
-    written = "".join([*currencies, layout.reward[0].name])
+    written = "".join([*currencies, layout.pay.first.name])
     signs = {letter for letter in written if unicodedata.category(letter) == "Sc"}
     sign = signs.pop() if len(signs) == 1 else ""
-    return Pay(np.round(amounts, 10), ~layout.reward[0].filled, sign)
+    return Pay(np.round(amounts, 10), blanks[0], sign)
 
 
 def check_one_currency(layout: Layout, kept: Mask) -> None:
-    if layout.currency is None or words_of(layout.reward[0].name) & _SIGNS.keys():
+    if layout.currency is None or words_of(layout.pay.first.name) & _SIGNS.keys():
         return
     codes = sorted({fold(code).upper() for code in layout.currency.take(kept).distinct[0]} - {""})
     if len(codes) > 1:
@@ -56,13 +69,4 @@ def check_one_currency(layout: Layout, kept: Mask) -> None:
         raise UserError(
             f"the pay is in several currencies ({listed(codes)}); "
             f"keep one, as in --where {condition}"
-        )
-
-
-def note_other_pay(chosen: list[Column], others: list[Column], account: Account) -> None:
-    if others:
-        account.notes.append(
-            f"Pay is {' + '.join(map(str, chosen))} alone; the file also has "
-            f"{listed(column.name for column in others)}. --reward names another column, "
-            "or adds several up, as in --reward fare+tip."
         )

@@ -1,12 +1,13 @@
 """When each task began, and how long it was from its start to its end."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from worthit_tools.errors import UserError
-from worthit_tools.logs.columns.layout import Layout, When
+from worthit_tools.logs.columns.layout import Layout
+from worthit_tools.logs.columns.moments import When, is_utc
 from worthit_tools.logs.hints import DateOrder, Hints
 from worthit_tools.logs.parse.values.dates import DAY_S
 from worthit_tools.logs.parse.values.moments import Moments, possible_orders, read_moments
@@ -29,6 +30,10 @@ class Timeline:
     zone_matters: Mask | None = None
     """The spans that would differ in some zone whose clocks changed just then."""
     how: str = ""
+    lead_s: Floats | None = None
+    """From the layout's earlier time to the start."""
+    time_of_day_s: Floats | None = None
+    clock_is_utc: bool = False
 
 
 class Clocks:
@@ -39,6 +44,8 @@ class Clocks:
         self._end = _Point.of(layout.end, marks, hints) if layout.end else None
         self._zone = zones.zone_named(hints.timezone) if hints.timezone else None
         self._order = hints.date_order
+        self._earlier = read_moments(layout.earlier) if layout.earlier else None
+        self._local_start = layout.local_start
 
     @cached_property
     def orders(self) -> list[DateOrder]:
@@ -51,12 +58,39 @@ class Clocks:
             return Timeline()
         local_s = first.local_s(order)
         at = local_s - self._offset_s(first, local_s) if first.has_dates else None
+        timeline = Timeline(at, has_clock=first.has_clock and first is self._start)
+        if timeline.has_clock:
+            time_of_day_s, in_utc = self._time_of_day_s(first, local_s)
+            lead_s = self._lead_s(first, local_s, order)
+            timeline = replace(
+                timeline, lead_s=lead_s, time_of_day_s=time_of_day_s, clock_is_utc=in_utc
+            )
         if self._start is None or self._end is None:
-            return Timeline(at, has_clock=first.has_clock and first is self._start)
+            return timeline
         if _is_on_a_twelve_hour_clock(self._start.clock, self._end.clock):
             span_s = (self._end.clock.clock_s - self._start.clock.clock_s) % (DAY_S / 2)
             return Timeline(span_s=span_s, how=", on a 12-hour clock")
-        return Timeline(at, first.has_clock, *self._spans(self._start, self._end, local_s, order))
+        span_s, zone_matters = self._spans(self._start, self._end, local_s, order)
+        return replace(timeline, span_s=span_s, zone_matters=zone_matters)
+
+    def _lead_s(self, start: "_Point", start_s: Floats, order: DateOrder) -> Floats | None:
+        if (earlier := self._earlier) is None:
+            return None
+        lead_s = start_s - earlier.clock_s - np.nan_to_num(start.clock.offset_s - earlier.offset_s)
+        if start.has_dates and earlier.dated.any():
+            return np.round(lead_s - earlier.day_s(order), 4)
+        return np.round(lead_s % DAY_S, 4)
+
+    def _time_of_day_s(self, start: "_Point", start_s: Floats) -> tuple[Floats | None, bool]:
+        """And whether it is in UTC, as nothing tells the local time."""
+        if start.when.is_counter:
+            return None, False
+        if self._local_start:
+            return read_moments(self._local_start).clock_s, False
+        in_utc = mostly(start.clock.offset_s == 0) or is_utc(start.when.column)
+        if in_utc and self._zone and start.has_dates:
+            return (start_s + zones.offsets_s(self._zone, start_s, fold=0)) % DAY_S, False
+        return start_s % DAY_S, in_utc
 
     def _spans(
         self, start: "_Point", end: "_Point", start_s: Floats, order: DateOrder

@@ -13,8 +13,8 @@ from worthit_tools.logs.text import fold, tidy
 from worthit_tools.logs.vocabulary import FEATURE_PREFIX, UNIT_WORDS, Role, roles_of
 
 SEARCHED_ROWS = 60
-LABEL_COLUMNS = 2
-"""The label of a total row is in one of the first columns, whatever their names."""
+FIRST_COLUMNS = 8
+"""These are kept whatever their names, as their content may tell what a row is."""
 
 _VALUE = re.compile(r"\W{0,3}\d[\d\W]*(\w{1,3}[\d\W]*)?")
 _OTHER_UNIT = re.compile(r"km|mi|miles|kg|%|(hh?:)?mm(:ss)?")
@@ -56,7 +56,7 @@ def columns_that_matter(names: Sequence[str], hints: Hints) -> list[int]:
     return [
         index
         for index, name in enumerate(names)
-        if index < LABEL_COLUMNS
+        if index < FIRST_COLUMNS
         or roles_of(name)
         or bare_name(name) in asked
         or name.startswith(FEATURE_PREFIX)

@@ -5,21 +5,25 @@ import re
 from worthit_tools.logs.table import Column, Mask
 from worthit_tools.logs.text import fold
 
-_TAKEN = re.compile(r"(y|yes|t|true|1(\.0)?|accept(ed)?|taken|ja|oui|si|sim|tak|wahr|vrai)\W*")
-_NOT_TAKEN = re.compile(r"(n|no|f|false|0(\.0)?|nein|non|nao|nee|nie|falsch|faux)\W*")
+_YES = re.compile(
+    r"(y|yes|t|true|1([.,]0+)?|x|[✓✔✅]|accept(ed)?|taken|j|ja|oui|si|sim|tak|wahr|vrai)\W*"
+)
+_NO = re.compile(r"(n|no|f|false|0([.,]0+)?|[✗✘❌]|nein|non|nao|nee|nie|falsch|faux)\W*")
 _DECLINED = re.compile(
     r"declin|reject|skipped|ignored|expired|missed|not.?(accept|respond)|abgelehnt|refus|rechaz"
 )
-_CANCELLED = re.compile(r"cancel|unfulfilled|no.?show|not.?show|storn|annul|anul|отмен")
+_CANCELLED = re.compile(
+    r"(?<!not.)(?<!non.)(?<!un)cancel|unfulfilled|not?.?show|^void|storn|abgebrochen|annul|anul|"
+    r"отмен"
+)
 
 
-def says_if_taken(column: Column) -> Mask:
-    return column.where(lambda text: _TAKEN.fullmatch(fold(text))) | answered_no(column)
+def yes(column: Column) -> Mask:
+    return column.where(lambda text: _YES.fullmatch(fold(text)))
 
 
-def answered_no(column: Column) -> Mask:
-    """For a column like "Accepted"."""
-    return column.where(lambda text: _NOT_TAKEN.fullmatch(fold(text))) | declined(column)
+def no(column: Column) -> Mask:
+    return column.where(lambda text: _NO.fullmatch(fold(text)))
 
 
 def declined(column: Column) -> Mask:

@@ -1,17 +1,21 @@
-"""Leaves out the rows that are no task: blank ones, repeated headers, totals, and by `--where`."""
+"""Leaves out the rows that are no task: blank ones, headers, totals, steps, and by `--where`."""
 
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import DecimalMark, Hints
 from worthit_tools.logs.log import Account, cite_lines
-from worthit_tools.logs.parse.formats.header import LABEL_COLUMNS
 from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_numbers
-from worthit_tools.logs.table import Column, Mask, Table, bare_name
-from worthit_tools.logs.text import counted, fold, listed, quoted
+from worthit_tools.logs.table import Column, Mask, Table, as_mask, bare_name
+from worthit_tools.logs.text import counted, listed, quoted
+from worthit_tools.logs.vocabulary import Role, fit
+
+# The label of a total row is in one of the first columns.
+LABEL_COLUMNS = 2
 
 _TOTAL = (
     r"^\PL*((grand|sub|daily|weekly|monthly|day|week|month)[- ]?)?(totals?|totale|totaal|totalt|"
@@ -58,11 +62,23 @@ def totals(table: Table, layout: Layout, account: Account) -> Mask:
         for column in table.columns[:LABEL_COLUMNS]:
             found |= column.matches(_TOTAL + r"\PL*$")
     if timeless[-1] if start else not table.columns[0].filled[-1]:
-        found[-1] |= _ends_in_its_sum(layout.reward[0], ~found, fewest=2)
+        found[-1] |= _ends_in_its_sum(layout.pay.first, ~found, fewest=2)
     elif layout.duration and not start:
-        summed = (layout.duration, layout.reward[0])
+        summed = (layout.duration[0], layout.pay.first)
         found[-1] |= all(_ends_in_its_sum(column, ~found, fewest=4) for column in summed)
     _note(account, "a total", table.lines[found].tolist())
+    return found
+
+
+def steps(table: Table, account: Account) -> Mask:
+    """The steps of a job that has a row of its own, as 2600.batch and 2600.0 are of job 2600."""
+    found = np.zeros(len(table.lines), dtype=bool)
+    for column in table.columns:
+        if fit(column.name, Role.TASK_ID) and column.sample.matches(r"\.").any():
+            dotted = column.matches(r"\.")
+            jobs = pc.replace_substring_regex(column.cells, r"\..*", "")
+            found |= dotted & as_mask(pc.is_in(jobs, column.take(~dotted & column.filled).cells))
+    account.skip("job_step", table.lines[found])
     return found
 
 
@@ -77,7 +93,7 @@ def matching(table: Table, hints: Hints, account: Account) -> Table:
     before = len(table.lines)
     for (name, operator), values in asked.items():
         column = table.named(name, "--where")
-        keep = _has_one_of(column, values) == (operator == "=")
+        keep = column.has_one_of(values) == (operator == "=")
         if not keep.any():
             raise UserError(f"--where leaves no rows: {column} holds {listed(column.distinct[0])}")
         table = table.take(keep)
@@ -88,14 +104,6 @@ def matching(table: Table, hints: Hints, account: Account) -> Table:
 
 def _names_one_of(column: Column, names: set[str]) -> Mask:
     return column.where(lambda text: bare_name(text) in names)
-
-
-def _has_one_of(column: Column, values: list[str]) -> Mask:
-    def plain(text: str) -> str:
-        return re.sub(r"(?<=\d)\.0+$|\.$", "", fold(text))
-
-    wanted = set(map(plain, values))
-    return column.where(lambda text: plain(text) in wanted)
 
 
 def _ends_in_its_sum(column: Column, tasks: Mask, fewest: int) -> bool:

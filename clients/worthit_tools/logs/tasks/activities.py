@@ -1,0 +1,64 @@
+"""Unpaid rows that are no task, but log what the agent did in between: wait, rest or drive."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from worthit_tools.errors import UserError
+from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.table import Column, Mask, Table
+from worthit_tools.logs.text import listed, quoted
+
+_ON_THE_WAY = (
+    r"^\PL*(en.?route|approach|anfahrt|"
+    r"((driv|head|go)\w* )?to (the )?(pick|store|restaurant|rider)|"
+    r"wait\w* (at |for (the )?(food|rider|passenger)))"
+)
+_WAITING = (
+    r"^\PL*(wait|idl(e|ing)|online|available|stand.?by|searching|looking|cruising|vacant|between|"
+    r"(dead|down).?time|no (order|ride|trip|job|offer)|warte|leerlauf|standzeit|(en )?attente|"
+    r"(en )?espera|(in )?attesa|wacht|ocioso|oczekiwanie|ожидание)"
+)
+_UNSETTLED = r"pay|invoice|approv"
+_RESTING = r"^\PL*(break|lunch|dinner break|rest|off.?(line|duty)|pause|pausa|descanso|refuel)\b"
+
+
+@dataclass(frozen=True)
+class Activities:
+    column: Column
+    waiting: Mask
+    resting: Mask
+    on_the_way: Mask
+
+    def describe(self, rows: Mask) -> str:
+        labels = self.column.take(rows).distinct[0]
+        return f"the rows where {self.column} is {listed(labels[:3])}"
+
+
+def find_activities(table: Table, unpaid: Mask, hints: Hints) -> Activities | None:
+    """The column may have any name. Its labels tell, and a label that is ever paid is a task."""
+    name, is_condition, label = (hints.wait or "").partition("=")
+    if is_condition and not table.find(hints.wait or ""):
+        column = table.named(name, "--wait")
+        if not (waiting := column.has_one_of([label])).any():
+            raise UserError(
+                f"--wait: no row has {quoted(label)}; {column} holds {listed(column.distinct[0])}"
+            )
+        return _activities(column, unpaid, waiting)
+    for column in table.columns if unpaid.any() else []:
+        if column.take(unpaid).matches(f"{_WAITING}|{_ON_THE_WAY}|{_RESTING}").any():
+            waiting = _marked(column, _WAITING, unpaid) & ~column.matches(_UNSETTLED)
+            found = _activities(column, unpaid, waiting & ~column.matches(_ON_THE_WAY))
+            if (found.waiting | found.resting | found.on_the_way).any():
+                return found
+    return None
+
+
+def _activities(column: Column, unpaid: Mask, waiting: Mask) -> Activities:
+    resting, on_the_way = (_marked(column, each, unpaid) for each in (_RESTING, _ON_THE_WAY))
+    return Activities(column, waiting, resting & ~waiting, on_the_way & ~waiting)
+
+
+def _marked(column: Column, pattern: str, unpaid: Mask) -> Mask:
+    rows = column.matches(pattern)
+    return rows if unpaid[rows].all() else np.zeros(len(rows), dtype=bool)
