@@ -7,7 +7,7 @@ import numpy as np
 
 from worthit.learners.quantities import HOUR_S
 from worthit_tools.logs.log import Log, cite_lines
-from worthit_tools.logs.text import counted
+from worthit_tools.logs.text import amount, counted, length
 from worthit_tools.replay.market import Source
 from worthit_tools.replay.run import ACCEPT_ALL, ACTUAL, HINDSIGHT, Replay, Result
 from worthit_tools.replay.scores import Estimate
@@ -33,6 +33,9 @@ _SKIP_REASONS = {
     "out_of_range": "an impossibly large value",
     "misaligned": "cells that do not match the columns",
     "wild": "a wild value",
+    "job_step": "a step of a job that has its own row",
+    "break": "a break",
+    "waiting": "waiting",
 }
 
 
@@ -52,16 +55,9 @@ def money(log: Log, amount: float) -> str:
     return f"{'-' if amount < 0 else ''}{log.currency}{abs(amount):,.{min(decimals, 8)}f}"
 
 
-def length(seconds: float) -> str:
-    for unit, unit_s, fewest in (("hour", HOUR_S, 2), ("minute", 60, 1)):
-        if seconds >= fewest * unit_s:
-            return _amount(seconds / unit_s, unit)
-    return _amount(seconds, "second")
-
-
 def pace(result: Result) -> str:
     per_hour = result.rate.per_hour
-    return f"{_amount(per_hour, 'offer')} per idle hour"
+    return f"{amount(per_hour, 'offer')} per idle hour"
 
 
 def mean_wait(result: Result) -> str:
@@ -212,11 +208,6 @@ def _doubt(log: Log, result: Result) -> str:
 
 def _share(rate: float) -> str:
     return f"{min(rate, 0.999):.1%}" if 0.99 < rate < 1 else f"{rate:.0%}"
-
-
-def _amount(value: float, unit: str) -> str:
-    number = f"{value:,.0f}" if value >= 100 else f"{value:.{3 if value >= 10 else 2}g}"
-    return f"{number} {unit}{'s' * (number != '1')}"
 
 
 def _interval(log: Log, estimate: Estimate) -> str:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from worthit.learners.quantities import HOUR_S
 from worthit_tools.logs.log import Log
-from worthit_tools.logs.text import printable
+from worthit_tools.logs.text import length, printable
 from worthit_tools.replay import words
 from worthit_tools.replay.hindsight import earnings_by_threshold
 from worthit_tools.replay.run import ACCEPT_ALL, HINDSIGHT, Replay, Result
@@ -46,7 +46,7 @@ def _market(log: Log, result: Result) -> dict[str, object]:
         "verdict": words.learner_verdict(log, result),
         "rows": dict(zip(result.lines, words.comparison(log, result), strict=True)),
         "least_pay": [
-            (words.length(seconds), words.money(log, best * seconds / HOUR_S))
+            (length(seconds), words.money(log, best * seconds / HOUR_S))
             for seconds in dict.fromkeys(words.round_lengths_s(log))
         ],
         "tasks": _tasks_plot(log, result),
