@@ -9,9 +9,9 @@ from unittest.mock import patch
 
 import worthit
 
-CHECK = "redis.call('HEXISTS', tasks, ARGV[i]) == 0"
+CHECK = "look_up(first_id, first_known_id - 1)"
 # A commit that only checks still looks, since that is how a report finds its task.
-CHECK_UNLESS_WRITING = f"(new_version ~= '' or {CHECK})"
+CHECK_UNLESS_WRITING = f"if new_version == '' or version ~= seen_version then {CHECK} end"
 
 
 @contextmanager

@@ -45,12 +45,17 @@ def _stored(server):
     for key in sorted(server.keys("worthit:agent:*") + server.keys("worthit:group:*")):
         if server.type(key) == b"hash":
             fields = sorted(server.hgetall(key).items())
-            content = {"hash": {name.decode(): base64.b64encode(v).decode() for name, v in fields}}
+            content = {"hash": {_text(name): base64.b64encode(v).decode() for name, v in fields}}
         else:
             entries = server.zrange(key, 0, -1, withscores=True)
             content = {"zset": {entry.decode(): serial for entry, serial in entries}}
         keys[key.decode()] = content
     return keys
+
+
+def _text(name):
+    """The names of pages are not UTF-8."""
+    return name.decode(errors="surrogateescape")
 
 
 def _write(path, value):

@@ -21,7 +21,8 @@ def service(tmp_path_factory):
 def put_stored_keys(folder, server, client):
     for key, content in json.loads((folder / "stored.json").read_text()).items():
         if "hash" in content:
-            server.hset(key, mapping={k: base64.b64decode(v) for k, v in content["hash"].items()})
+            for name, value in content["hash"].items():
+                server.hset(key, name.encode(errors="surrogateescape"), base64.b64decode(value))
         else:
             server.zadd(key, content["zset"])
 
@@ -44,6 +45,8 @@ def leaves(value, path=""):
 @pytest.mark.parametrize("load", [put_stored_keys, import_the_export])
 def test_what_a_release_stored_opens_whole_and_goes_on(service, number, load):
     folder = HERE / f"format_{number}"
+    if number == FORMAT and not folder.exists():
+        pytest.skip("this format is not frozen yet")
     expected = json.loads((folder / "expected.json").read_text())
     with embedded_redis(service) as server, Client(service.url, deadline_s=30) as client:
         server.flushall()

@@ -10,6 +10,7 @@ from redis.crc import key_slot
 from loadtest.servers import Server, TlsServer, installed, open_cluster, open_sentinel_set
 from worthit.store.keys import AgentKeys
 from worthit.store.redis.embedded import embedded_server
+from worthit.store.tasks.pages import inflate
 
 
 @dataclass
@@ -27,6 +28,13 @@ class Backend:
 
     def keys(self):
         return {key for master in self.masters for key in master.scan_iter(count=1000)}
+
+    def stored_task_ids(self, agent_id):
+        """Of loose and packed tasks, expired or not."""
+        fields = self.holder(agent_id).hgetall(AgentKeys.of(agent_id).tasks)
+        pages = [page for name, page in fields.items() if name.startswith(b"\xffp")]
+        loose = {name.decode() for name in fields if not name.startswith(b"\xff")}
+        return loose | {kept.task.id for page in pages for kept in inflate(page)}
 
     def wipe(self):
         for master in self.masters:

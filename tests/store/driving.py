@@ -49,6 +49,10 @@ class Worker(Observer):
         """All at once. A number always stands for the same task."""
         return await asyncio.gather(*(self.offer(agent_id, *numbered_task(n)) for n in numbers))
 
+    async def pack(self):
+        """Waits for the packing that earlier commits have set off."""
+        await self.store.committer.packer.finish()
+
     async def offer_to_each(self, agent_ids):
         await asyncio.gather(*(self.offer(agent_id, "first") for agent_id in agent_ids))
 

@@ -55,6 +55,7 @@ async def test_the_bytes_of_a_request_do_not_grow_with_the_agents_age(backend, w
     redis, offers = backend.holder("ann"), 120
 
     async def bytes_an_offer(first):
+        await worker.pack()
         before = redis.info("stats")["total_net_input_bytes"]
         for number in range(first, first + offers):
             await worker.offer_many("ann", [number])

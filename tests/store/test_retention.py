@@ -61,8 +61,8 @@ async def test_expired_tasks_are_swept_even_behind_long_ones(
     for number in range(1000, 1100):
         await worker.offer_many("ann", [number])
 
-    redis = backend.holder("ann")
-    assert redis.hlen(ANN.tasks) == redis.zcard(ANN.history) == long_tasks + 100
+    await worker.pack()
+    assert len(backend.stored_task_ids("ann")) == long_tasks + 100
     assert await worker.offers_seen("ann") == long_tasks + 250
     if long_tasks:
         assert await worker.report("ann", "voyage-0") == "recorded"

@@ -8,6 +8,7 @@ import pytest
 from loadtest.servers.service import embedded_redis
 from tests.compat.fleet import GROUP, enrol, work
 from worthit.learners.registry import LEARNERS
+from worthit.store.codec import FORMAT
 from worthit_client import Client, UnavailableError
 from worthit_tools.export_file import read_export, write_export
 from worthit_tools.launch import LocalService
@@ -15,7 +16,9 @@ from worthit_tools.launch import LocalService
 
 @pytest.fixture(scope="module")
 def service(tmp_path_factory):
-    with LocalService(tmp_path_factory.mktemp("backup"), "--deadline-s", 30) as running:
+    # No survey, which could bring a wiped group back.
+    flags = ("--deadline-s", 30, "--survey-every-s", 3600)
+    with LocalService(tmp_path_factory.mktemp("backup"), *flags) as running:
         yield running
 
 
@@ -86,13 +89,13 @@ def test_damaged_lines_are_named_and_cost_no_other_agent(
     flipped, newer = json.loads(lines[2]), json.loads(lines[3])
     cut = json.loads(lines[4])["id"]
     lines[2] = json.dumps(flipped | {"state": flipped["state"].replace("A", "B", 9)})
-    lines[3] = json.dumps(newer | {"format": 2})
+    lines[3] = json.dumps(newer | {"format": FORMAT + 1})
     lines[4] = lines[4][:100]
     (tmp_path / "damaged").write_text("\n".join(lines))
     done = worthit("import", tmp_path / "damaged")
     assert done.returncode == 1
     assert f"line 3, agent '{flipped['id']}': state: it is damaged" in done.stderr
-    assert f"line 4, agent '{newer['id']}': state: it has format 2" in done.stderr
+    assert f"line 4, agent '{newer['id']}': state: it has format {FORMAT + 1}" in done.stderr
     assert "line 5: it is not a JSON object" in done.stderr
     assert agent_ids(client) == LEARNERS.keys() - {flipped["id"], newer["id"], cut}
 
@@ -100,7 +103,7 @@ def test_damaged_lines_are_named_and_cost_no_other_agent(
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda text: text.replace('"format": 1', '"format": 2', 1), "has format 2"),
+        (lambda text: text.replace(f'"format": {FORMAT}', '"format": 99', 1), "has format 99"),
         (lambda text: "duration,reward\n60,5\n", "does not start with the header"),
     ],
 )

@@ -1,7 +1,14 @@
 """The stored format. Floats stay exact, and nothing is pickled.
 
-Structs are stored as arrays, so a new field goes last and has a default. Any other change takes a
-new `FORMAT` and a migration here.
+Structs are stored as arrays, so a new field goes last and has a default, and what an earlier format
+stored is read by the same structs. Every new field takes a new `FORMAT` all the same: an older
+worker would drop it without a word, and store the agent without it.
+
+| Format | Change |
+|---|---|
+| 2 | Older tasks are packed into pages. Tasks, settings and an agent's life have more fields. |
+
+A learner's state is opaque here. It says which version it is, and migrates itself.
 """
 
 import zlib
@@ -15,7 +22,7 @@ from worthit.agent.task import Task
 from worthit.learners.registry import new_learner
 from worthit.store.errors import UnreadableError
 
-FORMAT = 1
+FORMAT = 2
 
 encode = msgpack.Encoder().encode
 _decode_task = msgpack.Decoder(Task).decode
@@ -47,7 +54,7 @@ _decode_summary = json.Decoder(Summary).decode
 
 def check_format(stored: bytes | int | None) -> None:
     number = int(stored) if isinstance(stored, bytes) and stored.isdigit() else stored
-    if number == FORMAT:
+    if isinstance(number, int) and 1 <= number <= FORMAT:
         return
     if isinstance(number, int) and number > FORMAT:
         raise UnreadableError(

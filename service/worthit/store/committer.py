@@ -22,6 +22,7 @@ from worthit.store.options import Options
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.redis.node import Node
+from worthit.store.tasks.packer import Packer
 
 T = TypeVar("T")
 
@@ -29,7 +30,7 @@ T = TypeVar("T")
 AGENTS_PER_ROUND = 32
 CONFLICTS_BEFORE_A_TURN = 2
 OTHERS_TURN_PAUSE_S = 0.002
-COMMITTED, OTHERS_TURN = 1, 0
+OTHERS_TURN, COMMITTED, PACKING_IS_DUE = 0, 1, 2
 
 
 class Committer:
@@ -42,6 +43,7 @@ class Committer:
     ) -> None:
         self._database = database
         self._groups = Groups(database)
+        self.packer = Packer(database, options)
         self._options = options
         self._observer = observer
         self._on_active = on_active
@@ -162,15 +164,18 @@ class Committer:
             self._fail(job, reply)
         elif reply == COMMITTED:
             self._succeed(job)
+        elif reply == PACKING_IS_DUE:
+            self.packer.ask(job.draft.keys)
+            self._succeed(job)
         elif reply == OTHERS_TURN:
             job.draft, job.conflicts = Draft(job.agent_id), CONFLICTS_BEFORE_A_TURN
             self._loop.call_later(OTHERS_TURN_PAUSE_S, self._schedule, job)
         else:
-            state, records = reply
+            state, records, pages = reply
             if state is not None and job.draft.is_loaded:
                 job.conflicts += 1
                 self._observer.conflict()
-            job.draft.catch_up(state, records)
+            job.draft.catch_up(state, records, pages)
             self._schedule(job)
 
     def _succeed(self, job: Job) -> None:

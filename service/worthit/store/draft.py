@@ -1,7 +1,5 @@
 """A worker's copy of one agent, with the changes that it has yet to commit."""
 
-from typing import Any
-
 from msgspec import json
 
 from worthit.agent.agent import Agent
@@ -11,6 +9,7 @@ from worthit.store.errors import UnreadableError
 from worthit.store.keys import AgentKeys
 from worthit.store.options import Options
 from worthit.store.redis.command import Argument, Command
+from worthit.store.tasks.pages import inflate
 
 NOT_LOADED = b"?"
 ABSENT = b""
@@ -26,6 +25,7 @@ class Draft:
     """It takes every task id that it does not know for a new one. The commit checks that."""
 
     __slots__ = (
+        "_asked",
         "_needs_snapshot",
         "_next_version",
         "_records",
@@ -46,7 +46,9 @@ class Draft:
         self.events: list[Task] = []
         self.snapshot_bytes = self._tail = self._tasks_kept_until = 0
         self._records: list[bytes] = []
-        self._tasks: dict[str, Task] = {}
+        self._tasks: dict[str, Task | None] = {}
+        """None for an id that the index seemed to hold, and that its page did not."""
+        self._asked: tuple[list[str], list[str]] = ([], [])
         self._needs_snapshot = False
 
     @property
@@ -102,15 +104,12 @@ class Draft:
                 if kept_until > self._tasks_kept_until:
                     self._tasks_kept_until = kept_until
                     keep_tasks_ms = max(int((kept_until - now) * 1000), 1)
-                if task.report is None:
-                    events += (task.id, record, task.serial, f"{kept_until} {task.id}")
-                else:
-                    events += (task.id, record, b"", b"")
+                events += (task.id, record, task.serial)
             if options.forgets_tasks_too:
                 keep_tasks_ms = keep_agent_ms
         else:
             self._next_version, version = self.version, b""
-        new_ids, known_ids = task_ids
+        new_ids, known_ids = self._asked = task_ids
         return Command.calling(
             scripts.COMMIT,
             self.keys.slot,
@@ -123,7 +122,6 @@ class Draft:
             codec.FORMAT,
             summary,
             snapshot,
-            int(now),
             keep_tasks_ms,
             keep_agent_ms,
             len(new_ids),
@@ -139,7 +137,7 @@ class Draft:
         if len(self._tasks) > TASKS_HELD:
             self._tasks = dict(list(self._tasks.items())[-TASKS_HELD:])
 
-    def catch_up(self, state: list[bytes] | None, records: list[Any]) -> None:
+    def catch_up(self, state: list[bytes] | None, records: list[bytes], pages: list[bytes]) -> None:
         """Take in what a refused commit returned. No state means that this copy is still good."""
         if state is not None:
             fields = as_fields(state)
@@ -153,10 +151,12 @@ class Draft:
                 raise UnreadableError("it is damaged: its tail has a negative length")
             self._tasks, self._tasks_kept_until = {}, 0
             self._clear_changes()
-        for record in records:
-            if record is not None:
-                task = codec.decode_task(record)
-                self._tasks[task.id] = task
+        if pages:
+            asked = {*self._asked[0], *self._asked[1]}
+            packed = (kept.task for page in pages for kept in inflate(page))
+            self._tasks = dict.fromkeys(asked) | self._tasks
+            self._tasks |= {task.id: task for task in packed if task.id in asked}
+        self._tasks |= {task.id: task for task in map(codec.decode_task, records)}
 
     def _snapshot_if_due(self, agent: Agent) -> bytes:
         self._tail += len(self.events)

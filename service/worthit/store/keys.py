@@ -21,9 +21,9 @@ class AgentKeys(Struct, frozen=True, gc=False):
     state: bytes
     """Hash: format, version, summary, snapshot, and the tail of events since."""
     tasks: bytes
-    """Hash: each recent task's record, by task id."""
+    """Hash: loose task records, pages of older ones, and their index. See lua/pages.lua."""
     history: bytes
-    """Sorted set: "<kept until> <task id>", by the task's serial."""
+    """Sorted set: the loose tasks and the pages, by serial."""
 
     @classmethod
     def of(cls, agent_id: str) -> "AgentKeys":
@@ -33,6 +33,16 @@ class AgentKeys(Struct, frozen=True, gc=False):
     @property
     def all(self) -> tuple[bytes, bytes, bytes]:
         return self.state, self.tasks, self.history
+
+    @property
+    def staged(self) -> tuple[bytes, bytes]:
+        """`tasks` and `history` while an import builds them."""
+        return self.tasks + b":staged", self.history + b":staged"
+
+    @property
+    def upload(self) -> bytes:
+        """Hash: the pieces of a record that is too large for one request."""
+        return self.state + b":upload"
 
 
 def group(group_id: str) -> bytes:

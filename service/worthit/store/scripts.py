@@ -5,13 +5,18 @@ from importlib.resources import files
 from worthit.store.redis.command import Script
 
 
-def _script(name: str) -> Script:
-    return Script((files("worthit.store") / "lua" / f"{name}.lua").read_bytes())
+def _script(*names: str) -> Script:
+    """Redis has no `require`, so a script is put together from the files that it needs."""
+    folder = files("worthit.store") / "lua"
+    return Script(b"\n".join((folder / f"{name}.lua").read_bytes() for name in names))
 
 
-COMMIT = _script("commit")
-HISTORY = _script("history")
+COMMIT = _script("pages", "commit")
+HISTORY = _script("pages", "history")
+TO_PACK = _script("pages", "to_pack")
+PACK = _script("pages", "put_pages", "pack")
 ERASE = _script("erase")
-DUMP = _script("dump")
-RESTORE = _script("restore")
+DUMP = _script("pages", "dump")
+STAGE = _script("pages", "put_pages", "stage")
+RESTORE = _script("pages", "restore")
 RESTORE_GROUP = _script("restore_group")

@@ -1,7 +1,6 @@
 """The store as the API sees it."""
 
 import asyncio
-import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import TypeVar
@@ -23,6 +22,7 @@ from worthit.store.redis.address import Address
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.survey import read_summaries
+from worthit.store.tasks.history import read_history
 
 T = TypeVar("T")
 
@@ -58,7 +58,9 @@ class Store:
         )
         if isinstance(existed, Exception):
             raise existed
-        erase = Command.calling(scripts.ERASE, where.slot, where.all)
+        erase = Command.calling(
+            scripts.ERASE, where.slot, (*where.all, *where.staged, where.upload)
+        )
         await self.database.call(erase, durable=True)
         self.committer.forget(agent_id)
         if not existed:
@@ -72,15 +74,9 @@ class Store:
         self, agent_id: str, *, from_serial: int | None, limit: int
     ) -> tuple[list[Task], int | None]:
         """Tasks, newest first, and the serial that the next page starts from."""
-        where, highest = AgentKeys.of(agent_id), "+inf" if from_serial is None else from_serial
-        query = Command.calling(scripts.HISTORY, where.slot, where.all, highest, limit + 1)
-        found = await self.database.call(query)
-        if found is None:
-            raise no_such_agent()
-        codec.check_format(found[0])
-        tasks, now = [codec.decode_task(record) for record in found[1] if record], time.time()
-        onward = tasks.pop().serial if len(tasks) > limit else None
-        return [task for task in tasks if self.options.kept_until(task) >= now], onward
+        return await read_history(
+            self.database, self.options, agent_id, from_serial=from_serial, limit=limit
+        )
 
     async def agents(
         self, *, search: str, cursor: str | None, limit: int
@@ -131,4 +127,5 @@ async def open_store(
         for chore in chores:
             chore.cancel()
         await asyncio.wait(chores)
+        await store.committer.packer.close()
         await store.database.topology.close()

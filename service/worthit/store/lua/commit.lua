@@ -1,20 +1,19 @@
 -- Writes a worker's changes to one agent, if all that the worker assumed still holds.
--- Returns 1 if it did hold, 0 if it is another worker's turn, or else {state, task records}.
-local state, tasks, history = KEYS[1], KEYS[2], KEYS[3]
+-- Returns 1 if it did hold, 2 if packing is due as well, 0 if it is another worker's turn, or else
+-- {state, loose records, pages} with the tasks that were named.
 local seen_version = ARGV[1] -- '' for an agent that does not exist
 local new_version = ARGV[2] -- '' to check only
 local worker, wants_turn, awaits_replicas = ARGV[3], ARGV[4] == '1', ARGV[5] == '1'
 local format, summary, snapshot = ARGV[6], ARGV[7], ARGV[8] -- snapshot is '' to extend the tail
-local now, keep_tasks_ms, keep_agent_ms = ARGV[9], ARGV[10], ARGV[11] -- '0' sets no expiry
--- Then come task ids, first those assumed to be new. Then each event, as its task id, its record,
--- and for an offer its serial and history entry.
-local first_id = 14
-local first_known_id = first_id + ARGV[12]
-local first_event = first_known_id + ARGV[13]
+local keep_tasks_ms, keep_agent_ms = ARGV[9], ARGV[10] -- '0' sets no expiry
+-- Then come task ids, first those assumed to be new. Then each event: task id, record and serial.
+local first_id = 13
+local first_known_id = first_id + ARGV[11]
+local first_event = first_known_id + ARGV[12]
 
-local TURN_MS, SWEEP_STEP = 100, 32
+local TURN_MS = 100
 
-local stored = redis.call('HMGET', state, 'version', 'tail', 'turn_of', 'turn_ends', 'swept')
+local stored = redis.call('HMGET', state, 'version', 'tail', 'turn_of', 'turn_ends')
 local version, tail, turn_of = stored[1] or '', tonumber(stored[2]) or 0, stored[3]
 
 local function clock_ms()
@@ -37,22 +36,23 @@ local turn_left_ms = turn_of and turn_of ~= worker and (tonumber(stored[4]) or 0
 local others_turn = turn_left_ms and turn_left_ms > 0 and turn_left_ms <= TURN_MS
 if others_turn and (new_version ~= '' or wants_turn) then return 0 end
 
-local holds = version == seen_version
-if version ~= '' then
-  for i = first_id, first_known_id - 1 do
-    holds = holds and redis.call('HEXISTS', tasks, ARGV[i]) == 0
-  end
+local records, numbers = {}, {}
+local function look_up(first, last)
+  if version == '' then return end
+  for i = first, last do records[#records + 1] = find(ARGV[i], numbers) end
 end
-if not holds then
-  local records = {}
-  for i = first_id, first_event - 1 do
-    records[#records + 1] = version ~= '' and redis.call('HGET', tasks, ARGV[i])
+look_up(first_id, first_known_id - 1)
+if version ~= seen_version or #records > 0 or next(numbers) then
+  look_up(first_known_id, first_event - 1)
+  local pages = {}
+  for number in pairs(numbers) do
+    pages[#pages + 1] = redis.call('HGET', tasks, page_field(number)) or ''
   end
   if wants_turn and version ~= '' then
     redis.call('HSET', state, 'turn_of', worker, 'turn_ends', clock_ms() + TURN_MS)
   end
   local copy_is_good = version == seen_version and new_version == ''
-  return {not copy_is_good and redis.call('HGETALL', state), records}
+  return {not copy_is_good and redis.call('HGETALL', state), records, pages}
 end
 
 local function end_turn()
@@ -65,15 +65,16 @@ end
 
 -- An error undoes nothing, so whatever can fail comes before the first write. That write is an
 -- HSET, which a full Redis refuses.
+local loose = 0
 if version ~= '' then
   if first_id == first_known_id then redis.call('HLEN', tasks) end
-  redis.call('ZCARD', history)
+  loose = redis.call('ZCOUNT', history, 0, '+inf')
 end
 local fields = {'version', new_version, 'summary', summary, 'format', format, 'tail', '0'}
 if snapshot ~= '' then
   fields[9], fields[10] = 'snapshot', snapshot
 else
-  for i = first_event, #ARGV, 4 do
+  for i = first_event, #ARGV, 3 do
     fields[#fields + 1] = string.format('event:%d', tail)
     fields[#fields + 1] = ARGV[i + 1]
     tail = tail + 1
@@ -84,9 +85,9 @@ redis.call('HSET', state, unpack(fields))
 end_turn()
 if version == '' then redis.call('UNLINK', tasks, history) end -- left by a forgotten agent
 
-for i = first_event, #ARGV, 4 do
+for i = first_event, #ARGV, 3 do
   redis.call('HSET', tasks, ARGV[i], ARGV[i + 1])
-  if ARGV[i + 2] ~= '' then redis.call('ZADD', history, ARGV[i + 2], ARGV[i + 3]) end
+  loose = loose + redis.call('ZADD', history, ARGV[i + 2], ' ' .. ARGV[i])
 end
 
 local ends_with_agent = keep_tasks_ms == keep_agent_ms
@@ -100,24 +101,10 @@ if keep_agent_ms ~= '0' then
 elseif keep_tasks_ms ~= '0' or snapshot ~= '' then
   redis.call('PERSIST', state)
 end
-if snapshot == '' then return 1 end
 
-local folded = {}
-for place = 0, tail - 1 do folded[place + 1] = string.format('event:%d', place) end
-if tail > 0 then redis.call('HDEL', state, unpack(folded)) end
-
--- Sweep the next stretch of history. It goes round, because a long task outlives later ones.
-local from, stretch = tonumber(stored[5]) or 0, SWEEP_STEP + tail + (#ARGV - first_event + 1) / 2
-local entries = redis.call('ZRANGE', history, from, from + stretch - 1)
-now = tonumber(now)
-for _, entry in ipairs(entries) do
-  local space = string.find(entry, ' ', 1, true) or 0
-  if (tonumber(string.sub(entry, 1, space - 1)) or 0) < now then
-    redis.call('ZREM', history, entry)
-    redis.call('HDEL', tasks, string.sub(entry, space + 1))
-  else
-    from = from + 1
-  end
+if snapshot ~= '' and tail > 0 then
+  local folded = {}
+  for place = 0, tail - 1 do folded[place + 1] = string.format('event:%d', place) end
+  redis.call('HDEL', state, unpack(folded))
 end
-redis.call('HSET', state, 'swept', #entries < stretch and 0 or from)
-return 1
+return loose >= PACK_AT and 2 or 1

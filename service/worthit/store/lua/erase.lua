@@ -1,7 +1,7 @@
--- Removes all of one agent.
-local state, tasks, history = KEYS[1], KEYS[2], KEYS[3]
+-- Removes all of one agent, and what an import of it has left.
+local history = KEYS[3]
 
 -- WAIT covers only this connection's writes, so even a repeat must make one. A full Redis may
 -- refuse it, and must still let go of the agent.
 redis.pcall('SET', history, '')
-return redis.call('UNLINK', state, tasks, history)
+return redis.call('UNLINK', unpack(KEYS))

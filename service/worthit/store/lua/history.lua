@@ -1,11 +1,24 @@
--- A page of an agent's tasks, newest first: {format, task records}. Nil if there is no agent.
-local state, tasks, history = KEYS[1], KEYS[2], KEYS[3]
-local highest_serial, count = ARGV[1], ARGV[2]
+-- An agent's tasks from a serial down, or nil if there is no agent: {format, lowest, loose records,
+-- pages}. Below the serial `lowest` some may be left out. It is 0 if none is.
+local highest, count = ARGV[1], tonumber(ARGV[2])
+local MOST_LOOSE_BYTES, MOST_PAGES, TASKS_PER_PAGE = 1048576, 64, 16
 
 if redis.call('EXISTS', state) == 0 then return false end
-local records = {}
-local entries = redis.call('ZREVRANGEBYSCORE', history, highest_serial, '-inf', 'LIMIT', 0, count)
-for place, entry in ipairs(entries) do
-  records[place] = redis.call('HGET', tasks, string.match(entry, ' (.*)') or '')
+local lowest, records, bytes = 0, {}, 0
+local entries = redis.call('ZREVRANGEBYSCORE', history, highest, 0, 'WITHSCORES', 'LIMIT', 0, count)
+for i = 1, #entries, 2 do
+  local record = redis.call('HGET', tasks, id_in(entries[i]))
+  if record then records[#records + 1], bytes = record, bytes + #record end
+  if i == 2 * count - 1 or bytes > MOST_LOOSE_BYTES then
+    lowest = tonumber(entries[i + 1])
+    break
+  end
 end
-return {redis.call('HGET', state, 'format'), records}
+
+local pages, most = {}, math.min(math.ceil(count / TASKS_PER_PAGE) + 1, MOST_PAGES)
+local labels = redis.call('ZRANGEBYSCORE', history, '-' .. highest, '(0', 'LIMIT', 0, most + 1)
+for place = 1, math.min(#labels, most) do
+  pages[place] = redis.call('HGET', tasks, page_field(read_label(labels[place]))) or ''
+end
+if #labels > most then lowest = math.max(lowest, (read_label(labels[most]))) end
+return {redis.call('HGET', state, 'format'), lowest, records, pages}

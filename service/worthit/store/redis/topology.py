@@ -42,6 +42,11 @@ class Topology:
                 self._informants.append(self._nodes[endpoint])
         return self._nodes[endpoint]
 
+    @property
+    def is_cluster(self) -> bool:
+        """Known once any server has answered."""
+        return self.can_change and not self._address.master_name
+
     def first_slots(self) -> list[int]:
         """One slot of each master, by which to address it. A failover keeps their order."""
         first: dict[Node | None, int] = {}
