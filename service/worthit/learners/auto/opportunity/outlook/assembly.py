@@ -21,8 +21,10 @@ from worthit.learners.auto.opportunity.outlook.stored import (
 from worthit.learners.auto.opportunity.outlook.values import Steady, solve_cycle, solve_ending
 from worthit.learners.quantities import HOUR_S
 
-# Times before a shift's end, in tasks with their waits: close together where V bends.
-_ENDING_KNOTS = 0.5 * (1.1 ** np.arange(29) - 1)
+# A shift's end is felt for this many tasks with their waits.
+_ENDING_TASKS = 7
+# The steps toward it are shared among the endings, and are shortest where V bends most.
+_ENDING_STEPS, _FEWEST_ENDING_STEPS = 96, 28
 
 
 def assemble(
@@ -51,8 +53,10 @@ def assemble(
         return None
 
     task_s = float(np.average(offers.time_s, weights=offers.weight))
-    left_s = _ENDING_KNOTS * (task_s + waits.length_s.mean())
+    turn_s = task_s + float(waits.length_s.mean())
     ending_hours = _ending_hours(histories, timezone, hours, constants)
+    steps = max(_ENDING_STEPS // max(len(ending_hours), 1), _FEWEST_ENDING_STEPS)
+    left_s = turn_s * (np.geomspace(1, 2 * _ENDING_TASKS + 1, steps + 1) - 1) / 2
     endings = [
         _ending(market, cycle, step_s, hour * HOUR_S, left_s, to_columns) for hour in ending_hours
     ]
@@ -60,8 +64,13 @@ def assemble(
     by_place = bool(np.ptp(steady.values) > 1e-4 * threshold_per_s * task_s)
     margin = constants.level_margin if by_place or hours > 1 else 1.0
     usual_per_s = hourly_per_s[worked >= 0.1 * worked.max()].clip(min=0.1 * threshold_per_s)
+    # A plain threshold follows the offers that come, so it rises while an agent waits at a rich
+    # place. Scaling the table up for that would keep the agent waiting there, and so on.
+    richest = max(market.averaged(worked).local_thresholds_per_s().max() / threshold_per_s, 1.0)
     samples, waits_s = market.samples, 1 / market.offers_per_s @ to_columns
-    pay = ratio(samples.pay.sum(axis=1) @ to_columns, samples.time_s.sum(axis=1) @ to_columns)
+    pay = ratio(
+        samples.chance @ samples.pay.T @ to_columns, samples.chance @ samples.time_s.T @ to_columns
+    )
     return Stored(
         version=VERSION,
         timezone=timezone,
@@ -86,10 +95,10 @@ def assemble(
         threshold_per_s=threshold_per_s,
         usual_thresholds_per_s=(
             float(usual_per_s.min() / margin),
-            float(usual_per_s.max() * margin),
+            float(usual_per_s.max() * margin * richest),
         ),
         cost_per_distance=cost_per_distance,
-        distance_per_s=float(offers.distance.mean() / (task_s + waits.length_s.mean())),
+        distance_per_s=float(offers.distance.mean() / turn_s),
     )
 
 

@@ -1,21 +1,25 @@
 """The market as the solver sees it: when offers come, where, and what they are."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from worthit.learners.auto.opportunity.outlook.arrays import Floats, Ints, ratio, sum_by
 from worthit.learners.auto.opportunity.outlook.constants import Constants
 from worthit.learners.auto.opportunity.outlook.records import NO_OFFER, Offers, Waits
-from worthit.learners.auto.opportunity.outlook.shrinkage import shrink
+from worthit.learners.auto.opportunity.outlook.shrinkage import believed_shares
 
 _POOL_SAMPLES = 1024
+_NEWTON_STEPS = 5
 
 
 @dataclass(frozen=True)
 class Samples:
-    """Equally likely offers, by state and sample."""
+    """Offers by state and sample."""
 
+    chance: Floats
+    """By sample."""
     time_s: Floats
     pay: Floats
     cost: Floats
@@ -39,6 +43,16 @@ class Market:
             offers_per_s=np.average(self.offers_per_s, 0, hour_weights)[None],
             pay_factor=np.average(self.pay_factor, 0, hour_weights)[None],
         )
+
+    def local_thresholds_per_s(self) -> Floats:
+        """The paper's threshold for each state in the first hour, if no task left that state."""
+        offers, wait_s = self.samples, 1 / self.offers_per_s[0]
+        profit = offers.pay * self.pay_factor[0] - offers.cost
+        threshold = np.zeros(len(wait_s))
+        for _ in range(_NEWTON_STEPS):
+            above = offers.chance * (profit > threshold[:, None] * offers.time_s)
+            threshold = (profit * above).sum(1) / (wait_s + (offers.time_s * above).sum(1))
+        return threshold
 
 
 def fit_moves(waits: Waits, states: int, constants: Constants) -> Floats:
@@ -69,22 +83,25 @@ def sample_offers(
     dozen stand for thousands, and states that do not differ get no differences by chance.
     """
     order = np.argsort(worth, kind="stable")
-    picked, pool_worth = _quantiles(worth[order], offers.weight[order], max(_POOL_SAMPLES, count))
-    pool = order[picked]
+    # The more a place stands on its own, as an airport does, the less it speaks for the others.
+    typical = offers.weight * np.maximum(1 - own_share, 0.01)[offers.state]
+    picked, pool_worth = _quantiles(worth[order], typical[order], max(_POOL_SAMPLES, count))
+    pool, pool_chance = order[picked], np.diff(_edges(len(picked)))
     by_state = order[np.argsort(offers.state[order], kind="stable")]
     bounds = np.searchsorted(offers.state[by_state], np.arange(len(own_share) + 1))
 
-    picked, means = _quantiles(pool_worth, np.ones(len(pool)), count)
+    picked, means = _quantiles(pool_worth, pool_chance, count)
     rows, worths = np.tile(pool[picked], (len(own_share), 1)), np.tile(means, (len(own_share), 1))
     for state in np.flatnonzero(own_share):
         own, share = by_state[bounds[state] : bounds[state + 1]], own_share[state]
         own_weight = offers.weight[own] * share / offers.weight[own].sum()
-        weight = np.r_[own_weight, np.full(len(pool), (1 - share) / len(pool))]
+        weight = np.r_[own_weight, (1 - share) * pool_chance]
         mixed = np.r_[worth[own], pool_worth]
         order = np.argsort(mixed, kind="stable")
         picked, worths[state] = _quantiles(mixed[order], weight[order], count)
         rows[state] = np.r_[own, pool][order[picked]]
     return Samples(
+        np.diff(_edges(count)),
         offers.time_s[rows],
         offers.pay[rows] + worths - worth[rows],
         cost_per_distance * offers.distance[rows],
@@ -93,19 +110,32 @@ def sample_offers(
 
 
 def own_shares(offers: Offers, gain: Floats, states: int, constants: Constants) -> Floats:
-    """How far each state's own offers are believed: n / (n + noise / variance between states)."""
+    """How far each state's own offers are believed, by how their mean gain stands out."""
     scale = float(gain.std())
     if not scale > 1e-9 * np.abs(offers.pay).mean() or "own offers" in constants.without:
         return np.zeros(states)
-    count = sum_by(offers.state, offers.weight, states)
-    mean = ratio(sum_by(offers.state, offers.weight * gain / scale, states), count)
-    between = shrink(mean, count, [], constants.least_log_evidence).variance
-    return count * between / (count * between + 1)
+    gain, count = gain / scale, sum_by(offers.state, offers.weight, states)
+    mean = ratio(sum_by(offers.state, offers.weight * gain, states), count)
+    squares = sum_by(offers.state, offers.weight * (gain - mean[offers.state]) ** 2, states)
+    # One lucky offer raises a place's own variance as much as its mean, and so proves little.
+    variance = np.maximum(ratio(squares, count), max(squares.sum() / count.sum(), 1e-6))
+    seen, shares = count >= constants.fewest_mentions, np.zeros(states)
+    if seen.any():
+        noise = variance[seen] / count[seen]
+        shares[seen] = believed_shares(mean[seen], noise, constants.least_log_evidence)
+    return shares
 
 
 def _quantiles(rising: Floats, weight: Floats, count: int) -> tuple[Ints, Floats]:
-    """Cut into slices of equal weight. Returns each one's middle row and its mean value."""
+    """Cut into slices. Returns each one's middle row and its mean value."""
     mass, total = np.r_[0, np.cumsum(weight)], np.r_[0, np.cumsum(weight * rising)]
-    edges = np.linspace(0, mass[-1], count + 1)
+    edges = mass[-1] * _edges(count)
     middles = np.searchsorted(mass, (edges[:-1] + edges[1:]) / 2) - 1
-    return middles, np.diff(np.interp(edges, mass, total)) / edges[1]
+    return middles, np.diff(np.interp(edges, mass, total)) / np.diff(edges)
+
+
+@cache
+def _edges(count: int) -> Floats:
+    """Slices thin out toward the top, so that a rare prize keeps its own small chance."""
+    edges: Floats = 1 - np.linspace(1, 0, count + 1) ** 2
+    return edges

@@ -9,6 +9,8 @@ from worthit.learners.auto.opportunity.outlook.arrays import Floats
 
 # Prior variances to try, for effects of about 1% to 300%.
 _VARIANCES = np.r_[0.0, np.geomspace(1e-4, 3.0, 28)][:, None]
+_MIXED_VARIANCES = np.r_[0.0, np.geomspace(0.003, 30.0, 9)][:, None]
+_EM_STEPS = 15
 
 
 class Posterior(NamedTuple):
@@ -62,3 +64,26 @@ def shrink(
             effects = kernel[:, seen] @ (root * (basis @ pull))
         best = Posterior(float(means[choice]), effects, variance)
     return best
+
+
+def believed_shares(observed: Floats, noise: Floats, least_log_evidence: float) -> Floats:
+    """How much of each mean's departure to believe, given the variance of its noise.
+
+    The prior is a mixture of variances, fitted by EM, as in Stephens's adaptive shrinkage. So one
+    airport that is unlike the rest does not make chance differences among the rest credible.
+
+    >>> believed_shares(np.array([0.1, -0.1, 0, 0.1, -0.1, 3]), np.full(6, 0.01), 2).round().tolist()
+    [0.0, 0.0, 0.0, 0.0, 0.0, 1.0]
+    """
+    total = _MIXED_VARIANCES + noise
+    weights, centre = np.full((len(total), 1), 1 / len(total)), np.median(observed)
+    for _ in range(_EM_STEPS):
+        log_joint = np.log(weights + 1e-12) - (np.log(total) + (observed - centre) ** 2 / total) / 2
+        log_marginal = np.logaddexp.reduce(log_joint)
+        posterior = np.exp(log_joint - log_marginal)
+        weights = posterior.mean(axis=1, keepdims=True)
+        centre = np.average(observed, weights=(posterior / total).sum(axis=0))
+    residual = observed - np.average(observed, weights=1 / noise)
+    log_evidence = (log_marginal + (np.log(noise) + residual**2 / noise) / 2).sum()
+    shares: Floats = (posterior * _MIXED_VARIANCES / total).sum(axis=0)
+    return shares if log_evidence > least_log_evidence else np.zeros(len(observed))

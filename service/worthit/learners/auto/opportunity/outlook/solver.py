@@ -37,6 +37,17 @@ def solve(
     histories = _wanted(histories)
     if sum(len(history.offers) for history in histories) < constants.fewest_offers:
         return None
+    try:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            return _solve(histories, timezone, shared, constants)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        # Such as waits of 10⁻³⁰⁰ seconds. No table is a safe answer, and a wrong one is not.
+        return None
+
+
+def _solve(
+    histories: list[History], timezone: str, shared: bool, constants: Constants
+) -> Table | None:
     quorum = min(constants.quorum, (len(histories) + 1) // 2)
     most = constants.most_places if shared else constants.most_places_alone
     states = choose_states(histories, most, quorum, constants)

@@ -40,7 +40,7 @@ def solve_cycle(market: Market, steady: Steady, step_s: float) -> Floats:
     if hours == 1:
         return np.array([steady.values + steady.earnings_per_s * HOUR_S, steady.values])
     steps, run_in = round(hours * HOUR_S / step_s), round(_RUN_IN_S / step_s)
-    beyond_s = market.samples.time_s.max() + step_s
+    beyond_s = market.samples.time_s.max() + 2 * step_s
     left_s = np.r_[0, beyond_s + step_s * np.arange(steps + run_in + 1)]
     values: Floats = steady.values + steady.earnings_per_s * left_s[:, None]
     _induct(market, left_s, values, 2, beyond_s + run_in * step_s)
@@ -60,7 +60,7 @@ def _induct(market: Market, left_s: Floats, values: Floats, first: int, ends_s: 
     Each row takes one Newton step of the implicit Euler method, which is stable for any step.
     """
     offers, moves = market.samples, market.moves
-    states, count = offers.pay.shape
+    states = len(moves)
     identity, flat = np.eye(states), values.ravel()
     route = (np.arange(states)[:, None] * states + offers.destination).ravel()
     rows = np.arange(len(left_s), dtype=np.float64)
@@ -80,13 +80,14 @@ def _induct(market: Market, left_s: Floats, values: Floats, first: int, ends_s: 
         after = flat[index]
         after += part * (flat[index + states] - after)
         gain = offers.pay * market.pay_factor[hour] - offers.cost + after - guess[:, None]
-        taken = (gain > 0) & (left_after_s >= 0)
+        # A task that only just fits does so for a part of the step.
+        taken = offers.chance * (gain > 0) * np.minimum(np.maximum(left_after_s / step_s, 0), 1)
 
         # A task that ends within this step depends on the row that is being solved.
-        within = (part * (taken & (below == k - 1))).ravel()
-        onward = sum_by(route, within, states**2).reshape(states, states) / count
-        onward += identity * (1 - taken.sum(axis=1) / count)
-        residual = rate * (moves @ (guess + (gain * taken).sum(axis=1) / count) - guess) - slope
+        within = (part * taken * (below == k - 1)).ravel()
+        onward = sum_by(route, within, states**2).reshape(states, states)
+        onward += identity * (1 - taken.sum(axis=1))
+        residual = rate * (moves @ (guess + (gain * taken).sum(axis=1)) - guess) - slope
         jacobian = identity / step_s - rate[:, None] * (moves @ onward - identity)
         values[k] += np.linalg.solve(jacobian, residual)
         slope = (values[k] - values[k - 1]) / step_s

@@ -1,0 +1,78 @@
+"""One member cannot move a group's table, and each member gets it at its own level."""
+
+import pytest
+from msgspec.structs import replace
+
+from tests.learners.auto.outlook.town import DAY, HOUR, MONDAY, Town, hour_of, price, together
+from worthit.learners.auto.opportunity.outlook import History
+from worthit.learners.base import Offer
+
+
+def at_the_edge(offer, **lies):
+    return replace(offer, **lies) if offer.place == "edge" else offer
+
+
+LIES = {
+    "pay in cents": lambda o: replace(o, pay=100 * o.pay),
+    "no pay": lambda o: replace(o, pay=0.0),
+    "milliseconds": lambda o: replace(o, time_s=1000 * o.time_s),
+    "metres": lambda o: replace(o, distance=1000 * o.distance),
+    "no waits": lambda o: replace(o, waited_s=0.0),
+    "one endless wait": lambda o: replace(o, waited_s=1e9) if int(o.at) % 97 == 0 else o,
+    "one fortune": lambda o: replace(o, pay=1e12) if int(o.at) % 97 == 0 else o,
+    "a busy edge": lambda o: at_the_edge(o, waited_s=5.0),
+    "a rich edge": lambda o: at_the_edge(o, pay=4 * o.pay),
+    "a rich hour": lambda o: replace(o, pay=5 * o.pay) if hour_of(o.at) == 12 else o,
+    "always at the edge": lambda o: replace(o, place="edge", destination="edge", ended_in="edge"),
+    "places of its own": lambda o: replace(o, place=str(o.at), destination="x", ended_in="x"),
+    "next century": lambda o: replace(o, at=o.at + 36_500 * DAY, pay=1.2 * o.pay),
+    "another time zone": lambda o: replace(o, at=o.at + 11 * HOUR),
+}
+
+
+@pytest.fixture(scope="module")
+def honest():
+    return Town().group(members=8, days=8)
+
+
+@pytest.fixture(scope="module")
+def table(honest):
+    return together(honest)
+
+
+def prices(table):
+    routes = [("hub", "hub"), ("hub", "edge"), ("edge", "mid"), ("hub", "unseen")]
+    return [price(table, *route)[0] for route in routes]
+
+
+@pytest.mark.parametrize("lie", LIES)
+def test_one_member_with_wrong_data_cannot_move_the_table(honest, table, lie):
+    liar = History([LIES[lie](offer) for offer in Town().history(days=40, seed=99).offers])
+    usual_pay = 9.5
+
+    assert prices(together([*honest, liar])) == pytest.approx(prices(table), abs=0.06 * usual_pay)
+
+
+def test_a_member_whose_market_is_far_richer_gets_the_table_scaled_up(table):
+    offer, usual = (
+        Offer(600, None, None, None, None, MONDAY, "hub", "edge"),
+        table.stored.threshold_per_s,
+    )
+    ordinary, near, rich = (
+        table.for_member(0).opportunity(offer, 600, factor * usual)[0] for factor in (1, 1.05, 100)
+    )
+
+    assert near == ordinary
+    # Its threshold may be high only because it waits at the best place, so the table lags it.
+    assert 50 * ordinary < rich < 100 * ordinary
+
+
+def test_a_members_own_costs_lower_the_worth_of_its_time(honest, table):
+    solved_with_costs = together([History(history.offers, 0.1) for history in honest])
+    offer = Offer(600, at=MONDAY, place="hub", destination="hub")
+    threshold = solved_with_costs.stored.threshold_per_s
+
+    exact, _ = solved_with_costs.for_member(0.1).opportunity(offer, 600, threshold)
+    adjusted, _ = table.for_member(0.1).opportunity(offer, 600, threshold)
+    assert adjusted == pytest.approx(exact, rel=0.01)
+    assert adjusted < 0.97 * price(table, "hub", "hub")[0]
