@@ -172,6 +172,11 @@ def test_the_survey_of_a_fleet_that_goes_quiet_ends_with_its_activity(http, clie
     last_active = database.time()[0] - ACTIVE_S + seconds_left
 
     database.zadd(keys.ACTIVE_GROUPS, {"quiet": last_active})
-    database.delete(keys.GAUGES)
 
-    until(lambda: 0 < database.ttl(keys.GAUGES) <= seconds_left + 1)
+    def is_surveyed_anew():
+        # A survey that was under way may still store its longer life.
+        if (left_s := database.ttl(keys.GAUGES)) > seconds_left + 1:
+            database.delete(keys.GAUGES)
+        return 0 < left_s <= seconds_left + 1
+
+    until(is_surveyed_anew)

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.store.driving import eventually
+from tests.store.solving import solve_in_process
 from worthit.agent.settings import GroupSettings
 from worthit.learners.registry import DEFAULT_POLICY, LEARNERS
 from worthit.store import keys
@@ -15,7 +16,8 @@ NORTH = keys.group("north")
 
 
 @pytest.fixture
-async def surveyor(new_worker):
+async def surveyor(monkeypatch, new_worker):
+    solve_in_process(monkeypatch)
     return await new_worker(survey_every_s=0.02)
 
 

@@ -154,7 +154,7 @@ class Agent:
         life.waits.offered(task)
         life.floor.observe(verdict, self.settings.min_accept_rate)
         if self.learner.tracks_market:
-            life.level.observe(verdict.threshold_per_hour)
+            life.level.observe(verdict.threshold_per_hour, task.at)
         by_the_policy = verdict.accept and verdict.reason is not Reason.MIN_ACCEPT_RATE
         self.learner.observe(task.offer, by_the_policy)
 

@@ -122,4 +122,6 @@ def _existing(draft: Draft) -> Agent:
 
 def _new_agent(given: Settings, group: Group) -> Agent:
     settings = given.over(group.settings)
-    return Agent.new(settings, group.experience_for(settings))
+    agent = Agent.new(settings, group.experience_for(settings))
+    group.lend(agent)
+    return agent

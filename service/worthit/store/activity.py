@@ -1,14 +1,20 @@
 """Who was active lately. Workers note it in memory and publish it off the request path."""
 
+from collections.abc import Iterable
+
 from worthit.store import keys
+from worthit.store.keys import AgentKeys
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 
 UNGROUPED = ""
 MEMBERS_KEPT = 200
 GROUPS_KEPT = 2000
+WARNED_KEPT = 1000
 ACTIVE_S = 3600
 MEMBERS_KEPT_S = 7 * 86_400
+
+_ByGroup = dict[str, set[str]]
 
 
 class Activity:
@@ -16,33 +22,35 @@ class Activity:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._noted: dict[str, set[str]] = {}
+        self._noted: _ByGroup = {}
+        self._enrolled: _ByGroup = {}
+        self._warned: set[str] = set()
 
-    def note(self, group: str | None, agent_id: str) -> None:
-        members = self._noted.get(group or UNGROUPED)
-        if members is None:
-            if len(self._noted) < GROUPS_KEPT:
-                self._noted[group or UNGROUPED] = {agent_id}
-        elif len(members) < MEMBERS_KEPT:
-            members.add(agent_id)
+    def note(self, group: str | None, agent_id: str, *, warned: bool = False) -> None:
+        _add(self._noted, group or UNGROUPED, agent_id)
+        if warned and len(self._warned) < WARNED_KEPT:
+            self._warned.add(agent_id)
+
+    def enrol(self, group: str | None, agent_id: str) -> None:
+        """An imported agent is a member for its group's outlook, though it is not active."""
+        if group:
+            _add(self._enrolled, group, agent_id)
 
     async def publish(self, now: float) -> None:
-        noted, self._noted = self._noted, {}
+        noted, enrolled, warned = self._noted, self._enrolled, list(self._warned)
+        self._noted, self._enrolled, self._warned = {}, {}, set()
         commands = []
-        for group, agent_ids in noted.items():
-            key = keys.members(group)
-            commands += [
-                Command.on("ZADD", key, *(word for name in agent_ids for word in (now, name))),
-                Command.on("ZREMRANGEBYRANK", key, 0, -1 - MEMBERS_KEPT),
-                Command.on("EXPIRE", key, MEMBERS_KEPT_S),
-                Command.on("ZADD", keys.ACTIVE_GROUPS, now, group),
-            ]
+        for by_group, at in ((enrolled, now - ACTIVE_S), (noted, now)):
+            for group, agent_ids in by_group.items():
+                commands += _latest(keys.members(group), agent_ids, at, MEMBERS_KEPT)
+        if noted:
+            commands += _latest(keys.ACTIVE_GROUPS, noted, now, GROUPS_KEPT, ACTIVE_S)
+        if warned:
+            commands += _latest(keys.WARNED, warned, now, WARNED_KEPT)
         if commands:
-            commands += [
-                Command.on("ZREMRANGEBYRANK", keys.ACTIVE_GROUPS, 0, -1 - GROUPS_KEPT),
-                Command.on("EXPIRE", keys.ACTIVE_GROUPS, ACTIVE_S),
-            ]
             await self._database.call_all(commands)
+        if warned:
+            await self._unlist_erased(warned)
 
     async def groups(self, now: float) -> dict[str, float]:
         """The active groups, with when each last was, latest first."""
@@ -53,10 +61,49 @@ class Activity:
 
     async def members(self, group: str, since: float = 0) -> list[str]:
         """The group's most recently active agents, latest first."""
-        query = Command.on("ZREVRANGEBYSCORE", keys.members(group), "+inf", since)
-        return [name.decode() for name in await self._database.call(query)]
+        return await self._listed(keys.members(group), since)
+
+    async def warned(self) -> list[str]:
+        """The agents that last had a warning, latest first. Some may have lost it since."""
+        return await self._listed(keys.WARNED, 0)
 
     async def drop(self, group: str | None, agent_ids: list[str]) -> None:
-        self._noted.get(group or UNGROUPED, set()).difference_update(agent_ids)
-        self._noted = {name: members for name, members in self._noted.items() if members}
-        await self._database.call(Command.on("ZREM", keys.members(group or UNGROUPED), *agent_ids))
+        """Strike agents off their group's list, and off the list of the warned."""
+        group = group or UNGROUPED
+        for by_group in (self._noted, self._enrolled):
+            if left := by_group.pop(group, set()).difference(agent_ids):
+                by_group[group] = left
+        self._warned.difference_update(agent_ids)
+        lists = (keys.members(group), keys.WARNED)
+        await self._database.call_all([Command.on("ZREM", key, *agent_ids) for key in lists])
+
+    async def _listed(self, key: bytes, since: float) -> list[str]:
+        query = Command.on("ZREVRANGEBYSCORE", key, "+inf", since)
+        return [name.decode() for name in await self._database.call(query)]
+
+    async def _unlist_erased(self, warned: list[str]) -> None:
+        """Another worker may have erased an agent since this one noted it."""
+        checks = [Command.on("EXISTS", AgentKeys.of(agent_id).state) for agent_id in warned]
+        exist = await self._database.call_all(checks)
+        if erased := [name for name, exists in zip(warned, exist, strict=True) if not exists]:
+            await self._database.call(Command.on("ZREM", keys.WARNED, *erased))
+
+
+def _add(by_group: _ByGroup, group: str, agent_id: str) -> None:
+    members = by_group.get(group)
+    if members is None:
+        if len(by_group) < GROUPS_KEPT:
+            by_group[group] = {agent_id}
+    elif len(members) < MEMBERS_KEPT:
+        members.add(agent_id)
+
+
+def _latest(
+    key: bytes, names: Iterable[str], at: float, most: int, keep_s: int = MEMBERS_KEPT_S
+) -> list[Command]:
+    """Adds names to a sorted set that keeps only its latest."""
+    return [
+        Command.on("ZADD", key, *(word for name in names for word in (at, name))),
+        Command.on("ZREMRANGEBYRANK", key, 0, -1 - most),
+        Command.on("EXPIRE", key, keep_s),
+    ]

@@ -30,4 +30,4 @@ class Cache:
 
 
 def _size(draft: Draft) -> int:
-    return BYTES_PER_AGENT + BYTES_PER_SNAPSHOT_BYTE * draft.snapshot_bytes
+    return BYTES_PER_AGENT + BYTES_PER_SNAPSHOT_BYTE * (draft.snapshot_bytes + draft.outlook.size)

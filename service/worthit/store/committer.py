@@ -8,7 +8,6 @@ import asyncio
 import itertools
 import secrets
 import time
-from collections.abc import Callable
 from typing import Any, TypeVar
 
 from worthit.store.actions import Action
@@ -23,6 +22,7 @@ from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.redis.node import Node
 from worthit.store.tasks.packer import Packer
+from worthit.store.upkeep import Upkeep
 
 T = TypeVar("T")
 
@@ -39,14 +39,14 @@ class Committer:
         database: Database,
         options: Options,
         observer: Observer,
-        on_active: Callable[[str | None, str], None],
+        upkeep: Upkeep,
     ) -> None:
         self._database = database
         self._groups = Groups(database)
         self.packer = Packer(database, options)
         self._options = options
         self._observer = observer
-        self._on_active = on_active
+        self._upkeep = upkeep
         self._loop = asyncio.get_running_loop()
         self._cache = Cache(options.cache_bytes)
         self._jobs: dict[str, Job] = {}
@@ -140,6 +140,8 @@ class Committer:
         groups = {}
         if needed:
             groups = await self._groups.get_all(needed, (ends_at - time.monotonic()) / 2)
+        drafts = [job.draft for job in jobs]
+        await self._upkeep.lender.lend(drafts, groups, (ends_at - time.monotonic()) / 2)
         now, options = time.time(), self._options
         commands = []
         for job in list(jobs):
@@ -183,7 +185,7 @@ class Committer:
         if draft.events and draft.agent is not None:
             missing, shifts = job.losses_and_shifts()
             self._observer.committed(draft.events, missing - job.before[0], shifts - job.before[1])
-            self._on_active(draft.agent.settings.group, job.agent_id)
+        self._upkeep.committed(job.agent_id, draft)
         draft.committed()
         self._pending -= job.answer(job.results)
         job.conflicts = 0

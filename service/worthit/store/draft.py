@@ -8,6 +8,7 @@ from worthit.store import codec, scripts
 from worthit.store.errors import UnreadableError
 from worthit.store.keys import AgentKeys
 from worthit.store.options import Options
+from worthit.store.outlooks.own import FIELD, OwnOutlook
 from worthit.store.redis.command import Argument, Command
 from worthit.store.tasks.pages import inflate
 
@@ -35,7 +36,9 @@ class Draft:
         "agent",
         "events",
         "keys",
+        "outlook",
         "snapshot_bytes",
+        "stored_group",
         "version",
     )
 
@@ -43,6 +46,9 @@ class Draft:
         self.keys = AgentKeys.of(agent_id)
         self.version = self._next_version = NOT_LOADED
         self.agent: Agent | None = None
+        self.outlook = OwnOutlook()
+        self.stored_group: str | None = None
+        """The agent's group as Redis has it, which shows when a commit moves it to another."""
         self.events: list[Task] = []
         self.snapshot_bytes = self._tail = self._tasks_kept_until = 0
         self._records: list[bytes] = []
@@ -133,6 +139,7 @@ class Draft:
 
     def committed(self) -> None:
         self.version = self._next_version
+        self.stored_group = self.agent.settings.group if self.agent else None
         self._clear_changes()
         if len(self._tasks) > TASKS_HELD:
             self._tasks = dict(list(self._tasks.items())[-TASKS_HELD:])
@@ -142,6 +149,8 @@ class Draft:
         if state is not None:
             fields = as_fields(state)
             self.agent = codec.decode_state(fields) if fields else None
+            self.outlook = OwnOutlook(fields.get(FIELD))
+            self.stored_group = self.agent.settings.group if self.agent else None
             self.version = fields.get(b"version", ABSENT)
             if fields and not self.version:
                 raise UnreadableError("it is damaged: its version is missing")

@@ -4,12 +4,17 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from msgspec import DecodeError, Struct, msgpack
+from redis.crc import key_slot
 
+from worthit.agent.agent import Agent
 from worthit.agent.settings import GroupSettings, Settings
-from worthit.store import codec, keys
+from worthit.store import codec, keys, scripts
 from worthit.store.errors import UnreadableError
+from worthit.store.outlooks.own import has_outlook
+from worthit.store.outlooks.solution import Solved
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
+from worthit.store.solver.chore import Kind
 
 
 class Experience(Struct, array_like=True):
@@ -27,6 +32,8 @@ class Experience(Struct, array_like=True):
 class Group(Struct):
     settings: GroupSettings = GroupSettings()
     experience: Experience | None = None
+    outlook: Solved | None = None
+    """Stored apart, and put here by the worker that holds it."""
 
     @classmethod
     def decode(cls, settings: bytes | None, experience: bytes | None) -> "Group":
@@ -43,6 +50,10 @@ class Group(Struct):
     def experience_for(self, settings: Settings) -> bytes | None:
         shared = self.experience
         return shared.pooled if shared and shared.policy == settings.policy.name else None
+
+    def lend(self, newcomer: Agent) -> None:
+        if self.outlook is not None and has_outlook(newcomer):
+            newcomer.learner.outlook = self.outlook.outlook(newcomer.settings.cost_per_distance)
 
 
 NO_GROUP = Group()
@@ -69,17 +80,21 @@ class Groups:
         return {name: _read(reply) for name, reply in zip(group_ids, replies, strict=True)}
 
     async def configure(self, group_id: str, settings: GroupSettings) -> None:
-        await self._set(group_id, "settings", settings.model_dump_json().encode())
-
-    async def share(self, group_id: str, experience: Experience) -> None:
-        await self._set(group_id, "experience", experience.encode())
-
-    async def _set(self, group_id: str, field: str, value: bytes) -> None:
         key = keys.group(group_id)
         if stored_format := await self._database.call(Command.on("HGET", key, "format")):
             codec.check_format(stored_format)
-        write = Command.on("HSET", key, "format", codec.FORMAT, field, value)
+        write = Command.on(
+            "HSET", key, "format", codec.FORMAT, "settings", settings.model_dump_json()
+        )
         await self._database.call(write, durable=True)
+
+    async def withdraw(self, group_id: str) -> bool:
+        """Erase the pool and the outlook. Returns whether there was, or was about to be, either."""
+        key = keys.group(group_id)
+        claims = (keys.claim(group_id, kind) for kind in (Kind.POOL, Kind.GROUP))
+        where = (key, keys.group_outlook(group_id), *claims)
+        withdraw = Command.calling(scripts.WITHDRAW, key_slot(key), where)
+        return bool(await self._database.call(withdraw))
 
 
 def _read(reply: list[bytes | None] | Exception) -> Group | Exception | None:

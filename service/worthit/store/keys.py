@@ -14,12 +14,16 @@ GAUGES = b"worthit:{fleet}:gauges"
 """The latest survey of thresholds, as JSON."""
 SURVEYOR = b"worthit:{fleet}:surveyor"
 """The lease of the one worker that surveys and pools."""
+WARNED = b"worthit:{fleet}:warned"
+"""Sorted set: the agents that last had a warning, by when."""
+RENEWALS = b"worthit:{fleet}:renewals"
+"""Sorted set: "<kind> <group>", by when a member of that pool or outlook will be forgotten."""
 
 
 class AgentKeys(Struct, frozen=True, gc=False):
     slot: int
     state: bytes
-    """Hash: format, version, summary, snapshot, and the tail of events since."""
+    """Hash: format, version, summary, snapshot, the tail of events since, and its own outlook."""
     tasks: bytes
     """Hash: loose task records, pages of older ones, and their index. See lua/pages.lua."""
     history: bytes
@@ -48,6 +52,16 @@ class AgentKeys(Struct, frozen=True, gc=False):
 def group(group_id: str) -> bytes:
     """Hash: format, settings and pooled experience."""
     return GROUP_PREFIX + _tag(group_id)
+
+
+def group_outlook(group_id: str) -> bytes:
+    """Hash: the group's solved outlook, and a stamp that changes with it."""
+    return b"worthit:outlook:" + _tag(group_id)
+
+
+def claim(group_id: str, kind: str) -> bytes:
+    """Held by the one solver that is making the group's pool or outlook."""
+    return b"worthit:claim:%s:%s" % (_tag(group_id), kind.encode())
 
 
 def members(group_id: str) -> bytes:

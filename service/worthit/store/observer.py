@@ -1,6 +1,7 @@
 """What the store tells whoever keeps the metrics."""
 
 from worthit.agent.task import Task
+from worthit.store.solver.chore import Kind, Result
 
 
 class Observer:
@@ -17,3 +18,9 @@ class Observer:
 
     def committed(self, events: list[Task], missing_reports: int, shifts: int) -> None:
         """Offers and reports were stored. With them, reports were given up and shifts found."""
+
+    def chore_began(self, kind: Kind, waited_s: float) -> None:
+        """The solver took a chore from the backlog."""
+
+    def chore_ended(self, kind: Kind, result: Result, cpu_s: float) -> None:
+        """The solver is through with a chore, or the backlog had no room for it."""

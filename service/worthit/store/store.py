@@ -2,13 +2,12 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from typing import TypeVar
 
 from worthit.agent.task import Task
-from worthit.store import codec, keys, scripts, upkeep
+from worthit.store import codec, keys, scripts
 from worthit.store.actions import Action, no_such_agent
-from worthit.store.activity import Activity
 from worthit.store.backup import Backup
 from worthit.store.codec import Summary
 from worthit.store.committer import Committer
@@ -23,6 +22,7 @@ from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.survey import read_summaries
 from worthit.store.tasks.history import read_history
+from worthit.store.upkeep import Upkeep
 
 T = TypeVar("T")
 
@@ -36,10 +36,11 @@ class Store:
             wait_for_replicas=options.wait_for_replicas,
             on_round_trip=observer.round_trip,
         )
-        self.activity = Activity(database)
-        self.committer = Committer(database, options, observer, self.activity.note)
+        self.upkeep = Upkeep(url, database, options, observer)
+        self.activity = self.upkeep.activity
+        self.committer = Committer(database, options, observer, self.upkeep)
         self.groups = Groups(database)
-        self.backup = Backup(database, options)
+        self.backup = Backup(database, options, self.activity)
 
     async def run(self, agent_id: str, action: Action[T]) -> T:
         """The action's result, once it is committed."""
@@ -66,9 +67,7 @@ class Store:
         if not existed:
             raise no_such_agent()
         summary = codec.decode_summary(stored)
-        # Should this fail, the next survey drops the id.
-        with suppress(UnavailableError):
-            await self.activity.drop(summary.group if summary else None, [agent_id])
+        await self.upkeep.erased(agent_id, summary.group if summary else None)
 
     async def history(
         self, agent_id: str, *, from_serial: int | None, limit: int
@@ -117,10 +116,7 @@ async def open_store(
 ) -> AsyncIterator[Store]:
     """Opens whether or not Redis is up, and keeps the background work going meanwhile."""
     store = Store(url, options, observer or Observer())
-    chores = [
-        asyncio.create_task(upkeep.follow_topology(store.database)),
-        asyncio.create_task(upkeep.tend_groups(store.database, store.activity, options)),
-    ]
+    chores = [asyncio.create_task(loop) for loop in store.upkeep.loops()]
     try:
         yield store
     finally:

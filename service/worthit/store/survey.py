@@ -9,6 +9,7 @@ from msgspec import DecodeError, Struct, json
 from worthit.store import codec, keys
 from worthit.store.activity import ACTIVE_S, UNGROUPED, Activity
 from worthit.store.codec import Summary
+from worthit.store.errors import UnavailableError
 from worthit.store.keys import AgentKeys
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
@@ -59,7 +60,8 @@ async def update_survey(
         if found is None or found.surveyed_at < max(
             active[name] + database.deadline_s, now - RESURVEY_QUIET_GROUPS_S
         ):
-            found = _survey_of(await _active_members(database, activity, name, now), now)
+            members = await present_members(database, activity, name, since=now - ACTIVE_S)
+            found = _survey_of(list(members.values()), now)
         if found is not None:
             survey.groups[name] = found
     if survey != stored:
@@ -68,15 +70,18 @@ async def update_survey(
         await database.call(Command.on("SET", keys.GAUGES, json.encode(survey), "EX", keep_s))
 
 
-async def _active_members(
-    database: Database, activity: Activity, group: str, now: float
-) -> list[Summary]:
-    agent_ids = await activity.members(group, since=now - ACTIVE_S)
-    members, gone = [], []
+async def present_members(
+    database: Database, activity: Activity, group: str, since: float = 0
+) -> dict[str, Summary]:
+    """A group's recent members, latest first. Those that were erased or moved are struck off."""
+    agent_ids = await activity.members(group, since)
+    members, gone = {}, []
     for agent_id, stored in zip(agent_ids, await read_summaries(database, agent_ids), strict=True):
+        if isinstance(stored, UnavailableError):
+            raise stored
         summary = codec.decode_summary(stored)
         if summary is not None and (summary.group or UNGROUPED) == group:
-            members.append(summary)
+            members[agent_id] = summary
         elif summary is not None or stored is None:
             gone.append(agent_id)
     if gone:

@@ -4,55 +4,151 @@ import asyncio
 import logging
 import secrets
 import time
+from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import suppress
+from typing import Any
 
 from worthit.store import keys
-from worthit.store.activity import Activity
-from worthit.store.errors import UnavailableError
+from worthit.store.activity import UNGROUPED, Activity
+from worthit.store.draft import Draft
+from worthit.store.errors import UnavailableError, UnreadableError
+from worthit.store.groups import Groups
+from worthit.store.observer import Observer
 from worthit.store.options import Options
-from worthit.store.pooling import Pooling
+from worthit.store.outlooks.lender import Lender
+from worthit.store.outlooks.shelf import Shelf
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
+from worthit.store.renewals import Renewals
+from worthit.store.solver.backlog import Backlog
+from worthit.store.solver.chore import Chore, Kind, Result, Setup
+from worthit.store.solver.process import Solver
 from worthit.store.survey import update_survey
 
 logger = logging.getLogger("worthit")
 
 TOPOLOGY_EVERY_S = 1.0
 LEASE_IN_PERIODS = 3
+PAUSE_AFTER_FAILURE_S = 1.0
 
 
-async def follow_topology(database: Database) -> None:
-    """A replaced master may go on taking writes for a while, so errors alone would not tell."""
-    while True:
-        await asyncio.sleep(TOPOLOGY_EVERY_S)
+class Upkeep:
+    def __init__(
+        self, redis_url: str, database: Database, options: Options, observer: Observer
+    ) -> None:
+        self._database = database
+        self._period_s = options.survey_every_s
+        self._max_metric_groups = options.max_metric_groups
+        self._observer = observer
+        self._worker = secrets.token_hex(8).encode()
+        self._shelf, self._renewals = Shelf(database), Renewals(database, options)
+        self._solver = Solver(Setup(redis_url, options))
+        self._pooled_for: dict[str, float] = {}
+        """For each group, the time of the latest activity that its pool holds."""
+        self.activity = Activity(database)
+        self.backlog = Backlog(observer)
+        self.lender = Lender(self._shelf, self.backlog)
+
+    def loops(self) -> list[Coroutine[Any, Any, None]]:
+        """Each runs until it is cancelled."""
+        return [
+            # A replaced master may go on taking writes for a while, so errors would not tell.
+            _repeat(self._database.topology.refresh, TOPOLOGY_EVERY_S, "following Redis's servers"),
+            _repeat(self._tend_groups, self._period_s, "the survey of groups"),
+            _repeat(self._refresh_outlooks, self._period_s / 2, "fetching the groups' outlooks"),
+            self._run_solver(),
+        ]
+
+    def committed(self, agent_id: str, draft: Draft) -> None:
+        """Take in a confirmed commit, while the draft still holds its events."""
+        agent = draft.agent
+        if agent is None:
+            return
+        group, offers = agent.settings.group, 0
+        if draft.events:
+            self.activity.note(group, agent_id)
+            offers = sum(task.report is None for task in draft.events)
+        if draft.stored_group not in (None, group):
+            self.renew(draft.stored_group)
+        self.lender.take_back(agent_id, agent, draft.outlook, offers)
+
+    async def erased(self, agent_id: str, group: str | None) -> None:
+        """Its group's pool and outlook go at once, and are made again from those that remain."""
+        had_shared = True
+        # Should this fail, the renewal replaces both, and strikes the id off the group's list.
+        with suppress(UnavailableError):
+            await self.activity.drop(group, [agent_id])
+            had_shared = group is not None and await Groups(self._database).withdraw(group)
+        if group is not None and had_shared:
+            self._shelf.drop(group)
+            self.renew(group)
+
+    def renew(self, group: str) -> None:
+        self.backlog.add(Chore(Kind.POOL, group))
+        self.backlog.add(Chore(Kind.GROUP, group))
+
+    async def _tend_groups(self) -> None:
+        """Every worker publishes its activity. The one that holds the lease surveys and pools."""
+        now = time.time()
+        await self.activity.publish(now)
+        active, renewals = await self.activity.groups(now), await self._renewals.due(now)
+        if not ((active or renewals) and await self._hold_lease()):
+            return
+        for chore in renewals:
+            self.backlog.add(chore)
+        for name, active_at in active.items():
+            if name != UNGROUPED and self._pooled_for.get(name) != active_at:
+                self.backlog.add(Chore(Kind.POOL, name))
+        self._pooled_for = active
+        if active:
+            await update_survey(self._database, self.activity, active, self._max_metric_groups, now)
+
+    async def _hold_lease(self) -> bool:
+        """Not a strict lock: two holders would only do the same work twice."""
+        call, lease_ms = self._database.call, int(self._period_s * LEASE_IN_PERIODS * 1000) + 1
+        await call(Command.on("SET", keys.SURVEYOR, self._worker, "NX", "PX", lease_ms))
+        if await call(Command.on("GET", keys.SURVEYOR)) != self._worker:
+            return False
+        return bool(await call(Command.on("PEXPIRE", keys.SURVEYOR, lease_ms)))
+
+    async def _refresh_outlooks(self) -> None:
+        if self._shelf:
+            await self._shelf.refresh()
+
+    async def _run_solver(self) -> None:
         try:
-            await database.topology.refresh()
-        except Exception:
-            logger.exception("Redis's account of its servers cannot be read")
+            while True:
+                chore = await self.backlog.next()
+                try:
+                    await self._do(chore)
+                except Exception:
+                    logger.exception("the solver cannot be run")
+        finally:
+            self._solver.stop()
+
+    async def _do(self, chore: Chore) -> None:
+        if chore.kind is Kind.GROUP:
+            # The solver finds the members in Redis, and some may be known only here so far.
+            with suppress(UnavailableError, UnreadableError):
+                await self.activity.publish(time.time())
+        done = await self._solver.do(chore)
+        self.backlog.spend(chore.kind, done.cpu_s)
+        self._observer.chore_ended(chore.kind, done.result, done.cpu_s)
+        if done.result is Result.POSTPONED:
+            asyncio.get_running_loop().call_later(self._period_s / 2, self.backlog.add, chore)
+        elif done.result is Result.FAILED:
+            logger.warning("the solver failed", extra={"kind": chore.kind, "cause": done.cause})
+            await asyncio.sleep(min(self._period_s, PAUSE_AFTER_FAILURE_S))
+        elif chore.kind is Kind.GROUP and chore.name in self._shelf:
+            await self._shelf.fetch([chore.name])
 
 
-async def tend_groups(database: Database, activity: Activity, options: Options) -> None:
-    """Every worker publishes its activity. The one that holds the lease surveys and pools."""
-    worker, pooling = secrets.token_hex(8).encode(), Pooling(database, activity)
-    period_s = options.survey_every_s
+async def _repeat(step: Callable[[], Awaitable[object]], every_s: float, what: str) -> None:
     while True:
-        await asyncio.sleep(period_s)
+        await asyncio.sleep(every_s)
         try:
-            now = time.time()
-            await activity.publish(now)
-            active = await activity.groups(now)
-            if active and await _hold_lease(database, worker, period_s * LEASE_IN_PERIODS):
-                await update_survey(database, activity, active, options.max_metric_groups, now)
-                await pooling.catch_up(active, period_s)
+            await step()
         except UnavailableError:
             continue
         except Exception:
-            logger.exception("the survey of groups failed")
-
-
-async def _hold_lease(database: Database, worker: bytes, lease_s: float) -> bool:
-    """Not a strict lock: two holders would only do the same work twice."""
-    lease_ms = int(lease_s * 1000) + 1
-    await database.call(Command.on("SET", keys.SURVEYOR, worker, "NX", "PX", lease_ms))
-    if await database.call(Command.on("GET", keys.SURVEYOR)) != worker:
-        return False
-    return bool(await database.call(Command.on("PEXPIRE", keys.SURVEYOR, lease_ms)))
+            logger.exception("%s failed", what)

@@ -10,6 +10,7 @@ from redis.crc import key_slot
 
 from worthit.agent.errors import BadCursorError, RefusalError
 from worthit.store import codec, keys, scripts
+from worthit.store.activity import Activity
 from worthit.store.backup.dumping import dump_agent
 from worthit.store.backup.records import GroupState, Kind, Record, Sealed, unseal
 from worthit.store.backup.restoring import restore_agent
@@ -30,8 +31,9 @@ RECORDS_PER_READ = 10
 
 
 class Backup:
-    def __init__(self, database: Database, options: Options) -> None:
+    def __init__(self, database: Database, options: Options, activity: Activity) -> None:
         self._database = database
+        self._activity = activity
         self._options = options
 
     async def page(self, cursor: str | None) -> tuple[list[Record], str | None]:
@@ -64,9 +66,12 @@ class Backup:
             if kind == "group":
                 return await self._restore_group(name, data, overwrite)
             version = secrets.token_urlsafe(12)
-            return await restore_agent(
+            agent = await restore_agent(
                 self._database, self._options, name, data, version, overwrite
             )
+            if agent is not None:
+                self._activity.enrol(agent.settings.group, name)
+            return agent is not None
         except DecodeError as error:
             raise UnreadableError(f"it is not the state of a worthit {kind}") from error
 

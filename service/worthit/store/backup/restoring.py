@@ -7,6 +7,7 @@ from itertools import groupby
 
 from msgspec import json, msgpack
 
+from worthit.agent.agent import Agent
 from worthit.store import codec, scripts
 from worthit.store.backup.records import AgentState
 from worthit.store.errors import UnavailableError, UnreadableError
@@ -24,8 +25,8 @@ PAGES_PER_STEP = 16
 
 async def restore_agent(
     database: Database, options: Options, name: str, data: memoryview, version: str, overwrite: bool
-) -> bool:
-    """Whether it was written. The agent that it replaces stays if any part does not load."""
+) -> Agent | None:
+    """The agent, if it was written. The one that it replaces stays if any part does not load."""
     state, where, now = msgpack.decode(data, type=AgentState), AgentKeys.of(name), time.time()
     snapshot = bytes(state.snapshot)
     agent = codec.decode_agent(snapshot)
@@ -54,7 +55,7 @@ async def restore_agent(
     outcome = await database.call(restore, durable=True)
     if outcome < 0:
         raise _overtaken()
-    return bool(outcome)
+    return agent if outcome else None
 
 
 class _Staging:

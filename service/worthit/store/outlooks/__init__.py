@@ -1,0 +1,1 @@
+"""Solved outlooks: how they are stored, and how they reach a learner."""

@@ -1,0 +1,80 @@
+"""A solved table with what it was solved from, as it is stored."""
+
+from typing import TypeVar
+
+from msgspec import DecodeError, Struct, msgpack
+
+from worthit.learners.auto.opportunity.outlook import Table
+from worthit.learners.base import Offer, Outlook
+from worthit.store import codec
+from worthit.store.errors import UnreadableError
+
+T = TypeVar("T")
+
+STALE_AFTER_S = 28 * 86_400
+"""How long past its latest evidence a table is used, by the clock of the offers."""
+
+
+class Solution(Struct, array_like=True, gc=False):
+    table: bytes = b""
+    """Empty if the evidence gave no table."""
+    offers: int = 0
+    members: int = 0
+    latest_offer_at: float = 0.0
+    solved_at: float = 0.0
+
+    def encode(self) -> bytes:
+        return codec.seal(codec.encode(self))
+
+    @classmethod
+    def decode(cls, stored: object) -> "Solution | None":
+        return unsealed(stored, _SOLUTION)
+
+    def read_table(self) -> Table | None:
+        try:
+            return Table.decode(self.table) if self.table else None
+        except ValueError:
+            return None
+
+
+class Dated:
+    """An outlook that leaves an offer to the plain threshold once its evidence is old."""
+
+    __slots__ = ("_outlook", "_stale_at")
+
+    def __init__(self, outlook: Outlook, solution: Solution) -> None:
+        self._outlook = outlook
+        self._stale_at = solution.latest_offer_at + STALE_AFTER_S
+
+    def opportunity(
+        self, offer: Offer, time_s: float, threshold_per_s: float
+    ) -> tuple[float, float | None] | None:
+        if offer.at is None or offer.at > self._stale_at:
+            return None
+        return self._outlook.opportunity(offer, time_s, threshold_per_s)
+
+
+class Solved:
+    """A solution in a worker's memory. Its table is decoded once, for all who borrow it."""
+
+    __slots__ = ("solution", "table")
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution = solution
+        self.table = solution.read_table()
+
+    def outlook(self, cost_per_distance: float) -> Outlook | None:
+        if self.table is None:
+            return None
+        return Dated(self.table.for_member(cost_per_distance), self.solution)
+
+
+def unsealed(stored: object, decoder: msgpack.Decoder[T]) -> T | None:
+    """None for what is absent or damaged: either way it is solved again."""
+    try:
+        return decoder.decode(codec.unseal(stored)) if isinstance(stored, bytes) else None
+    except (UnreadableError, DecodeError, ValueError):
+        return None
+
+
+_SOLUTION = msgpack.Decoder(Solution)

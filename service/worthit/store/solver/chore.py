@@ -1,0 +1,45 @@
+"""What a worker and its solver say to each other, a line of JSON at a time."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from worthit.store.options import Options
+
+LONGEST_CHORE_S = 120
+
+
+class Kind(StrEnum):
+    POOL = "pool"
+    """Pool a group's experience, for its newcomers."""
+    GROUP = "group"
+    """Solve a group's outlook."""
+    AGENT = "agent"
+    """Solve one agent's outlook."""
+
+
+class Result(StrEnum):
+    DONE = "done"
+    NEEDLESS = "needless"
+    """It was done meanwhile, or its agent or group is gone."""
+    POSTPONED = "postponed"
+    """Redis did not answer, or another solver is at it. It is tried again."""
+    FAILED = "failed"
+    DROPPED = "dropped"
+    """The backlog had no room."""
+
+
+class Setup(Struct):
+    redis_url: str
+    options: Options
+
+
+class Chore(Struct, frozen=True, gc=False):
+    kind: Kind
+    name: str
+
+
+class Done(Struct):
+    result: Result
+    cpu_s: float = 0.0
+    cause: str | None = None

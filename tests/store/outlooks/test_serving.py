@@ -1,0 +1,186 @@
+"""Tables are solved in the background, and reach every worker's learners."""
+
+import asyncio
+
+import pytest
+
+from tests.store.driving import eventually
+from tests.store.outlooks.town import (
+    MEMBERS,
+    drive,
+    drive_together,
+    shuns,
+    solution_of,
+    worth_of,
+)
+from worthit.store import keys
+from worthit.store.keys import AgentKeys
+from worthit.store.outlooks import shelf
+from worthit.store.solver import evidence
+from worthit.store.solver.chore import Result
+
+pytestmark = pytest.mark.anyio
+
+on_one_server = pytest.mark.parametrize("backend", ["embedded"], indirect=True)
+on_a_cluster_too = pytest.mark.parametrize("backend", ["embedded", "cluster"], indirect=True)
+
+
+@on_a_cluster_too
+async def test_a_lone_agents_table_reaches_a_worker_that_had_it_cached(worker, new_worker):
+    other = await new_worker()
+    await drive(other, "ann")
+    await shuns(worker, "ann")
+    assert await worth_of(other, "ann") == await worth_of(worker, "ann")
+
+
+@on_a_cluster_too
+async def test_a_groups_table_judges_a_newcomers_first_offer_on_any_worker(worker, new_worker):
+    await drive_together(worker)
+    await shuns(worker, "newcomer", group="north")
+    assert await worth_of(await new_worker(), "newcomer", group="north") < 0
+    assert await worth_of(worker, "stranger") is None
+
+
+@on_a_cluster_too
+async def test_a_member_gains_from_what_others_see_after_it_joined(worker, new_worker):
+    other = await new_worker(survey_every_s=0.05)
+    await drive(other, "idle", group="north", offers=20)
+    await drive_together(worker)
+    await shuns(other, "idle")
+    await drive_together(worker, day=1, quiet="airport")
+
+    async def shuns_the_airport_like_the_edge():
+        return await worth_of(other, "idle", "airport") < 0.7 * await worth_of(other, "idle")
+
+    await eventually(shuns_the_airport_like_the_edge)
+
+
+@on_one_server
+@pytest.mark.parametrize("group", [None, "north"])
+async def test_a_table_adds_no_round_trip_to_a_cache_hit(worker, new_worker, group):
+    await drive_together(worker, group=group)
+    await shuns(worker, "ann")
+    other = await new_worker()
+    await worth_of(other, "ann")
+    other.round_trips = 0
+    for _ in range(10):
+        assert await worth_of(other, "ann") < 0
+    assert other.round_trips == 10
+
+
+@on_one_server
+@pytest.mark.parametrize("group", [None, "north"])
+async def test_a_stale_table_leaves_the_offer_to_the_plain_threshold(worker, group):
+    await drive_together(worker, group=group)
+    await shuns(worker, "ann", day=27)
+    assert await worth_of(worker, "ann", day=30) is None
+
+
+@on_one_server
+async def test_each_member_of_a_small_group_goes_by_its_own_history(worker):
+    await drive_together(worker, ["ann"])
+    await drive_together(worker, ["bob"], quiet="centre", busy="edge")
+    await shuns(worker, "ann")
+    await eventually(lambda: worth_of(worker, "bob"))
+    assert await worth_of(worker, "bob") > 0
+
+
+@on_one_server
+async def test_an_agent_is_solved_again_only_once_it_has_new_evidence(worker, chores):
+    await drive(worker, "ann")
+    await shuns(worker, "ann")
+    await drive(worker, "ann", day=1, offers=20)
+    await drive(worker, "bob")
+    await shuns(worker, "bob")
+    assert [chore.name for chore, result in chores if result is Result.DONE] == ["ann", "bob"]
+
+    await drive(worker, "ann", day=2, offers=50)
+
+    async def holds_all_offers():
+        return (await solution_of(worker, "ann")).offers == 170
+
+    await eventually(holds_all_offers)
+
+
+@on_one_server
+async def test_nothing_is_solved_for_a_burst_of_offers_or_a_policy_that_has_no_use(worker, chores):
+    await worker.offer_many("burst", range(100))
+    await worker.configure("hand-set", "accept_all")
+    await drive(worker, "hand-set")
+    await drive(worker, "ann")
+    await shuns(worker, "ann")
+    assert {chore.name for chore, _ in chores} == {"ann"}
+
+
+@on_one_server
+async def test_a_reset_discards_the_table_and_the_offers_behind_it(worker):
+    await drive(worker, "ann")
+    await shuns(worker, "ann")
+    await worker.configure("ann", "auto", reset=True)
+    assert await worth_of(worker, "ann") is None
+    await drive(worker, "ann", day=1, offers=80)
+    assert (await eventually(lambda: solution_of(worker, "ann"))).offers == 80
+
+
+@on_one_server
+@pytest.mark.parametrize("group", [None, "north"])
+async def test_a_damaged_table_stops_no_offer_and_is_solved_again(
+    backend, worker, new_worker, group
+):
+    await drive_together(worker, group=group)
+    for name in MEMBERS:
+        await shuns(worker, name)
+    if group:
+        backend.masters[0].hset(keys.group_outlook(group), shelf.SOLUTION, "garbage")
+    else:
+        backend.masters[0].hset(AgentKeys.of("ann").state, "outlook", "garbage")
+    other = await new_worker(survey_every_s=0.05)
+    assert await worth_of(other, "ann") is None
+    await shuns(other, "ann")
+
+
+@on_one_server
+@pytest.mark.parametrize("group", [None, "north"])
+async def test_tables_are_solved_again_after_an_export_and_import(
+    backend, worker, new_worker, group
+):
+    await drive_together(worker, group=group)
+    await shuns(worker, "ann")
+    records = await worker.export()
+    backend.wipe()
+    other = await new_worker(survey_every_s=0.05)
+    for record in records:
+        await other.restore(record, overwrite=True)
+    await shuns(other, "ann")
+    assert (await solution_of(other, "ann")).members == (len(MEMBERS) if group else 1)
+
+
+@on_one_server
+async def test_an_agent_that_cannot_be_solved_is_not_tried_at_every_load(
+    worker, new_worker, chores, monkeypatch
+):
+    def fail(*histories, shared):
+        raise ArithmeticError
+
+    async def has_failed():
+        return chores
+
+    monkeypatch.setattr(evidence, "solve", fail)
+    await drive(worker, "ann")
+    await eventually(has_failed)
+    cold = await new_worker(cache_bytes=0, survey_every_s=0.05)
+    assert await worth_of(cold, "ann") is None
+    await asyncio.sleep(0.1)
+    assert [result for _, result in chores] == [Result.FAILED]
+
+
+@on_one_server
+async def test_a_worker_with_no_room_for_all_tables_still_serves_each_group(worker, monkeypatch):
+    monkeypatch.setattr(shelf, "MOST_BYTES", 1)
+    await drive_together(worker)
+    await drive_together(worker, ["di", "ed", "flo"], group="south")
+    await shuns(worker, "ann")
+    await shuns(worker, "di")
+    small = shelf.Shelf(worker.store.database)
+    await small.fetch(["north", "south"])
+    assert ("north" in small, "south" in small) == (False, True)
