@@ -26,6 +26,7 @@ OPEN_TO_THE_OWNER = {
     *(("POST", path) for path in BODIES if path != "/backup"),
     ("GET", "/agents/mine"),
     ("GET", "/agents/mine/history"),
+    ("GET", "/agents/mine/outlook"),
 }
 
 

@@ -16,7 +16,7 @@ from worthit.api.gateway import Gateway
 from worthit.api.guard import Guard
 from worthit.api.metrics import Metrics
 from worthit.api.problems import FORESEEN, Problem, ProblemError
-from worthit.api.routes import agents, backup, console, groups, operations, tasks
+from worthit.api.routes import agents, backup, console, groups, operations, outlooks, tasks
 from worthit.api.routing import Route
 from worthit.store.store import Store, open_store
 
@@ -25,6 +25,7 @@ ROUTERS = (
     tasks.router,
     agents.router,
     groups.router,
+    outlooks.router,
     backup.router,
     operations.router,
     console.router,

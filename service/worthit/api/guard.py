@@ -14,7 +14,7 @@ Headers = dict[bytes, bytes]
 
 PROBES = frozenset({"/healthz", "/readyz"})
 TASK_PATHS = frozenset({"/propose", "/complete", "/propose/batch", "/complete/batch"})
-AGENT_PATH = re.compile(r"/agents/([^/]+)(?:/history)?")
+AGENT_PATH = re.compile(r"/agents/([^/]+)(?:/history|/outlook)?")
 
 
 class Guard:
