@@ -36,3 +36,12 @@ def test_a_lasting_shift_becomes_the_new_level():
 
 def test_a_threshold_that_stays_at_zero_has_no_ratio():
     assert level_after((0, 1000)).drift_ratio is None
+
+
+def test_an_hour_of_the_day_is_judged_only_from_the_second_time():
+    level, ratios = Level(), []
+    for hour in (6, 7, 8, 9, 24 + 8, 24 + 9, 24 + 10):
+        for _ in range(LEARNING_OFFERS):
+            level.observe(30, at=3600.0 * hour)
+        ratios.append(level.drift_ratio)
+    assert ratios == [None, 1, None, None, 1, 1, None]
