@@ -1,18 +1,18 @@
 """One agent: it answers offers, checks reports, and advances by applying task records."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from msgspec import Struct, field, structs
+from msgspec import Struct, structs
 
-from worthit.agent.errors import ConflictError, NotFoundError, TooManyOpenTasksError
-from worthit.agent.floor import Floor
+from worthit.agent import lessons, retries, rules, sets
+from worthit.agent.errors import ConflictError, NotFoundError, RefusalError, TooManyOpenTasksError
 from worthit.agent.level import Level
+from worthit.agent.life import Life
 from worthit.agent.settings import Settings
-from worthit.agent.tally import Tally
-from worthit.agent.task import Report, Task
-from worthit.agent.waits import Waits
-from worthit.learners.base import Learner, Offer, Reason
+from worthit.agent.task import Lesson, Report, Superseded, Task
+from worthit.learners.base import Learner, Offer
 from worthit.learners.registry import new_learner
 
 # Expiry times are rounded up to one of this many steps a report window: hours, for a week.
@@ -32,22 +32,8 @@ class Limits(Struct, frozen=True):
 DEFAULT_LIMITS = Limits()
 
 
-class Life(Struct, array_like=True):
-    """All that an agent remembers beside its settings and its learner."""
-
-    serial: int = 0
-    counted_after: int = 0
-    """Tasks up to this serial came before a reset, so the tally does not hold them."""
-    learned_after: int = 0
-    """Tasks up to this serial were answered by an earlier learner, so they teach nothing."""
-    tally: Tally = field(default_factory=Tally)
-    waits: Waits = field(default_factory=Waits)
-    floor: Floor = field(default_factory=Floor)
-    level: Level = field(default_factory=Level)
-
-
 class Agent:
-    """`answer` and `settle` only make a task's record. Nothing changes until it is applied.
+    """`answer`, `amend`, `choose` and `settle` only make records. Applying them makes the change.
 
     >>> agent = Agent.new(Settings(policy={"name": "fixed", "threshold_per_hour": 30}))
     >>> task = agent.answer("ride-1", Offer(duration_s=900, quote=9.5), now=0)
@@ -55,8 +41,8 @@ class Agent:
     (True, 7.5)
     >>> agent.apply(task)
     >>> agent.apply(agent.settle(task, Report(reward=11), now=900))
-    >>> agent.life.tally.total_reward
-    11.0
+    >>> agent.life.tally.total_reward, agent.earned_per_hour
+    (11.0, 44.0)
     """
 
     __slots__ = ("learner", "life", "settings")
@@ -70,6 +56,20 @@ class Agent:
     def new(cls, settings: Settings, experience: bytes | None = None) -> "Agent":
         return cls(settings, _start_learner(settings, experience), Life())
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.life.warnings
+
+    @property
+    def earned_per_hour(self) -> float | None:
+        """Reported pay after costs, over time on duty. None before the first report."""
+        return self.life.earnings.per_hour
+
+    @property
+    def free_slots(self) -> int:
+        """As of the latest offer or report."""
+        return self.life.free_slots(self.settings.slots)
+
     def answer(
         self,
         task_id: str,
@@ -77,16 +77,156 @@ class Agent:
         *,
         now: float,
         at: float | None = None,
+        busy: bool | None = None,
         limits: Limits = DEFAULT_LIMITS,
     ) -> Task:
-        """Decide on an offer that came at `at`, or else `now`."""
-        life, tally = self.life, self.life.tally
-        came_at = now if at is None else at
+        """Decide on an offer that came at `at`, or else at its own time, or else `now`."""
+        task = self._draft(task_id, offer, now, at, busy, limits)
+        if not task.wait_given and task.lesson is not Lesson.FORGONE and self.settings.slots == 1:
+            rules.spot_repeat(task, self.life.repeats)
+        if self.settings.min_accept_rate:
+            rules.hold_floor(task, self.life.floor, self.settings.min_accept_rate)
+        return task
+
+    def choose(
+        self,
+        offers: Sequence[tuple[str, Offer]],
+        *,
+        now: float,
+        at: float | None = None,
+        busy: bool | None = None,
+        limits: Limits = DEFAULT_LIMITS,
+    ) -> list[Task]:
+        """Decide on offers that came together. The records come best first, and apply so."""
+        drafts = [self._draft(task_id, offer, now, at, busy, limits) for task_id, offer in offers]
+        return sets.choose(drafts, self.settings, self.learner, self.life)
+
+    def amend(
+        self,
+        task: Task,
+        offer: Offer,
+        *,
+        now: float,
+        at: float | None = None,
+        busy: bool | None = None,
+        limits: Limits = DEFAULT_LIMITS,
+    ) -> Task | None:
+        """The task decided again with these values, or None if it has them already."""
+        if not retries.changes_offer(task, offer):
+            return None
+        if task.report is not None and task.report.ending != "skipped":
+            raise ConflictError(
+                "amend", f"the task is {task.report.ending}; send the new offer under a new task_id"
+            )
+        _check_in_time(task, now)
+        life, slots = self.life, self.settings.slots
+        if at is None:
+            at = task.at if offer.at is None else offer.at
+        free_slots = offer.free_slots
+        if free_slots is None and slots > 1:
+            free_slots = max(slots - life.slots.in_use(at) + life.slots.holds(task, at), 0)
+        offer = structs.replace(offer, at=at, waited_s=task.offer.waited_s, free_slots=free_slots)
+        amended = self._draft(task.id, offer, now, at, task.busy if busy is None else busy, limits)
+        amended.serial, amended.offers_seen = task.serial, task.offers_seen
+        amended.on_server_clock, amended.wait_given = task.on_server_clock, task.wait_given
+        amended.offer.waited_s, amended.expires_at = (
+            task.offer.waited_s,
+            max(amended.expires_at, task.expires_at),
+        )
+        amended.arrival, amended.in_set = task.arrival, task.in_set
+        amended.superseded = Superseded.of(task)
+        if task.lesson is Lesson.NOTHING:
+            amended.lesson = Lesson.NOTHING
+        elif self.settings.min_accept_rate:
+            rules.hold_floor(
+                amended,
+                life.floor.without(life.serial - task.serial),
+                self.settings.min_accept_rate,
+            )
+        return amended
+
+    def settle(self, task: Task, report: Report, *, now: float, amend: bool = False) -> Task | None:
+        """The task with this report on it, or None if it is the same report again."""
+        first = task.report
+        if report.ending == "void":
+            report = Report(0.0, ending="void", at=report.at)
+        if first is not None:
+            amendment = retries.amendment(first, report, allowed=amend)
+            if amendment is None:
+                return None
+            report = amendment
+        else:
+            report = structs.replace(report)
+        _check_in_time(task, now)
+        settled = structs.replace(task)
+        settled.report, settled.replaced, settled.superseded = report, first, None
+        settled.changed_at, report.cost = now, 0.0
+        if report.ending == "completed" and task.offer.distance:
+            report.cost = self.settings.cost_per_distance * task.offer.distance
+        return settled
+
+    def apply(self, task: Task) -> None:
+        """Take in a record that was made above. This is also how stored events replay."""
+        life, report = self.life, task.report
+        if report is not None:
+            if task.serial > life.counted_after:
+                life.reported(task, report, self.settings.slots)
+            if task.serial > life.learned_after:
+                lessons.reported(self.learner, life, task, report)
+        elif task.superseded is None:
+            life.offered(task, self.settings)
+            lessons.offered(self.learner, life, task)
+        else:
+            if task.serial > life.counted_after:
+                life.amended(task, task.superseded, self.settings)
+            if task.serial > life.learned_after:
+                lessons.amended(self.learner, life, task, task.superseded)
+        life.tally.expire(task.changed_at)
+
+    def configure(self, settings: Settings, *, reset: bool, experience: bytes | None) -> None:
+        """Change the settings. Discarding what was learned takes a `reset`."""
+        life = self.life
+        if reset:
+            self.life = life = Life(serial=life.serial, counted_after=life.serial)
+        has_seen_offers = not reset and life.serial > life.learned_after
+        if not (has_seen_offers and self.learner.adopt(settings.policy, settings.terms)):
+            if has_seen_offers and self.learner.learns:
+                raise ConflictError(
+                    "policy" if settings.policy != self.settings.policy else "cost_per_distance",
+                    "this change discards what the agent has learned; repeat it with ?reset=true",
+                )
+            self.learner = _start_learner(settings, experience)
+            life.learned_after, life.level, life.realized = life.serial, Level(), 1.0
+        if settings.slots != self.settings.slots:
+            life.change_slots(settings.slots)
+        self.settings = settings
+
+    def _draft(
+        self,
+        task_id: str,
+        given: Offer,
+        now: float,
+        at: float | None,
+        busy: bool | None,
+        limits: Limits,
+    ) -> Task:
+        """An offer's record, judged by itself: as if it were no repeat, and there were no floor."""
+        life, settings, tally = self.life, self.settings, self.life.tally
+        if at is None:
+            at = given.at
+        offer = structs.replace(given)
+        offer.at = came_at = now if at is None else at
+        is_full = False
+        if settings.slots > 1 or offer.free_slots is not None:
+            free_slots = self._free_slots(offer.free_slots, came_at, busy)
+            is_full = not free_slots
+            offer.free_slots, busy = (free_slots, None) if settings.slots > 1 else (None, is_full)
         if offer.waited_s is None:
-            offer = structs.replace(offer, waited_s=life.waits.before(came_at, offer.duration_s))
-        verdict = self.learner.decide(offer)
-        if self.settings.min_accept_rate and not verdict.accept:
-            verdict = life.floor.review(verdict, self.settings.min_accept_rate)
+            offer.waited_s = life.waits.before(came_at, offer.duration_s, busy)
+        starts_at = came_at
+        if offer.shift_ends_at is not None and settings.slots == 1:
+            starts_at = life.waits.working_until(came_at, busy) or came_at
+        verdict, lesson = rules.judge(offer, self.learner, settings.limits, starts_at, is_full)
         most = limits.max_open_tasks
         if tally.open_tasks >= most and tally.open_tasks - tally.overdue(now) >= most:
             raise TooManyOpenTasksError(
@@ -97,95 +237,32 @@ class Agent:
             serial=life.serial + 1,
             offer=offer,
             verdict=verdict,
-            policy=self.settings.policy.name,
+            policy=settings.policy.name,
             offers_seen=tally.offers_seen + 1,
             at=came_at,
             on_server_clock=at is None,
             changed_at=now,
             expires_at=limits.expiry(now + offer.duration_s),
+            warnings=life.warnings,
+            wait_given=given.waited_s is not None,
+            busy=busy,
+            lesson=lesson,
         )
 
-    def settle(self, task: Task, report: Report, *, now: float, amend: bool = False) -> Task | None:
-        """The task with this report on it, or None if it is the same report again."""
-        first = task.report
-        if first is not None:
-            if report.duration_s is None and report.ending == first.ending:
-                report = structs.replace(report, duration_s=first.duration_s)
-            differing = _first_difference(first, report)
-            if differing is None:
-                return None
-            if not amend:
-                raise ConflictError(
-                    differing, "the task was reported with another value; send amend: true"
-                )
-        if now > task.expires_at:
-            raise NotFoundError("task_id", "the time for reporting this task has passed")
-        return structs.replace(task, report=report, replaced=first, changed_at=now)
-
-    def apply(self, task: Task) -> None:
-        """Take in a record from `answer` or `settle`. This is also how stored events replay."""
-        if task.report is None:
-            self._offered(task)
-        else:
-            self._reported(task, task.report)
-        self.life.tally.expire(task.changed_at)
-
-    def configure(self, settings: Settings, *, reset: bool, experience: bytes | None) -> None:
-        """Change the settings. Discarding what was learned takes a `reset`."""
-        life = self.life
-        if reset:
-            self.life = life = Life(serial=life.serial, counted_after=life.serial)
-        has_seen_offers = not reset and life.serial > life.learned_after
-        if has_seen_offers and self.learner.adopt(settings.policy, settings.terms):
-            self.settings = settings
-            return
-        if has_seen_offers and self.learner.learns:
-            raise ConflictError(
-                "policy" if settings.policy != self.settings.policy else "cost_per_distance",
-                "this change discards what the agent has learned; repeat it with ?reset=true",
-            )
-        self.settings, self.learner = settings, _start_learner(settings, experience)
-        life.learned_after, life.level = life.serial, Level()
-
-    def _offered(self, task: Task) -> None:
-        life, verdict = self.life, task.verdict
-        life.serial = task.serial
-        life.tally.offered(task)
-        life.waits.offered(task)
-        life.floor.observe(verdict, self.settings.min_accept_rate)
-        if self.learner.tracks_market:
-            life.level.observe(verdict.threshold_per_hour, task.at)
-        by_the_policy = verdict.accept and verdict.reason is not Reason.MIN_ACCEPT_RATE
-        self.learner.observe(task.offer, by_the_policy)
-
-    def _reported(self, task: Task, report: Report) -> None:
-        life, replaced = self.life, task.replaced
-        if task.serial > life.counted_after:
-            life.tally.reported(task, report)
-            life.waits.reported(task, report)
-            life.floor.correct(life.serial - task.serial, task.taken)
-        if task.serial > life.learned_after:
-            if replaced is not None and replaced.ending == "completed":
-                self.learner.unlearn(task.offer, replaced.outcome, replaced.receipt)
-            if report.ending == "completed":
-                report.receipt = self.learner.learn(task.offer, report.outcome)
+    def _free_slots(self, given: int | None, at: float, busy: bool | None) -> int:
+        slots = self.settings.slots
+        if given is not None:
+            if given > slots:
+                raise RefusalError("free_slots", f"more than the agent's slots, which are {slots}")
+            return given
+        if busy is False:
+            return slots
+        return max(slots - max(self.life.slots.in_use(at), bool(busy)), 0)
 
 
-def check_repeated_offer(task: Task, offer: Offer) -> None:
-    """A task id may come again only with the offer that it first stood for."""
-    for name in ("duration_s", "quote"):
-        first = getattr(task.offer, name)
-        if getattr(offer, name) != first:
-            was = f"no {name}" if first is None else f"{name} {first}"
-            raise ConflictError(name, f"this task_id was first proposed with {was}")
-
-
-def _first_difference(first: Report, second: Report) -> str | None:
-    if first.ending != second.ending:
-        return "outcome"
-    if first.reward != second.reward:
-        return "reward"
-    return "duration_s" if first.duration_s != second.duration_s else None
+def _check_in_time(task: Task, now: float) -> None:
+    if now > task.expires_at:
+        raise NotFoundError("task_id", "the time for reporting this task has passed")
 
 
 def _start_learner(settings: Settings, experience: bytes | None) -> Learner[Any]:

@@ -11,6 +11,11 @@ from msgspec import Struct, structs
 from worthit.learners.base import Reason, Verdict
 
 WINDOW = 100
+KEPT_UNDER_A_FLOOR = 4 * WINDOW
+"""More than a window, since some offers do not count."""
+
+DECLINED, TAKEN, NOT_COUNTED = 0, 1, 2
+"""A repeat does not count, nor does an offer that came while the agent could not take it."""
 
 
 class Floor(Struct, array_like=True):
@@ -21,28 +26,40 @@ class Floor(Struct, array_like=True):
 
     def review(self, verdict: Verdict, min_accept_rate: float) -> Verdict:
         """The policy's rejection, or an acceptance if the floor needs this offer."""
-        staying = self.taken[1 - WINDOW :]
+        staying = self.taken.replace(bytes([NOT_COUNTED]), b"")[1 - WINDOW :]
         # The margin keeps 0.07 · 100 from rounding up to 8.
         needed = math.ceil(min_accept_rate * (len(staying) + 1) - 1e-9)
-        spare = staying.count(1) + 1 - needed
+        spare = staying.count(TAKEN) + 1 - needed
         if spare > 0 and self._share_worse(verdict) <= _share_to_reject(spare, min_accept_rate):
             return verdict
         return structs.replace(verdict, accept=True, reason=Reason.MIN_ACCEPT_RATE)
 
-    def observe(self, verdict: Verdict, min_accept_rate: float) -> None:
-        self.taken.append(verdict.accept)
-        del self.taken[:-WINDOW]
-        if min_accept_rate:
+    def observe(self, verdict: Verdict, min_accept_rate: float, counts: bool = True) -> None:
+        self.taken.append(verdict.accept if counts else NOT_COUNTED)
+        if not min_accept_rate:
+            del self.taken[:-WINDOW]
+            if self.shortfalls:
+                self.shortfalls = []
+            return
+        del self.taken[:-KEPT_UNDER_A_FLOOR]
+        if counts:
             wanted = verdict.accept and verdict.reason is not Reason.MIN_ACCEPT_RATE
             self.shortfalls.append(0.0 if wanted else _shortfall(verdict))
             del self.shortfalls[:-WINDOW]
-        elif self.shortfalls:
-            self.shortfalls = []
 
-    def correct(self, offers_since: int, taken: bool) -> None:
+    def without(self, offers_since: int) -> "Floor":
+        """A copy that does not count one offer, so that it can be decided again."""
+        floor = Floor(bytearray(self.taken), self.shortfalls)
+        floor.correct(offers_since, NOT_COUNTED)
+        return floor
+
+    def mark(self, offers_since: int) -> int:
+        return self.taken[-1 - offers_since] if offers_since < len(self.taken) else NOT_COUNTED
+
+    def correct(self, offers_since: int, mark: int) -> None:
         """Advice is not action: a report tells whether an offer was really taken."""
         if offers_since < len(self.taken):
-            self.taken[-1 - offers_since] = taken
+            self.taken[-1 - offers_since] = mark
 
     def _share_worse(self, verdict: Verdict) -> float:
         shortfall = _shortfall(verdict)
@@ -50,8 +67,8 @@ class Floor(Struct, array_like=True):
 
 
 def _shortfall(verdict: Verdict) -> float:
-    """A rejection that comes with no estimate ranks as the worst."""
-    if verdict.expected_reward is None:
+    """A rejection that comes with no estimate ranks as the worst, as does one that must stand."""
+    if verdict.expected_reward is None or verdict.reason in (Reason.LIMIT, Reason.PAST_SHIFT_END):
         return math.inf
     return max(verdict.break_even - verdict.expected_reward, 0.0)
 

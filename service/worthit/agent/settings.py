@@ -2,16 +2,32 @@
 
 from functools import cached_property
 from typing import Annotated, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic_core import PydanticCustomError
 
+from worthit.agent.errors import RefusalError
+from worthit.agent.limits import OfferLimits
 from worthit.learners.base import Terms
 from worthit.learners.quantities import Checked, NonNegative
 from worthit.learners.registry import DEFAULT_POLICY, LEARNERS, AnyPolicy
 
 MAX_ID_LENGTH = 200
+MAX_SLOTS = 1000
+TAKE_SLOTS = [
+    name for name, kind in LEARNERS.items() if kind.prices_slots or name == DEFAULT_POLICY
+]
 
 Id = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH)]
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError("should be an IANA time zone, such as America/Chicago") from None
+    return name
 
 
 class GroupSettings(Checked):
@@ -25,6 +41,23 @@ class GroupSettings(Checked):
     """Taken off a task's pay for each unit of its distance."""
     min_accept_rate: Annotated[float, Field(ge=0, le=1)] = 0.0
     """The least share of the last 100 offers to take."""
+    limits: OfferLimits | None = None
+    """What is never advised. A limit beats `min_accept_rate`."""
+    timezone: Annotated[str, Field(max_length=64), AfterValidator(_known_zone)] = "UTC"
+    """An IANA name, so that a clock change does not smear the day's rhythm."""
+    slots: Annotated[int, Field(ge=1, le=MAX_SLOTS)] = 1
+    """How many tasks the agent can do at once."""
+
+    @model_validator(mode="after")
+    def _check_slots(self) -> Self:
+        if self.slots > 1 and self.policy.name not in TAKE_SLOTS:
+            raise PydanticCustomError(
+                "slots",
+                f"policy {self.policy.name} follows the paper, where an agent does one task at a"
+                f" time; several slots need one of {', '.join(TAKE_SLOTS)}",
+                {"field": "slots"},
+            )
+        return self
 
 
 class Settings(GroupSettings):
@@ -35,7 +68,7 @@ class Settings(GroupSettings):
 
     @cached_property
     def terms(self) -> Terms:
-        return Terms(self.offers_per_hour, self.cost_per_distance)
+        return Terms(self.offers_per_hour, self.cost_per_distance, self.slots, self.timezone)
 
     @cached_property
     def as_json(self) -> bytes:
@@ -45,4 +78,8 @@ class Settings(GroupSettings):
         """These settings, with the fields that were left out taken from `defaults`."""
         given = {field: getattr(self, field) for field in self.model_fields_set}
         inherited = {field: getattr(defaults, field) for field in GroupSettings.model_fields}
-        return type(self)(**inherited | given)
+        try:
+            return type(self)(**inherited | given)
+        except ValidationError as error:
+            # Each side is valid alone, so this is the one rule that spans two fields.
+            raise RefusalError("slots", error.errors()[0]["msg"]) from None

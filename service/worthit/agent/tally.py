@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from worthit.agent.task import Report, Task
+from worthit.agent.task import Report, Superseded, Task
 
 
 class Tally(Struct, array_like=True):
@@ -17,6 +17,8 @@ class Tally(Struct, array_like=True):
     open_tasks: int = 0
     due: dict[float, int] = {}
     """How many open tasks expire at each time. Expiry times are coarse, so this stays small."""
+    voided: int = 0
+    """A task that is void is in no other count."""
 
     def offered(self, task: Task) -> None:
         self.offers_seen += 1
@@ -30,7 +32,21 @@ class Tally(Struct, array_like=True):
             self._count(task, task.replaced, -1)
         elif task.verdict.accept:
             self._close(task.expires_at)
-        self._count(task, report, +1)
+        if report.ending == "void":
+            self.voided += 1
+            self.offers_seen -= 1
+            self.accepted -= task.verdict.accept
+        else:
+            self._count(task, report, +1)
+
+    def amended(self, task: Task, superseded: Superseded) -> None:
+        if superseded.report is not None:
+            self._count(task, superseded.report, -1)
+        elif superseded.verdict.accept:
+            self._close(superseded.expires_at)
+        self.offers_seen -= 1
+        self.accepted -= superseded.verdict.accept
+        self.offered(task)
 
     def overdue(self, now: float) -> int:
         """The open tasks whose report can no longer come."""
@@ -68,4 +84,6 @@ def busy_s(task: Task, report: Report) -> float:
     """The time that a reported task took."""
     if report.duration_s is not None:
         return report.duration_s
+    if report.took_s is not None:
+        return report.took_s
     return task.offer.duration_s if report.ending == "completed" else 0.0

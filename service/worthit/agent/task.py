@@ -1,12 +1,24 @@
 """The record of one task. It is also the event: an agent advances by applying these."""
 
+from enum import IntEnum
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
-from worthit.learners.base import Offer, Outcome, Receipt, Verdict
+from worthit.learners.base import Offer, Outcome, Place, Receipt, Verdict
 
-Ending = Literal["completed", "skipped", "cancelled"]
+Ending = Literal["completed", "skipped", "cancelled", "void"]
+
+
+class Lesson(IntEnum):
+    """What an offer teaches the learner. The agent's own rules may overrule the policy's answer."""
+
+    REJECTED = 0
+    ACCEPTED = 1
+    FORGONE = 2
+    """A limit ruled it out, so it was an arrival but no opportunity."""
+    NOTHING = 3
+    """It is a repeat, or a lesser offer of a set."""
 
 
 class Report(Struct, array_like=True, gc=False):
@@ -17,10 +29,34 @@ class Report(Struct, array_like=True, gc=False):
     ending: Ending = "completed"
     at: float | None = None
     receipt: Receipt = ()
+    place: Place | None = None
+    took_s: float | None = None
+    """The real time by the clock, where no `duration_s` was reported and `at` can be believed."""
+    cost: float | None = None
+    """What the task's distance cost. None in format 1, whose reports are in no earnings."""
 
     @property
     def outcome(self) -> Outcome:
-        return Outcome(self.reward, self.duration_s)
+        return Outcome(self.reward, self.took_s if self.duration_s is None else self.duration_s)
+
+
+class Superseded(Struct, array_like=True, gc=False):
+    """What an amended offer replaced."""
+
+    offer: Offer
+    verdict: Verdict
+    at: float
+    expires_at: float
+    report: Report | None
+    lesson: Lesson | None
+    observed_as: int
+
+    @classmethod
+    def of(cls, task: "Task") -> "Superseded":
+        return cls(*[getattr(task, name) for name in cls.__struct_fields__])
+
+    def as_task(self, amended: "Task") -> "Task":
+        return structs.replace(amended, **structs.asdict(self))
 
 
 class Task(Struct, array_like=True, gc=False):
@@ -41,8 +77,36 @@ class Task(Struct, array_like=True, gc=False):
     report: Report | None = None
     replaced: Report | None = None
     """The report that `report` amended."""
+    warnings: tuple[str, ...] = ()
+    wait_given: bool = False
+    """Whether the app gave `waited_s` itself."""
+    busy: bool | None = None
+    lesson: Lesson | None = None
+    """None if the verdict is the policy's own, and was observed."""
+    arrival: int = 0
+    """The serial of a repeat's first copy, or of the best offer of a set."""
+    in_set: bool = False
+    observed_as: int = 0
+    """Its place among the offers that the learner has observed."""
+    superseded: Superseded | None = None
 
     @property
     def taken(self) -> bool:
         """Whether the agent took the task. Until it reports, it is believed to follow advice."""
-        return self.verdict.accept if self.report is None else self.report.ending != "skipped"
+        if self.report is None:
+            return self.verdict.accept
+        return self.report.ending in ("completed", "cancelled")
+
+    @property
+    def taught(self) -> Lesson:
+        return Lesson(self.verdict.accept) if self.lesson is None else self.lesson
+
+    @property
+    def stands_for(self) -> int:
+        """The serial under which the account knows this task."""
+        return self.arrival if self.lesson is Lesson.NOTHING else self.serial
+
+    @property
+    def surplus(self) -> float | None:
+        expected = self.verdict.expected_reward
+        return None if expected is None else expected - self.verdict.break_even

@@ -13,7 +13,7 @@ from worthit.api.throttle import Throttle
 Headers = dict[bytes, bytes]
 
 PROBES = frozenset({"/healthz", "/readyz"})
-TASK_PATHS = frozenset({"/propose", "/complete", "/propose/batch", "/complete/batch"})
+TASK_PATHS = frozenset({"/propose", "/choose", "/complete", "/propose/batch", "/complete/batch"})
 AGENT_PATH = re.compile(r"/agents/([^/]+)(?:/history|/outlook)?")
 
 

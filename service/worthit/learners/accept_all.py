@@ -14,6 +14,7 @@ class AcceptAllPolicy(Policy):
 class AcceptAll(Learner[AcceptAllPolicy]):
     policy_type = AcceptAllPolicy
     learns = False
+    prices_slots = True
 
     @property
     def threshold_per_hour(self) -> float:

@@ -17,6 +17,7 @@ class Fixed(Learner[FixedPolicy]):
     policy_type = FixedPolicy
     learns = False
     needs_quote = True
+    prices_slots = True
 
     @property
     def threshold_per_hour(self) -> float:

@@ -19,6 +19,11 @@ class Pace(Struct, array_like=True, gc=False):
             self.waits += 1
             self.idle_s += waited_s
 
+    def retract(self, waited_s: float) -> None:
+        if self.waits:
+            self.waits -= 1
+            self.idle_s = max(self.idle_s - waited_s, 0.0) if self.waits else 0.0
+
     def mean_wait_s(self, next_wait_s: float | None = None) -> float:
         """The mean, with one more wait if given. Infinite while no wait is known."""
         if next_wait_s is not None:

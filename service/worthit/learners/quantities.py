@@ -10,10 +10,20 @@ from pydantic import BaseModel, ConfigDict, Field
 HOUR_S = 3600.0
 LONGEST_S = 1e9
 LARGEST = 1e12
+MAX_FEATURES = 32
+MAX_FEATURE_NAME = 64
+MAX_LABEL = 200
 
 Seconds = Annotated[float, Field(ge=0, le=LONGEST_S)]
 Money = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(ge=0, le=LARGEST)]
+FeatureName = Annotated[str, Field(min_length=1, max_length=MAX_FEATURE_NAME)]
+Label = Annotated[str, Field(max_length=MAX_LABEL)]
+
+
+def as_label(value: str | bool) -> str:
+    """A boolean is one of two labels."""
+    return value if isinstance(value, str) else str(value).lower()
 
 
 class Checked(BaseModel):

@@ -1,12 +1,13 @@
 """What can be asked of one agent. An action may run again, on a fresher copy, before it counts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
 from msgspec import Struct
 
-from worthit.agent.agent import Agent, Limits, check_repeated_offer
+from worthit.agent.agent import Agent, Limits
 from worthit.agent.errors import NotFoundError
+from worthit.agent.retries import check_repeated_offer, check_repeated_set
 from worthit.agent.settings import Settings
 from worthit.agent.task import Report, Task
 from worthit.learners.base import Offer
@@ -21,8 +22,8 @@ ReportStatus = Literal["recorded", "duplicate", "amended"]
 
 class Action(Protocol[T_co]):
     @property
-    def task_id(self) -> str | None:
-        """The task whose record it needs."""
+    def task_ids(self) -> Sequence[str]:
+        """The tasks whose records it needs."""
 
     def group_needed(self, draft: Draft) -> str | None:
         """The group whose record it needs."""
@@ -37,16 +38,28 @@ class Propose(Struct, gc=False):
     at: float | None = None
     group: str | None = None
     dry_run: bool = False
+    amend: bool = False
+    busy: bool | None = None
+
+    @property
+    def task_ids(self) -> Sequence[str]:
+        return (self.task_id,)
 
     def group_needed(self, draft: Draft) -> str | None:
         return self.group if draft.agent is None else None
 
     def run(self, draft: Draft, group: Group, now: float, limits: Limits) -> Task:
-        if (task := draft.task(self.task_id)) is not None:
-            check_repeated_offer(task, self.offer)
-            return task
         agent = draft.agent or _new_agent(Settings(group=self.group), group)
-        task = agent.answer(self.task_id, self.offer, now=now, at=self.at, limits=limits)
+        offer, at, busy = self.offer, self.at, self.busy
+        if (known := draft.task(self.task_id)) is None:
+            task = agent.answer(self.task_id, offer, now=now, at=at, busy=busy, limits=limits)
+        elif not self.amend:
+            check_repeated_offer(known, offer)
+            return known
+        elif amended := agent.amend(known, offer, now=now, at=at, busy=busy, limits=limits):
+            task = amended
+        else:
+            return known
         if not self.dry_run:
             if draft.agent is None:
                 draft.put(agent)
@@ -54,10 +67,43 @@ class Propose(Struct, gc=False):
         return task
 
 
+class Choose(Struct, gc=False):
+    offers: list[tuple[str, Offer]]
+    at: float | None = None
+    group: str | None = None
+    dry_run: bool = False
+    busy: bool | None = None
+
+    @property
+    def task_ids(self) -> Sequence[str]:
+        return [task_id for task_id, _ in self.offers]
+
+    def group_needed(self, draft: Draft) -> str | None:
+        return self.group if draft.agent is None else None
+
+    def run(self, draft: Draft, group: Group, now: float, limits: Limits) -> list[Task]:
+        """The set's records, best first."""
+        if known := [task for task in map(draft.task, self.task_ids) if task is not None]:
+            check_repeated_set(known, self.offers)
+            return sorted(known, key=lambda task: task.serial)
+        agent = draft.agent or _new_agent(Settings(group=self.group), group)
+        tasks = agent.choose(self.offers, now=now, at=self.at, busy=self.busy, limits=limits)
+        if not self.dry_run:
+            if draft.agent is None:
+                draft.put(agent)
+            for task in tasks:
+                draft.apply(task)
+        return tasks
+
+
 class Complete(Struct, gc=False):
     task_id: str
     report: Report
     amend: bool = False
+
+    @property
+    def task_ids(self) -> Sequence[str]:
+        return (self.task_id,)
 
     def group_needed(self, draft: Draft) -> None:
         return None
@@ -79,7 +125,7 @@ class Complete(Struct, gc=False):
 
 class Inspect(Struct, Generic[T]):
     describe: Callable[[Agent, float], T]
-    task_id = None
+    task_ids = ()
 
     def group_needed(self, draft: Draft) -> None:
         return None
@@ -92,7 +138,7 @@ class Configure(Struct, Generic[T]):
     settings: Settings
     reset: bool
     describe: Callable[[Agent, float], T]
-    task_id = None
+    task_ids = ()
 
     def group_needed(self, draft: Draft) -> str | None:
         return self.settings.group

@@ -16,7 +16,8 @@ from functools import lru_cache
 
 from msgspec import DecodeError, Struct, json, msgpack
 
-from worthit.agent.agent import Agent, Life
+from worthit.agent.agent import Agent
+from worthit.agent.life import Life
 from worthit.agent.settings import Settings
 from worthit.agent.task import Task
 from worthit.learners.registry import new_learner

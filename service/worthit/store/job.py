@@ -14,7 +14,7 @@ from worthit.store.draft import Draft
 from worthit.store.groups import NO_GROUP, Group
 
 # Keeps one script short, and within the number of values that Lua can unpack.
-ACTIONS_PER_COMMIT = 200
+TASKS_PER_COMMIT = 200
 
 
 class Waiting(Struct):
@@ -37,7 +37,12 @@ class Job:
         self.conflicts = 0
 
     def take(self) -> None:
-        self.taken = self.queue[:ACTIONS_PER_COMMIT]
+        self.taken, tasks = [], 0
+        for waiting in self.queue:
+            tasks += len(waiting.action.task_ids) or 1
+            if tasks > TASKS_PER_COMMIT:
+                break
+            self.taken.append(waiting)
 
     def groups_needed(self) -> list[str]:
         draft = self.draft
@@ -50,7 +55,7 @@ class Job:
     ) -> tuple[list[str], list[str]]:
         """Run the taken actions on the draft. Returns the task ids for the commit to check."""
         draft = self.draft
-        task_ids = draft.split([w.action.task_id for w in self.taken if w.action.task_id])
+        task_ids = draft.split([each for w in self.taken for each in w.action.task_ids])
         self.results = results = []
         if not draft.is_loaded:
             return task_ids

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from worthit.api.schemas.fields import MAX_FEATURE_NAME, MAX_FEATURES, MAX_LABEL
+from worthit.learners.quantities import MAX_FEATURE_NAME, MAX_FEATURES, MAX_LABEL
 from worthit.learners.quantities import LARGEST
 from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Features

@@ -13,20 +13,25 @@ from worthit.api.access import Caller
 from worthit.api.context import Context, Current
 from worthit.api.problems import FORESEEN, ProblemError
 from worthit.api.routing import errors, new_router
-from worthit.api.schemas.fields import FailedItem
+from worthit.api.schemas.fields import FailedItem, place_of
 from worthit.api.schemas.tasks import (
     Answer,
     Answers,
+    Choice,
     Offer,
+    OfferedTask,
     Offers,
+    OfferSet,
     Receipt,
     Receipts,
     Report,
     Reports,
+    Situation,
     answer_to,
 )
 from worthit.learners import base
-from worthit.store.actions import Action, Complete, Propose, ReportStatus
+from worthit.learners.quantities import as_label
+from worthit.store.actions import Action, Choose, Complete, Propose, ReportStatus
 from worthit.store.errors import UnavailableError
 
 logger = logging.getLogger("worthit")
@@ -43,9 +48,24 @@ async def propose(body: Offer, context: Current) -> Answer:
     return answer_to(await context.store.run(body.agent_id, _proposal(body, context.caller)))
 
 
+@router.post("/choose", responses=errors(409, 429))
+async def choose(body: OfferSet, context: Current) -> Choice:
+    """Ask which of several offers that came together to take, if any."""
+    caller = context.caller
+    caller.check_agent(body.agent_id)
+    _charge(len(body.offers), context)
+    offers = [(each.task_id or _new_id(), _offer(each, body)) for each in body.offers]
+    action = Choose(offers, body.at, caller.group_for(body.group), body.dry_run, body.busy)
+    ranked = {each.id: each for each in await context.store.run(body.agent_id, action)}
+    return {
+        "chosen": [each.id for each in ranked.values() if each.verdict.accept],
+        "answers": [answer_to(ranked[task_id]) for task_id, _ in offers],
+    }
+
+
 @router.post("/complete", responses=errors(404, 409, 429))
 async def complete(body: Report, context: Current) -> Receipt:
-    """Report what a task paid, or that it was skipped or cancelled."""
+    """Report what a task paid, or that it was skipped, cancelled or a mistake."""
     try:
         result = await context.store.run(body.agent_id, _completion(body, context.caller))
     except (NotFoundError, ConflictError) as refusal:
@@ -81,15 +101,38 @@ async def complete_batch(body: Reports, context: Current) -> Receipts:
 
 def _proposal(body: Offer, caller: Caller) -> Propose:
     caller.check_agent(body.agent_id)
-    known = {name: value for name, value in (body.features or {}).items() if value is not None}
-    offer = base.Offer(body.duration_s, body.quote, body.distance, known or None, body.waited_s)
-    task_id = body.task_id or secrets.token_hex(12)
-    return Propose(task_id, offer, body.at, caller.group_for(body.group), body.dry_run)
+    task_id, group = body.task_id or _new_id(), caller.group_for(body.group)
+    return Propose(task_id, _offer(body, body), body.at, group, body.dry_run, body.amend, body.busy)
+
+
+def _offer(offered: OfferedTask, situation: Situation) -> base.Offer:
+    features = offered.features and {
+        name: value if isinstance(value, float) else as_label(value)
+        for name, value in offered.features.items()
+        if value is not None
+    }
+    return base.Offer(
+        offered.duration_s,
+        offered.quote,
+        offered.distance,
+        features or None,
+        situation.waited_s,
+        place=place_of(situation.place),
+        destination=place_of(offered.destination),
+        shift_ends_at=situation.shift_ends_at,
+        free_slots=situation.free_slots,
+    )
+
+
+def _new_id() -> str:
+    return secrets.token_hex(12)
 
 
 def _completion(body: Report, caller: Caller) -> Complete:
     caller.check_agent(body.agent_id)
-    report = task.Report(body.reward or 0.0, body.duration_s, body.outcome, body.at)
+    report = task.Report(
+        body.reward or 0.0, body.duration_s, body.outcome, body.at, place=place_of(body.place)
+    )
     return Complete(body.task_id, report, body.amend)
 
 
@@ -105,12 +148,16 @@ def _count_refusal(error: Exception, context: Context) -> None:
         context.metrics.reports["unknown" if isinstance(error, NotFoundError) else "conflict"].inc()
 
 
+def _charge(items: int, context: Context) -> None:
+    if (agent_id := context.caller.agent_id) is not None:
+        context.guard.throttle.charge(agent_id, items, time.monotonic())
+
+
 async def _run_all(
     items: Sequence[Item], action_for: Callable[[Item, Caller], Action[T]], context: Context
 ) -> list[T | Exception]:
     caller, committer = context.caller, context.store.committer
-    if caller.agent_id is not None:
-        context.guard.throttle.charge(caller.agent_id, len(items), time.monotonic())
+    _charge(len(items), context)
     committer.admit(len(items))
     under_way: list[asyncio.Future[T | Exception] | Exception] = []
     for item in items:

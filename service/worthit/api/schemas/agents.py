@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
-from worthit.api.schemas.fields import TimeText, time_text
+from worthit.api.schemas.fields import TimeText, Warnings, time_text
 from worthit.store.codec import Summary
 
 
@@ -37,8 +37,14 @@ class AgentState(TypedDict):
     cancelled: int
     open_tasks: int
     missing: Annotated[int, Field(description="Accepted tasks whose report never came.")]
+    voided: Annotated[int, Field(description="Tasks taken back. They are in no other count.")]
     total_reward: float
     busy_s: float
+    earned_per_hour: Annotated[
+        float | None, Field(description="Reported pay after costs, over time on duty.")
+    ]
+    free_slots: Annotated[int, Field(description="As of the latest offer or report.")]
+    warnings: Warnings
     pay_curve: list[PayBand]
     learner: Annotated[
         dict[str, Any], Field(description="The policy's own view. Its keys may change.")
@@ -85,8 +91,12 @@ def state_of(agent_id: str, agent: Agent, now: float) -> AgentState:
         "cancelled": tally.cancelled,
         "open_tasks": tally.open_tasks - overdue,
         "missing": tally.missing + overdue,
+        "voided": tally.voided,
         "total_reward": tally.total_reward,
         "busy_s": tally.busy_s,
+        "earned_per_hour": agent.earned_per_hour,
+        "free_slots": agent.free_slots,
+        "warnings": agent.warnings,
         "pay_curve": [cast(PayBand, structs.asdict(band)) for band in learner.pay_curve()],
         "learner": learner.view(),
     }

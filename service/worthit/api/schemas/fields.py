@@ -1,12 +1,13 @@
 """Types that several bodies share."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     Field,
+    GetCoreSchemaHandler,
     GetPydanticSchema,
     PlainValidator,
     ValidationError,
@@ -16,15 +17,15 @@ from pydantic import (
 from pydantic_core import core_schema
 from typing_extensions import TypedDict
 
+from worthit.agent.places import cell_of, centre_of
+from worthit.agent.warnings import WarningCode
 from worthit.api.problems import Problem
-from worthit.learners.quantities import LARGEST
+from worthit.learners import base
+from worthit.learners.quantities import LARGEST, MAX_FEATURES, MAX_LABEL, Checked, FeatureName
 
 T = TypeVar("T")
 
 MAX_BATCH_ITEMS = 1000
-MAX_FEATURES = 32
-MAX_FEATURE_NAME = 64
-MAX_LABEL = 200
 
 RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)", re.IGNORECASE)
 YEARS = range(1900, 2200)
@@ -46,25 +47,70 @@ def time_text(unix_time: float) -> str:
 
 UnixTime = Annotated[float, PlainValidator(_unix_time), DATE_TIME]
 TimeText = Annotated[str, DATE_TIME]
+Warnings = Annotated[
+    Sequence[str],
+    Field(description=f"What looks wrong in the agent's calls: {', '.join(WarningCode)}."),
+]
 
 _NUMBER_OR_LABEL = core_schema.union_schema(
     [
         core_schema.float_schema(ge=-LARGEST, le=LARGEST, allow_inf_nan=False, strict=True),
         core_schema.str_schema(max_length=MAX_LABEL, strict=True),
+        core_schema.bool_schema(strict=True),
     ],
     custom_error_type="feature",
     custom_error_message=(
-        f"should be a number within ±1e12, or a label of at most {MAX_LABEL} characters;"
-        ' send true and false as labels, such as "yes" and "no"'
+        f"should be a number within ±1e12, a boolean, or a label of at most {MAX_LABEL} characters"
     ),
 )
 Features = Annotated[
     dict[
-        Annotated[str, Field(min_length=1, max_length=MAX_FEATURE_NAME)],
-        Annotated[float | str, GetPydanticSchema(lambda *_: _NUMBER_OR_LABEL)] | None,
+        FeatureName,
+        Annotated[float | str | bool, GetPydanticSchema(lambda *_: _NUMBER_OR_LABEL)] | None,
     ],
     Field(max_length=MAX_FEATURES),
 ]
+
+
+class Point(Checked):
+    """Only its cell of the H3 grid is kept, which is about a kilometre across."""
+
+    lat: Annotated[float, Field(ge=-90, le=90)]
+    lon: Annotated[float, Field(ge=-180, le=180)]
+
+
+class Centre(TypedDict):
+    """The centre of the cell that a point fell in."""
+
+    lat: float
+    lon: float
+
+
+def _one_error(source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+    return core_schema.custom_error_schema(
+        handler(source),
+        "place",
+        custom_error_message=(
+            f"should be a label of 1 to {MAX_LABEL} characters, or a point such as"
+            ' {"lat": 41.88, "lon": -87.63}'
+        ),
+    )
+
+
+Place = Annotated[
+    Annotated[str, Field(min_length=1, max_length=MAX_LABEL)] | Point, GetPydanticSchema(_one_error)
+]
+
+
+def place_of(given: str | Point | None) -> base.Place | None:
+    return given if given is None or isinstance(given, str) else cell_of(given.lat, given.lon)
+
+
+def place_text(place: base.Place | None) -> str | Centre | None:
+    if not isinstance(place, int):
+        return place
+    lat, lon = centre_of(place)
+    return {"lat": lat, "lon": lon}
 
 
 def _keep_error(item: object, validate: Callable[[object], Any]) -> Any:

@@ -5,10 +5,10 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from worthit.agent.task import Ending, Task
-from worthit.api.schemas.fields import TimeText, time_text
+from worthit.api.schemas.fields import Centre, TimeText, place_text, time_text
 from worthit.api.schemas.tasks import Answer, answer_to
 
-Status = Literal["rejected", "open", "missing", "completed", "skipped", "cancelled"]
+Status = Literal["rejected", "open", "missing", "completed", "skipped", "cancelled", "void"]
 
 
 class PastReport(TypedDict):
@@ -16,6 +16,7 @@ class PastReport(TypedDict):
     duration_s: float | None
     outcome: Ending
     at: TimeText
+    place: str | Centre | None
     amended: bool
 
 
@@ -28,6 +29,11 @@ class PastTask(Answer):
     distance: float | None
     features: dict[str, float | str] | None
     waited_s: float | None
+    place: str | Centre | None
+    destination: str | Centre | None
+    shift_ends_at: TimeText | None
+    busy: bool | None
+    free_slots: int | None
     status: Status
     report: PastReport | None
 
@@ -47,6 +53,11 @@ def past_task(task: Task, now: float) -> PastTask:
         "distance": offer.distance,
         "features": offer.features,
         "waited_s": offer.waited_s,
+        "place": place_text(offer.place),
+        "destination": place_text(offer.destination),
+        "shift_ends_at": None if offer.shift_ends_at is None else time_text(offer.shift_ends_at),
+        "busy": task.busy,
+        "free_slots": offer.free_slots,
         "status": _status(task, now),
         "report": _past_report(task),
     }
@@ -68,5 +79,6 @@ def _past_report(task: Task) -> PastReport | None:
         "duration_s": report.duration_s,
         "outcome": report.ending,
         "at": time_text(task.changed_at if report.at is None else report.at),
+        "place": place_text(report.place),
         "amended": task.replaced is not None,
     }

@@ -6,24 +6,28 @@ from pydantic import ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 from typing_extensions import TypedDict
 
-from worthit.agent.settings import Id
+from worthit.agent.sets import MAX_SET_SIZE
+from worthit.agent.settings import MAX_SLOTS, Id
 from worthit.agent.task import Ending, Task
-from worthit.api.schemas.fields import FailedItem, Features, Items, UnixTime
+from worthit.api.schemas.fields import FailedItem, Features, Items, Place, UnixTime, Warnings
 from worthit.learners.base import Reason
 from worthit.learners.quantities import Checked, Money, NonNegative, Seconds
 from worthit.store.actions import ReportStatus
 
 AN_OFFER = {"agent_id": "driver-7", "task_id": "ride-1", "duration_s": 900, "quote": 9.5}
 A_REPORT = {"agent_id": "driver-7", "task_id": "ride-1", "reward": 11.0}
+A_SET = {
+    "agent_id": "driver-7",
+    "offers": [
+        {"task_id": "ride-2", "duration_s": 900, "quote": 9.5},
+        {"task_id": "ride-3", "duration_s": 1500, "quote": 21.0},
+    ],
+}
 
 
-class Offer(Checked):
-    """A task on offer. Leave out what is not known: absent is not zero."""
+class OfferedTask(Checked):
+    """A task's own fields. Leave out what is not known: absent is not zero."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [AN_OFFER]})  # type: ignore[list-item]
-
-    agent_id: Id
-    """An unknown agent is created, with its group's settings or the defaults."""
     duration_s: Seconds
     """The whole time that the task is expected to take."""
     task_id: Id | None = None
@@ -33,15 +37,62 @@ class Offer(Checked):
     distance: NonNegative | None = None
     """In any unit, always the same."""
     features: Features | None = None
-    """Whatever else is known, as numbers and labels."""
+    """Whatever else is known, as numbers, labels and booleans."""
+    destination: Place | None = None
+    """Where the task would leave the agent."""
+
+
+class Situation(Checked):
+    """Who is asked, when and where."""
+
+    agent_id: Id
+    """An unknown agent is created, with its group's settings or the defaults."""
     waited_s: Seconds | None = None
     """The idle time before this offer. When absent, it is derived from `at` or the clock."""
     at: UnixTime | None = None
     """When the offer came."""
+    place: Place | None = None
+    """Where the agent is."""
+    busy: bool | None = None
+    """Whether the agent is on a task now. When absent, that is worked out from its reports."""
+    free_slots: Annotated[int, Field(ge=0, le=MAX_SLOTS)] | None = None
+    """How many of its slots are free now. When absent, that is worked out too."""
+    shift_ends_at: UnixTime | None = None
+    """When the agent must be free."""
     group: Id | None = None
     """The zone or fleet that a new agent starts from. An existing agent keeps its own."""
     dry_run: bool = False
     """Answer, but store and learn nothing."""
+
+
+class Offer(OfferedTask, Situation):
+    """A task on offer. Leave out what is not known: absent is not zero."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [AN_OFFER]})  # type: ignore[list-item]
+
+    amend: bool = False
+    """Replace the offer that this `task_id` stood for, as when its pay is raised."""
+
+    @model_validator(mode="after")
+    def _check_amend(self) -> Self:
+        if self.amend and self.task_id is None:
+            raise PydanticCustomError("task_id", "required with amend", {"field": "task_id"})
+        return self
+
+
+class OfferSet(Situation):
+    """Offers that came together."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [A_SET]})  # type: ignore[list-item]
+
+    offers: Annotated[list[OfferedTask], Field(min_length=1, max_length=MAX_SET_SIZE)]
+
+    @model_validator(mode="after")
+    def _check_ids(self) -> Self:
+        ids = [offer.task_id for offer in self.offers if offer.task_id is not None]
+        if len(set(ids)) < len(ids):
+            raise PydanticCustomError("offers", "two have the same task_id", {"field": "offers"})
+        return self
 
 
 class Report(Checked):
@@ -52,13 +103,18 @@ class Report(Checked):
     agent_id: Id
     task_id: Id
     reward: Money | None = None
-    """What the task paid, before `cost_per_distance`. Required unless skipped or cancelled."""
+    """What the task paid, before `cost_per_distance`. Required if it was completed."""
     duration_s: Seconds | None = None
     """How long it really took."""
     at: UnixTime | None = None
     """When it ended."""
     outcome: Ending = "completed"
-    """A skipped or cancelled task frees the agent, and is no sample of what such tasks pay."""
+    """A skipped or cancelled task frees the agent, and is no sample of what such tasks pay.
+
+    `void` says that the offer was a mistake, and takes back all that it taught and counted.
+    """
+    place: Place | None = None
+    """Where it really ended."""
     amend: bool = False
     """Replace an earlier report, as for a late tip."""
 
@@ -82,6 +138,21 @@ class Answer(TypedDict):
     break_even: Annotated[float, Field(description="The least pay that makes this task worth it.")]
     offers_seen: int
     policy: str
+    surplus: Annotated[float | None, Field(description="`expected_reward` less `break_even`.")]
+    destination_value: Annotated[
+        float | None,
+        Field(description="What ending up there is worth. It is already taken off `break_even`."),
+    ]
+    warnings: Warnings
+
+
+class Choice(TypedDict):
+    """The advice on a set of offers."""
+
+    chosen: Annotated[
+        list[str], Field(description="Task ids, best first, at most one for each free slot.")
+    ]
+    answers: Annotated[list[Answer], Field(description="In the order of the offers.")]
 
 
 class Receipt(TypedDict):
@@ -119,4 +190,7 @@ def answer_to(task: Task) -> Answer:
         "break_even": verdict.break_even,
         "offers_seen": task.offers_seen,
         "policy": task.policy,
+        "surplus": task.surplus,
+        "destination_value": verdict.destination_value,
+        "warnings": task.warnings,
     }

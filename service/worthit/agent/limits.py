@@ -1,0 +1,65 @@
+"""The offers that an agent never takes, whatever they are worth."""
+
+from functools import cached_property
+from typing import Annotated
+
+from pydantic import Field
+
+from worthit.learners.base import Offer
+from worthit.learners.quantities import (
+    MAX_FEATURES,
+    Checked,
+    FeatureName,
+    Label,
+    Money,
+    NonNegative,
+    Seconds,
+    as_label,
+)
+
+MAX_AVOIDED_LABELS = 200
+# 0.1 · 3 is more than 0.3 in binary, and a quote that just meets its limit must pass.
+ROUNDING = 1e-12
+
+Labels = Annotated[list[Label | bool], Field(max_length=MAX_AVOIDED_LABELS)]
+
+
+class OfferLimits(Checked):
+    """Hard limits. One that needs a field which an offer lacks lets that offer pass."""
+
+    min_reward: Money | None = None
+    """The least quote to take."""
+    min_reward_per_distance: NonNegative | None = None
+    """The least quote for each unit of distance."""
+    max_duration_s: Seconds | None = None
+    max_distance: NonNegative | None = None
+    avoid: Annotated[dict[FeatureName, Labels], Field(max_length=MAX_FEATURES + 1)] | None = None
+    """Labels never to take, by the name of their feature, or under `destination`."""
+
+    def rule_out(self, offer: Offer) -> bool:
+        return (
+            _exceeds(offer.duration_s, self.max_duration_s)
+            or _exceeds(offer.distance, self.max_distance)
+            or _exceeds(self.min_reward, offer.quote)
+            or _exceeds(self._least_for_distance(offer.distance), offer.quote)
+            or self._avoids(offer)
+        )
+
+    @cached_property
+    def _avoided(self) -> frozenset[tuple[str, str]]:
+        by_name = (self.avoid or {}).items()
+        return frozenset((name, as_label(label)) for name, labels in by_name for label in labels)
+
+    def _least_for_distance(self, distance: float | None) -> float | None:
+        if distance is None or self.min_reward_per_distance is None:
+            return None
+        return self.min_reward_per_distance * distance * (1 - ROUNDING)
+
+    def _avoids(self, offer: Offer) -> bool:
+        if ("destination", offer.destination) in self._avoided:
+            return True
+        return offer.features is not None and not self._avoided.isdisjoint(offer.features.items())
+
+
+def _exceeds(value: float | None, limit: float | None) -> bool:
+    return value is not None and limit is not None and value > limit

@@ -1,0 +1,66 @@
+"""Tells a call that is sent again from one that corrects, or contradicts, the first."""
+
+from collections.abc import Sequence
+
+from msgspec import structs
+
+from worthit.agent.errors import ConflictError
+from worthit.agent.task import Report, Task
+from worthit.learners.base import Offer
+
+AMENDABLE = ("duration_s", "quote", "distance", "features", "place", "destination", "shift_ends_at")
+
+
+def check_repeated_offer(task: Task, offer: Offer) -> None:
+    """Without `amend`, a task id may come again only with the offer that it stands for."""
+    for name in ("duration_s", "quote"):
+        first = getattr(task.offer, name)
+        if getattr(offer, name) != first:
+            was = f"no {name}" if first is None else f"{name} {first}"
+            raise ConflictError(
+                name, f"this task_id was proposed with {was}; to replace that, send amend: true"
+            )
+
+
+def check_repeated_set(tasks: Sequence[Task], offers: Sequence[tuple[str, Offer]]) -> None:
+    """`tasks` are the records that some of these ids have already."""
+    first, by_id = tasks[0], dict(offers)
+    if len(tasks) < len(offers) or any(not t.in_set or t.arrival != first.arrival for t in tasks):
+        raise ConflictError(
+            "offers", f"task_id {first.id!r} was proposed before, but not in this set"
+        )
+    for task in tasks:
+        check_repeated_offer(task, by_id[task.id])
+
+
+def changes_offer(task: Task, offer: Offer) -> bool:
+    return any(getattr(task.offer, name) != getattr(offer, name) for name in AMENDABLE)
+
+
+def amendment(first: Report, second: Report, *, allowed: bool) -> Report | None:
+    """The report that replaces `first`, or None if `second` only repeats it."""
+    report = structs.replace(second)
+    if second.ending == first.ending:
+        # An amendment comes long after the task, so its time is not the task's end.
+        report.took_s = first.took_s
+        if second.duration_s is None:
+            report.duration_s = first.duration_s
+        if second.place is None:
+            report.place = first.place
+    differing = _first_difference(first, report)
+    if differing is None:
+        return None
+    if first.ending == "void":
+        raise ConflictError("outcome", "the task is void; propose it again under a new task_id")
+    if not allowed and second.ending != "void":
+        raise ConflictError(differing, "the task was reported with another value; send amend: true")
+    return report
+
+
+def _first_difference(first: Report, second: Report) -> str | None:
+    if first.ending != second.ending:
+        return "outcome"
+    differing = (
+        n for n in ("reward", "duration_s", "place") if getattr(first, n) != getattr(second, n)
+    )
+    return next(differing, None)

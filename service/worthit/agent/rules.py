@@ -1,0 +1,66 @@
+"""The agent's own rules, which hold under every policy and may overrule it.
+
+From the strongest: a limit, a lack of slots, the end of the shift, and the acceptance floor.
+"""
+
+from typing import Any
+
+from msgspec import structs
+
+from worthit.agent.account.repeats import Repeats
+from worthit.agent.floor import Floor
+from worthit.agent.limits import OfferLimits
+from worthit.agent.task import Lesson, Task
+from worthit.learners.base import Learner, Offer, Reason, UnplaceableOfferError, Verdict
+from worthit.learners.quantities import HOUR_S
+
+FIRM = frozenset({Reason.LIMIT, Reason.NO_FREE_SLOT, Reason.PAST_SHIFT_END})
+"""Rejections that neither the floor nor a choice among offers can change."""
+
+
+def judge(
+    offer: Offer, learner: Learner[Any], limits: OfferLimits | None, starts_at: float, is_full: bool
+) -> tuple[Verdict, Lesson | None]:
+    """The answer, and what the offer teaches if that is not the policy's own answer."""
+    if limits is not None and limits.rule_out(offer):
+        return _beyond_a_limit(offer, learner), Lesson.FORGONE
+    verdict = learner.decide(offer)
+    if is_full:
+        return rejected(verdict, Reason.NO_FREE_SLOT), Lesson(verdict.accept)
+    if offer.shift_ends_at is not None:
+        time_s = offer.duration_s if verdict.time_s is None else verdict.time_s
+        if starts_at + time_s > offer.shift_ends_at:
+            return rejected(verdict, Reason.PAST_SHIFT_END), Lesson(verdict.accept)
+    return verdict, None
+
+
+def spot_repeat(task: Task, repeats: Repeats) -> None:
+    """A repeat teaches nothing, and keeps an acceptance that its first copy got by exception."""
+    card = repeats.first_copy(task.offer, task.at, task.on_server_clock)
+    if card is None:
+        return
+    task.arrival, task.lesson = card.serial, Lesson.NOTHING
+    verdict = task.verdict
+    if card.exception and not verdict.accept and verdict.reason not in FIRM:
+        task.verdict = structs.replace(verdict, accept=True, reason=card.exception)
+
+
+def hold_floor(task: Task, floor: Floor, min_accept_rate: float) -> None:
+    if task.verdict.accept or task.lesson is not None or task.busy:
+        return
+    task.verdict = floor.review(task.verdict, min_accept_rate)
+    if task.verdict.accept:
+        task.lesson = Lesson.REJECTED
+
+
+def rejected(verdict: Verdict, reason: Reason) -> Verdict:
+    return structs.replace(verdict, accept=False, reason=reason)
+
+
+def _beyond_a_limit(offer: Offer, learner: Learner[Any]) -> Verdict:
+    try:
+        return rejected(learner.decide(offer), Reason.LIMIT)
+    except UnplaceableOfferError:
+        # The policy need not be able to judge what is never taken.
+        threshold = learner.threshold_per_hour
+        return Verdict(False, Reason.LIMIT, threshold, None, threshold * offer.duration_s / HOUR_S)
