@@ -17,6 +17,7 @@ OFFER = {"agent_id": "mine", "task_id": "ride", "duration_s": 60}
 REPORT = {"agent_id": "mine", "task_id": "ride", "reward": 5}
 BODIES = {
     "/propose": OFFER,
+    "/choose": {"agent_id": "mine", "offers": [{"duration_s": 60}]},
     "/complete": REPORT,
     "/propose/batch": {"items": [OFFER]},
     "/complete/batch": {"items": [REPORT]},

@@ -70,7 +70,7 @@ def test_an_unknown_field_is_refused_by_name(http, path):
         ("at", "0001-01-01T00:00:00+23:00", "at"),
         ("at", 1_700_000_000, "at"),
         ("features", {"surge": float("nan")}, "features.surge"),
-        ("features", {"surge": True}, "features.surge"),
+        ("features", {"surge": [1]}, "features.surge"),
         ("features", {"zone": {"deep": 1}}, "features.zone"),
         ("features", {"zone": "x" * 201}, "features.zone"),
         ("features", {str(n): n for n in range(33)}, "features"),

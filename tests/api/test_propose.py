@@ -20,6 +20,9 @@ def test_an_answer_gives_its_grounds(http, client, agent_id):
         "break_even": 7.5,
         "offers_seen": 1,
         "policy": "fixed",
+        "surplus": -0.5,
+        "destination_value": None,
+        "warnings": [],
     }
 
 

@@ -1,4 +1,4 @@
-"""Notices pay or durations that jump to another scale, as cents for dollars or minutes for seconds."""
+"""Notices values that jump to another scale, as cents for dollars or minutes for seconds."""
 
 import math
 

@@ -173,6 +173,7 @@ class Learner(ABC, Generic[PolicyT]):
 
     def retract_wait(self, waited_s: float, offers_since: int) -> None:
         """Take back the wait before an offer that was voided."""
+        self.pace.retract(waited_s)
 
     def realize(self, uptake: float) -> None:
         """Take in how many tasks the agent really does, for each one advised while it is free.

@@ -41,6 +41,7 @@ class Summary(Struct, gc=False):
     completed: int
     total_reward: float
     updated_at: float
+    warnings: tuple[str, ...] = ()
 
 
 class _Snapshot(Struct, array_like=True):
@@ -127,6 +128,7 @@ def summarize(agent: Agent, now: float) -> Summary:
         tally.completed,
         tally.total_reward,
         now,
+        agent.warnings,
     )
 
 

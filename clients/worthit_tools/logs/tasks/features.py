@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from worthit.learners.quantities import MAX_FEATURE_NAME, MAX_FEATURES, MAX_LABEL
-from worthit.learners.quantities import LARGEST
+from worthit.learners.quantities import LARGEST, MAX_FEATURE_NAME, MAX_FEATURES, MAX_LABEL
 from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Features
 from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_numbers

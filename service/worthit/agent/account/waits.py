@@ -71,7 +71,7 @@ class Waits(Struct, array_like=True):
         return waited_s or 0.0
 
     def worked(self, serial: int, span: Span, *, queues_trips: bool) -> None:
-        """Take in work that is confirmed. What was advised before or during it was not done then."""
+        """Take in confirmed work. What was advised before or during it was not done then."""
         if self.done is None or span.end >= self.done.end:
             self.done = span
         ends, last = self.task_ends, self.last_offer_at

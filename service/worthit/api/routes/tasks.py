@@ -106,9 +106,9 @@ def _proposal(body: Offer, caller: Caller) -> Propose:
 
 
 def _offer(offered: OfferedTask, situation: Situation) -> base.Offer:
-    features = offered.features and {
+    features = {
         name: value if isinstance(value, float) else as_label(value)
-        for name, value in offered.features.items()
+        for name, value in (offered.features or {}).items()
         if value is not None
     }
     return base.Offer(

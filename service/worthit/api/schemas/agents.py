@@ -62,6 +62,7 @@ class AgentSummary(TypedDict):
     completed: int
     total_reward: float
     updated_at: TimeText
+    warnings: Warnings
 
 
 class UnreadableAgent(TypedDict):

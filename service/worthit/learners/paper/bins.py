@@ -67,9 +67,17 @@ class Bins:
             bin_.ruled_out = True
             self._reappraise(bin_)
 
+    def retract_offer(self, duration_s: float) -> None:
+        """Bins may have been ruled out on its evidence, so each gets a new hearing."""
+        self.by_duration[duration_s].offers -= 1
+        for bin_ in self.by_duration.values():
+            bin_.ruled_out = False
+            bin_.appraise()
+        self._split_at(0.0)
+
     def count_report(self, duration_s: float, reward: float, times: int) -> None:
         """Add a report to its bin, or with `times` = −1 take it back."""
-        bin_ = self.by_duration[duration_s]
+        bin_ = self.by_duration.get(duration_s) or self._open(duration_s)
         bin_.reports += times
         bin_.total_reward += times * int(reward * UNIT)
         self._reappraise(bin_)

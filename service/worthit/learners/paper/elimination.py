@@ -1,11 +1,22 @@
 """The rule of Algorithm 2: take a task while its bin's best case beats the threshold's worst."""
 
 from abc import abstractmethod
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from msgspec import Struct
 
-from worthit.learners.base import Learner, Offer, Outcome, PayBand, Reason, Receipt, Terms, Verdict
+from worthit.learners.base import (
+    Learner,
+    Offer,
+    Outcome,
+    PayBand,
+    Reason,
+    Receipt,
+    Terms,
+    UnplaceableOfferError,
+    Verdict,
+)
 from worthit.learners.pace import Pace
 from worthit.learners.paper.assumptions import HiddenPayPolicy
 from worthit.learners.paper.bins import Bin, Bins, StoredBins
@@ -74,12 +85,22 @@ class Elimination(Learner[PolicyT]):
         self.bins.count_offer(self.place(offer.duration_s), rule_out=not accepted)
         self.offers += 1
 
+    def forgo(self, offer: Offer) -> None:
+        """In the paper's terms it is an offer that pays nothing."""
+        self.pace.observe(offer.waited_s)
+        self.offers += 1
+
+    def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
+        self.offers -= 1
+        if verdict.reason is not Reason.LIMIT:
+            self.bins.retract_offer(self.place(offer.duration_s))
+
     def learn(self, offer: Offer, outcome: Outcome) -> Receipt:
-        self.bins.count_report(self.place(offer.duration_s), outcome.reward - self.cost(offer), +1)
+        self._count_report(offer, outcome, +1)
         return ()
 
     def unlearn(self, offer: Offer, outcome: Outcome, receipt: Receipt) -> None:
-        self.bins.count_report(self.place(offer.duration_s), outcome.reward - self.cost(offer), -1)
+        self._count_report(offer, outcome, -1)
 
     def view(self) -> dict[str, Any]:
         return {
@@ -100,6 +121,12 @@ class Elimination(Learner[PolicyT]):
 
     def pay_curve(self) -> list[PayBand]:
         return [self._band(bin_) for bin_ in self._by_rising_duration() if bin_.reports]
+
+    def _count_report(self, offer: Offer, outcome: Outcome, times: int) -> None:
+        # A lesser offer of a set has opened no bin, and by now there may be no room for one.
+        with suppress(UnplaceableOfferError):
+            reward = outcome.reward - self.cost(offer)
+            self.bins.count_report(self.place(offer.duration_s), reward, times)
 
     def _lower_threshold(self, rate: float | None) -> float:
         """ĉ⁻ (eq. 4.5)."""

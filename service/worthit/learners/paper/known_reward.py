@@ -85,6 +85,17 @@ class KnownReward(Learner[KnownRewardPolicy]):
         if len(index) > MAX_ENTRIES:
             index.thin()
 
+    def forgo(self, offer: Offer) -> None:
+        """In the paper's terms it is an offer that pays nothing."""
+        self.pace.observe(offer.waited_s)
+        self.offers += 1
+
+    def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
+        self.offers -= 1
+        if verdict.reason is not Reason.LIMIT:
+            reward = self.required_quote(offer) - self.cost(offer)
+            self.index.remove(reward, offer.duration_s / HOUR_S)
+
     def confidence_radius(self) -> float | None:
         """How far c* may lie from cₙ (Proposition 3.1, δ = 1/n²), if the bounds are given."""
         low, high, rate = self.policy.min_reward, self.policy.max_reward, self.offers_per_hour

@@ -35,10 +35,10 @@ class Ladder:
         """The share of the offers on open rungs whose pay is known."""
         return self._open_reports / self._open_offers if self._open_offers else 0.0
 
-    def count_offer(self, rung: int) -> None:
-        self._offers[rung] += 1
+    def count_offer(self, rung: int, times: int = 1) -> None:
+        self._offers[rung] += times
         if rung < self.open_rungs:
-            self._open_offers += 1
+            self._open_offers += times
 
     def count_report(self, rung: int, reward: float, hours: float, times: int) -> None:
         """Add a report to its rung, or with `times` = −1 take it back."""

@@ -67,6 +67,21 @@ class Monotone(Learner[MonotonePolicy]):
         if not accepted:
             self._tighten()
 
+    def forgo(self, offer: Offer) -> None:
+        """In the paper's terms it is an offer that pays nothing."""
+        self.pace.observe(offer.waited_s)
+        self.offers += 1
+
+    def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
+        self.offers -= 1
+        if verdict.reason is not Reason.LIMIT:
+            self.ladder.count_offer(self._rung(offer), -1)
+        self._tighten(move_cut_off=False)
+
+    def retract_wait(self, waited_s: float, offers_since: int) -> None:
+        self.pace.retract(waited_s)
+        self._tighten(move_cut_off=False)
+
     def learn(self, offer: Offer, outcome: Outcome) -> Receipt:
         self._count_report(offer, outcome, +1)
         self._tighten()

@@ -14,6 +14,7 @@ MAX_ENTRIES = 2048
 # Thinning leaves each side of the cursor this many exact entries, and this many merged ones.
 NEAR_ENTRIES = 256
 FAR_ENTRIES = 256
+ROUNDING = 1e-9
 
 
 class StoredIndex(Struct, array_like=True):
@@ -75,6 +76,28 @@ class ProfitabilityIndex:
         else:
             self._reward -= int(known[0] * UNIT)
             self._hours -= int(known[1] * UNIT)
+
+    def remove(self, reward: float, hours: float) -> None:
+        """Take back an offer, from its own entry or the one it was merged into. Costs O(n)."""
+        rate, entries = pay_per_hour(reward, hours), self._entries
+        if rate <= 0:
+            return
+        large_enough = [
+            key
+            for key, (its_reward, its_hours) in entries.items()
+            if its_reward >= reward * (1 - ROUNDING) and its_hours >= hours * (1 - ROUNDING)
+        ]
+        if not large_enough:
+            return
+        key = min(large_enough, key=lambda key: 0.0 if key == rate else abs(key - rate))
+        its_reward, its_hours = entries.pop(key)
+        if its_reward - reward > ROUNDING * its_reward:
+            rest = its_reward - reward, max(its_hours - hours, 0.0)
+            key = key if key == rate else pay_per_hour(*rest)
+            known = entries.get(key, (0.0, 0.0))
+            entries[key] = known[0] + rest[0], known[1] + rest[1]
+        floor = self._floor
+        self._fill(entries, [r for r in entries if r <= floor], [r for r in entries if r > floor])
 
     def root(self, idle_h: float, reward: float = 0.0, hours: float = 0.0) -> float:
         """The root, with one more task counted as above it if given. Changes nothing."""
