@@ -1,5 +1,7 @@
 """Moves every agent and group between a live service and an export file."""
 
+import json
+import secrets
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -9,7 +11,8 @@ from worthit_client import Client, WorthitError
 from worthit_tools.export_file import Record, read_export, write_export
 
 RECORDS_PER_REQUEST = 100
-BYTES_PER_REQUEST = 4 * 2**20
+# Under the 1 MiB that nginx takes by default, with room for a piece's other fields.
+BYTES_PER_REQUEST = 896 * 2**10
 
 
 @dataclass
@@ -53,7 +56,11 @@ def import_from(
                 yield number, record
 
     for batch in _batches(readable_lines()):
-        results = client.import_records([record for _, record in batch], overwrite=overwrite)
+        records = [record for _, record in batch]
+        if _size(records[0]) > BYTES_PER_REQUEST and isinstance(records[0].get("state"), str):
+            results = [_import_in_pieces(records[0], client, overwrite)]
+        else:
+            results = client.import_records(records, overwrite=overwrite)
         for (number, record), result in zip(batch, results, strict=True):
             if isinstance(result, WorthitError):
                 transfer.problems.append(f"line {number}, {_named(record)}: {result}")
@@ -65,17 +72,38 @@ def import_from(
     return transfer
 
 
+def _import_in_pieces(record: Record, client: Client, overwrite: bool) -> str | WorthitError:
+    state, upload = record["state"], secrets.token_hex(8)
+    starts = range(0, len(state) or 1, BYTES_PER_REQUEST)
+    for index, start in enumerate(starts):
+        piece = {
+            "settings": None,
+            "state": state[start : start + BYTES_PER_REQUEST],
+            "piece": {"upload": upload, "index": index, "last": start == starts[-1]},
+        }
+        [result] = client.import_records([record | piece], overwrite=overwrite)
+        if result != "partial":
+            break
+    return result
+
+
 def _batches(lines: Iterable[tuple[int, Record]]) -> Iterator[list[tuple[int, Record]]]:
+    """A record that is too large for one request comes alone."""
     batch: list[tuple[int, Record]] = []
-    size = 0
+    room = BYTES_PER_REQUEST
     for line in lines:
-        batch.append(line)
-        size += len(str(line[1].get("state")))
-        if len(batch) >= RECORDS_PER_REQUEST or size >= BYTES_PER_REQUEST:
+        size = _size(line[1])
+        if batch and (size > room or len(batch) == RECORDS_PER_REQUEST):
             yield batch
-            batch, size = [], 0
+            batch, room = [], BYTES_PER_REQUEST
+        batch.append(line)
+        room -= size
     if batch:
         yield batch
+
+
+def _size(record: Record) -> int:
+    return len(str(record.get("state"))) + len(json.dumps(record | {"state": ""}))
 
 
 def _named(record: Record) -> str:

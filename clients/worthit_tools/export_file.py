@@ -18,7 +18,8 @@ from worthit_tools.errors import UserError
 Record = dict[str, Any]
 
 GZIP_MAGIC = b"\x1f\x8b"
-LONGEST_LINE = 250 * 2**20
+# The largest state in base64, and its settings.
+LONGEST_LINE = 350 * 2**20
 
 
 def write_export(path: Path, records: Iterable[Record]) -> None:

@@ -38,3 +38,8 @@ def test_the_services_own_page_is_let_in(http, offer, host):
 
 def test_no_token_is_issued_without_a_key_to_sign_it(http):
     assert "--api-key" in http.post("/agents/anyone/tokens").json()["detail"]
+
+
+@pytest.mark.parametrize("header", ["x-forwarded-for", "forwarded", "via"])
+def test_what_a_proxy_has_passed_on_cannot_take_a_backup(http, header):
+    assert http.get("/backup", headers={header: "a proxy"}).status_code == 403

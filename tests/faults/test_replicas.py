@@ -70,3 +70,10 @@ def test_a_read_or_a_dry_run_still_changes_nothing(master, client, agent_id):
     client.get_agent(agent_id)
     client.propose(agent_id, duration_s=60, dry_run=True)
     assert master.client.hgetall(AgentKeys.of(agent_id).state) == before
+
+
+def test_a_server_without_wait_is_named_as_the_cause(start, folder):
+    server = start(Server(folder, 'rename-command WAIT ""'))
+    service = start(Service(folder, "--redis-url", server.url, "--wait-for-replicas", 1))
+    assert_try_again(try_offer(service, "ann", "ride"), "has no WAIT command")
+    assert "has no WAIT command" in service.log.read_text().partition("serving on")[0]

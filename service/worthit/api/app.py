@@ -16,7 +16,16 @@ from worthit.api.gateway import Gateway
 from worthit.api.guard import Guard
 from worthit.api.metrics import Metrics
 from worthit.api.problems import FORESEEN, Problem, ProblemError
-from worthit.api.routes import agents, backup, console, groups, operations, outlooks, tasks
+from worthit.api.routes import (
+    agents,
+    backup,
+    console,
+    groups,
+    operations,
+    outlooks,
+    reference,
+    tasks,
+)
 from worthit.api.routing import Route
 from worthit.store.store import Store, open_store
 
@@ -29,6 +38,7 @@ ROUTERS = (
     backup.router,
     operations.router,
     console.router,
+    reference.router,
 )
 
 
@@ -56,6 +66,8 @@ def create_app(config: Config, redis_url: str, metrics_folder: Path | None = Non
         summary=SUMMARY,
         version=version("worthit"),
         lifespan=lifespan,
+        servers=[{"url": config.root_path}] if config.root_path else None,
+        docs_url=None,
         redoc_url=None,
         swagger_ui_oauth2_redirect_url=None,
         redirect_slashes=False,
@@ -66,8 +78,16 @@ def create_app(config: Config, redis_url: str, metrics_folder: Path | None = Non
     for router in ROUTERS:
         api.include_router(router)
 
-    direct = [route for route in tasks.router.routes if isinstance(route, Route)]
-    gateway = Gateway(api, direct, Guard(config), metrics, access_log=config.access_log)
+    routes = (*tasks.router.routes, *backup.router.routes)
+    direct = [route for route in routes if isinstance(route, Route) and route.methods == {"POST"}]
+    gateway = Gateway(
+        api,
+        direct,
+        Guard(config),
+        metrics,
+        access_log=config.access_log,
+        root_path=config.root_path,
+    )
     if not config.origins:
         return gateway
     return CORSMiddleware(

@@ -2,6 +2,9 @@
 
 import asyncio
 from codecs import BOM_UTF8
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
@@ -12,14 +15,49 @@ KIB, MIB = 2**10, 2**20
 MAX_BYTES = 64 * KIB
 MAX_BYTES_BY_PATH = {"/propose/batch": 4 * MIB, "/complete/batch": 4 * MIB, "/backup": 256 * MIB}
 LONGEST_SILENCE_S = 30
+BYTES_HELD_BY_KIND = 32 * MIB
+BYTES_HELD_BY_TOKEN = 4 * MIB
+
+Body = bytes | bytearray
 
 
-async def read_body(path: str, headers: dict[bytes, bytes], receive: Receive) -> bytes:
-    limit = MAX_BYTES_BY_PATH.get(path, MAX_BYTES)
-    if int(headers.get(b"content-length", 0)) > limit:
-        raise _too_large(limit)
+class Intake:
+    """Bounds the large bodies that a worker holds at once.
+
+    Tokens, operators and imports each have their own room, so that none crowds out another.
+    """
+
+    def __init__(self) -> None:
+        self._held: Counter[tuple[str, str | None]] = Counter()
+
+    @contextmanager
+    def room(self, path: str, headers: dict[bytes, bytes], agent_id: str | None) -> Iterator[None]:
+        """For a request to one of `MAX_BYTES_BY_PATH`, until it is answered."""
+        limit = MAX_BYTES_BY_PATH[path]
+        size = limit if b"transfer-encoding" in headers else _declared_size(headers, limit)
+        kind = "import" if path == "/backup" else "operator" if agent_id is None else "token"
+        claims: Counter[tuple[str, str | None]] = Counter()
+        if size > MAX_BYTES:
+            if agent_id is not None:
+                self._check((kind, agent_id), size, BYTES_HELD_BY_TOKEN, status=429)
+            self._check((kind, None), size, BYTES_HELD_BY_KIND, status=503)
+            claims.update({(kind, agent_id): size, (kind, None): size})
+        self._held += claims
+        try:
+            yield
+        finally:
+            self._held -= claims
+
+    def _check(self, holder: tuple[str, str | None], size: int, most: int, status: int) -> None:
+        if self._held[holder] and self._held[holder] + size > most:
+            detail = "too many large requests are under way; try again"
+            raise ProblemError(status, detail, headers={"retry-after": "1"})
+
+
+async def read_body(headers: dict[bytes, bytes], receive: Receive, limit: int = MAX_BYTES) -> Body:
+    _declared_size(headers, limit)
     message = await receive()
-    body: bytes = message.get("body", b"")
+    body: Body = message.get("body", b"")
     if message.get("more_body"):
         body = await _read_on(bytearray(body), receive, limit)
     elif message["type"] == "http.disconnect":
@@ -30,10 +68,16 @@ async def read_body(path: str, headers: dict[bytes, bytes], receive: Receive) ->
     media_type = headers.get(b"content-type", b"")
     if body and media_type.partition(b";")[0].strip().lower() != b"application/json":
         raise ProblemError(415, "send the header Content-Type: application/json", "Content-Type")
-    return body.removeprefix(BOM_UTF8)
+    return body[len(BOM_UTF8) :] if body.startswith(BOM_UTF8) else body
 
 
-async def _read_on(body: bytearray, receive: Receive, limit: int) -> bytes:
+def _declared_size(headers: dict[bytes, bytes], limit: int) -> int:
+    if (size := int(headers.get(b"content-length", 0))) > limit:
+        raise _too_large(limit)
+    return size
+
+
+async def _read_on(body: bytearray, receive: Receive, limit: int) -> bytearray:
     while len(body) <= limit:
         try:
             message = await asyncio.wait_for(receive(), LONGEST_SILENCE_S)
@@ -44,7 +88,7 @@ async def _read_on(body: bytearray, receive: Receive, limit: int) -> bytes:
         body += message["body"]
         if not message.get("more_body"):
             break
-    return bytes(body)
+    return body
 
 
 def _too_large(limit: int) -> ProblemError:

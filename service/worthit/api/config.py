@@ -1,6 +1,7 @@
 """What an operator can set. Each field is a flag of `serve` and a `WORTHIT_*` variable."""
 
 import ipaddress
+import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -27,6 +28,8 @@ class Config(BaseModel):
     """The address to listen on. Any but loopback needs --api-key or --allow-no-key."""
     port: Annotated[int, Field(ge=1, le=65535)] = 8000
     """The port to listen on."""
+    root_path: str = ""
+    """The path under which a proxy serves the service, such as /worthit."""
     workers: Annotated[int, Field(ge=1, le=256)] = 1
     """Processes that serve requests; at most one for each core."""
     data_dir: Path | None = None
@@ -57,6 +60,8 @@ class Config(BaseModel):
     """How long past a task's expected end its report is still taken."""
     history_s: Span = DEFAULTS.history_s
     """How long past its expected end a task's record is kept. A longer report window wins."""
+    max_agent_mb: Annotated[int, Field(ge=1, le=128)] = DEFAULTS.max_agent_bytes // MIB
+    """Of one agent's task records. Beyond it the oldest go early, but never an open task's."""
     forget_after_s: Span | None = None
     """Erase an agent that has not changed for this long. Unless set, none is ever erased."""
 
@@ -77,6 +82,13 @@ class Config(BaseModel):
         if url is not None:
             Address.parse(url)
         return url
+
+    @field_validator("root_path")
+    @classmethod
+    def _check_root_path(cls, path: str) -> str:
+        if not re.fullmatch(r"(/[\w.~-]+)*/?", path, re.ASCII):
+            raise ValueError("should be a plain path, such as /worthit")
+        return path.rstrip("/")
 
     @field_validator("api_key")
     @classmethod
@@ -123,6 +135,7 @@ class Config(BaseModel):
             cache_bytes=self.cache_mb * MIB,
             limits=Limits(self.report_window_s, self.max_open_tasks),
             history_s=self.history_s,
+            max_agent_bytes=self.max_agent_mb * MIB,
             forget_after_s=self.forget_after_s,
             survey_every_s=self.survey_every_s,
             max_metric_groups=self.max_metric_groups,

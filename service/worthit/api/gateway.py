@@ -6,15 +6,18 @@ import re
 import secrets
 import time
 from collections.abc import Iterable
+from contextlib import nullcontext
 
 import msgspec
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from worthit.api.body import read_body
+from worthit.api.body import MAX_BYTES, MAX_BYTES_BY_PATH, Intake, read_body
 from worthit.api.context import Context
 from worthit.api.guard import Guard
 from worthit.api.metrics import Metrics
+from worthit.api.parsing import parse
+from worthit.api.paths import settle_path
 from worthit.api.problems import FORESEEN, ProblemError
 from worthit.api.routing import Route
 
@@ -24,6 +27,7 @@ SAFE_REQUEST_ID = re.compile(rb"[\w.:-]{1,64}")
 JSON_TYPE = (b"content-type", b"application/json")
 NO_SNIFFING = (b"x-content-type-options", b"nosniff")
 CLIENT_LEFT = 499
+NO_ROOM_NEEDED = nullcontext()
 
 
 class _Reply:
@@ -63,12 +67,15 @@ class Gateway:
         metrics: Metrics,
         *,
         access_log: bool,
+        root_path: str = "",
     ) -> None:
         self._app = app
         self._direct = {route.path: route for route in direct}
         self._guard = guard
         self._metrics = metrics
         self._access_log = access_log
+        self._root_path = root_path
+        self._intake = Intake()
         self._id_prefix = secrets.token_hex(6).encode()
         self._requests = itertools.count(1)
 
@@ -78,9 +85,9 @@ class Gateway:
         started = time.perf_counter()
         headers = dict(scope["headers"])
         reply = _Reply(send, self._request_id(headers.get(b"x-request-id")))
-        scope["path"] = scope["raw_path"].decode(errors="replace")
         failure = None
         try:
+            settle_path(scope, self._root_path)
             await self._serve(scope, headers, receive, reply)
         except ClientDisconnect:
             reply.status = CLIENT_LEFT
@@ -100,16 +107,21 @@ class Gateway:
     ) -> None:
         method, path = scope["method"], scope["path"]
         direct = scope["route"] = self._direct.get(path) if method == "POST" else None
-        caller = self._guard.admit(method, path, headers)
-        body = await read_body(path, headers, receive) if method in ("POST", "PUT") else b""
+        caller = self._guard.admit(method, path, headers, scope["http_version"])
         context = Context(
             scope["state"]["store"], self._metrics, self._guard, caller, reply.request_id
         )
         if direct is not None:
-            return await reply.json(await direct.endpoint(direct.parse(body), context))
+            limit = MAX_BYTES_BY_PATH.get(path, MAX_BYTES)
+            is_small = limit == MAX_BYTES
+            with NO_ROOM_NEEDED if is_small else self._intake.room(path, headers, caller.agent_id):
+                parsed = await parse(direct.body_model, await read_body(headers, receive, limit))
+                return await reply.json(await direct.endpoint(parsed, context))
+        body = bytes(await read_body(headers, receive)) if method in ("POST", "PUT") else b""
+        unread = [{"type": "http.request", "body": body}]
 
         async def receive_again() -> Message:
-            return {"type": "http.request", "body": body}
+            return unread.pop() if unread else await receive()
 
         scope["worthit"] = context
         return await self._app(scope, receive_again, reply)

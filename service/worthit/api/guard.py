@@ -15,6 +15,17 @@ Headers = dict[bytes, bytes]
 PROBES = frozenset({"/healthz", "/readyz"})
 TASK_PATHS = frozenset({"/propose", "/choose", "/complete", "/propose/batch", "/complete/batch"})
 AGENT_PATH = re.compile(r"/agents/([^/]+)(?:/history|/outlook)?")
+PUBLIC_PAGES = re.compile(r"/openapi\.json|/docs(?:/[^/]+)?")
+PROXY_HEADERS = frozenset(
+    {
+        b"forwarded",
+        b"via",
+        b"x-forwarded-for",
+        b"x-forwarded-host",
+        b"x-forwarded-proto",
+        b"x-real-ip",
+    }
+)
 
 
 class Guard:
@@ -24,14 +35,11 @@ class Guard:
         self._trusts_loopback = not config.keys and not config.allow_no_key
         self._origins = {origin.encode() for origin in config.origins}
 
-    def admit(self, method: str, path: str, headers: Headers) -> Caller:
+    def admit(self, method: str, path: str, headers: Headers, http_version: str = "1.1") -> Caller:
         if path in PROBES:
             return OPERATOR
-        # Another site can point its own name at 127.0.0.1, but cannot forge the Host header.
-        if self._trusts_loopback and not _names_loopback(headers.get(b"host", b"")):
-            raise ProblemError(
-                403, "without --api-key the service answers only as localhost or 127.0.0.1", "Host"
-            )
+        if self._trusts_loopback:
+            _check_local(method, path, headers, http_version)
         if b"origin" in headers:
             self._check_origin(headers)
         caller = self.keyring.identify(headers.get(b"authorization"))
@@ -50,6 +58,25 @@ class Guard:
         ):
             return
         raise ProblemError(403, "pages of this origin are not in --cors-origins", "Origin")
+
+
+def _check_local(method: str, path: str, headers: Headers, http_version: str) -> None:
+    # Another site can point its own name at 127.0.0.1, but cannot forge the Host header.
+    if not _names_loopback(headers.get(b"host", b"")):
+        raise ProblemError(
+            403, "without --api-key the service answers only as localhost or 127.0.0.1", "Host"
+        )
+    if path in TASK_PATHS:
+        return
+    # A proxy makes the world look local. nginx adds no header by default, but speaks HTTP/1.0.
+    is_proxied = http_version == "1.0" or not PROXY_HEADERS.isdisjoint(headers)
+    is_harmless = method == "GET" and (AGENT_PATH.fullmatch(path) or PUBLIC_PAGES.fullmatch(path))
+    if is_proxied and not is_harmless:
+        raise ProblemError(
+            403,
+            "this came through a proxy, so it takes a key; start the service with --api-key,"
+            " or with --allow-no-key if the proxy checks who calls",
+        )
 
 
 def _check_reach(caller: Caller, method: str, path: str) -> None:

@@ -7,10 +7,11 @@ from urllib.parse import unquote
 
 from fastapi import APIRouter, Path, Request, Response
 from fastapi.routing import APIRoute
-from pydantic import BaseModel, BeforeValidator, ValidationError
+from pydantic import BaseModel, BeforeValidator
 
 from worthit.agent.settings import Id
-from worthit.api.problems import MEDIA_TYPE, ProblemError
+from worthit.api.parsing import parse
+from worthit.api.problems import MEDIA_TYPE
 
 MEANINGS = {
     404: "The agent, group or task is unknown, or has expired.",
@@ -31,7 +32,12 @@ def _unescape(segment: str) -> str:
 
 # Routes are matched on the path as it was sent, so that an id can hold a slash.
 PathId = Annotated[
-    Id, BeforeValidator(_unescape), Path(description="Percent-encoded.", examples=["driver-7"])
+    Id,
+    BeforeValidator(_unescape),
+    Path(
+        description="Percent-encoded. Or `-`, with the id in `?id=`, where no proxy changes it.",
+        examples=["driver-7"],
+    ),
 ]
 
 
@@ -43,18 +49,12 @@ class Route(APIRoute):
         model: type[BaseModel] = get_type_hints(self.endpoint)["body"]
         return model
 
-    def parse(self, body: bytes) -> BaseModel:
-        try:
-            return self.body_model.model_validate_json(body)
-        except ValidationError as error:
-            raise ProblemError.of(error) from None
-
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle, parse = super().get_route_handler(), self.parse
+        handle, route = super().get_route_handler(), self
 
         class ParsingRequest(Request):
             async def json(self) -> BaseModel:
-                return parse(await self.body())
+                return await parse(route.body_model, await self.body())
 
         async def handle_parsed(request: Request) -> Response:
             return await handle(ParsingRequest(request.scope, request.receive))

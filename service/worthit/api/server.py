@@ -22,6 +22,7 @@ from uvicorn.supervisors import Multiprocess
 
 from worthit.api.app import create_app
 from worthit.api.config import Config
+from worthit.api.connection import Connection
 from worthit.api.logs import log_config
 from worthit.store.errors import UnavailableError
 from worthit.store.redis.address import Address
@@ -72,6 +73,7 @@ def serve(config: Config) -> None:
             factory=True,
             workers=config.workers,
             lifespan="on",
+            http=Connection,
             ws="none",
             log_config=log_config(config.log_level),
             access_log=False,

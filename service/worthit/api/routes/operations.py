@@ -21,12 +21,14 @@ class Health(TypedDict):
     status: Literal["ok"]
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", openapi_extra=NEEDS_NO_KEY)
 async def check_alive() -> Health:
     """The worker is alive, whether or not Redis is."""
     return {"status": "ok"}
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", openapi_extra=NEEDS_NO_KEY)
 async def check_ready(context: Current) -> Health:
     """Redis answers."""

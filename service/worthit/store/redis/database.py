@@ -30,6 +30,7 @@ REFUSALS_IN_WORDS = {
     "NOREPLICAS": "Redis has too few replicas",
     "CLUSTERDOWN": "the Redis cluster is down",
 }
+NO_WAIT = "this Redis has no WAIT command, or forbids it, so --wait-for-replicas cannot be used"
 
 
 class _Pipeline:
@@ -139,15 +140,20 @@ class Database:
             return
         self._on_round_trip(time.perf_counter() - started)
 
-        unconfirmed = None
-        if replicas and not (isinstance(replies[-1], int) and replies[-1] >= replicas):
-            unconfirmed = self._unavailable("too few Redis replicas confirmed the write")
+        unconfirmed = self._unconfirmed(replies[-1], replicas) if replicas else None
         for index, place in zip(indexes, places, strict=True):
             reply = replies[place]
             if isinstance(reply, exceptions.ResponseError):
                 self._refused(pipeline, index, reply, node)
             else:
                 pipeline.settle(index, unconfirmed or reply)
+
+    def _unconfirmed(self, reply_to_wait: Any, replicas: int) -> UnavailableError | None:
+        if isinstance(reply_to_wait, exceptions.ResponseError) and lacks_wait(reply_to_wait):
+            return self._unavailable(NO_WAIT, reply_to_wait)
+        if isinstance(reply_to_wait, int) and reply_to_wait >= replicas:
+            return None
+        return self._unavailable("too few Redis replicas confirmed the write")
 
     def _refused(
         self, pipeline: _Pipeline, index: int, error: exceptions.ResponseError, node: Node
@@ -183,6 +189,14 @@ class Database:
         error = UnavailableError(message)
         error.__cause__ = cause
         return error
+
+
+def lacks_wait(refusal: BaseException | None) -> bool:
+    """A master that has become a replica refuses WAIT too, but only for a while."""
+    if not isinstance(refusal, exceptions.ResponseError):
+        return False
+    is_passing = getattr(refusal, "status_code", "") in REFUSALS_IN_WORDS
+    return not (is_passing or "replica" in str(refusal) or "UNBLOCKED" in str(refusal))
 
 
 def _in_words(error: Exception) -> str:

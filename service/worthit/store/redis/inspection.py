@@ -3,14 +3,19 @@
 from collections.abc import Iterator
 
 from worthit.store.redis.command import Command
-from worthit.store.redis.database import Database
+from worthit.store.redis.database import NO_WAIT, Database, lacks_wait
 
 
 async def risks(database: Database, replicas_awaited: int) -> list[str]:
     """Read from INFO, since hosted services often forbid CONFIG."""
     masters = await database.masters()
     texts = await database.call_all([Command(slot, ("INFO",)) for slot in masters])
-    return sorted({risk for text in texts for risk in _risks(as_info(text), replicas_awaited)})
+    found = {risk for text in texts for risk in _risks(as_info(text), replicas_awaited)}
+    if replicas_awaited:
+        [reply] = await database.attempt([Command(masters[0], ("WAIT", 0, 1))])
+        if isinstance(reply, Exception) and lacks_wait(reply.__cause__):
+            found.add(NO_WAIT)
+    return sorted(found)
 
 
 def as_info(text: bytes) -> dict[str, str]:
