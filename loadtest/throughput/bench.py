@@ -14,6 +14,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from loadtest.servers.service import embedded_redis
 from loadtest.throughput.fleet import seed_fleet, warm_up
+from loadtest.throughput.processes import cpu_s
 from loadtest.throughput.wrk import Load, Run, drive
 from worthit.store.keys import AgentKeys
 from worthit_tools.launch import LocalService
@@ -33,6 +34,9 @@ class Result:
     pipelines_each: float = 0
     bytes_each: float = 0
     memory_mb: float = 0
+    per_cpu_s: float = 0
+    """By the CPU time of the workers and their solvers."""
+    redis_us: float = 0
 
 
 class Bench:
@@ -57,6 +61,8 @@ class Bench:
             spent["pipelines"] / stored,
             spent["bytes"] / stored,
             self.worker_memory_mb(),
+            stored / spent["cpu_s"],
+            1e6 * spent["redis_cpu_s"] / stored,
         )
 
     def settle(self) -> None:
@@ -95,7 +101,12 @@ class Bench:
                     totals["pipelines"] += value
         info = self._redis.info("all")
         calls = info.get("cmdstat_evalsha", {"calls": 0})["calls"]
-        return totals | {"commits": calls, "bytes": info["total_net_input_bytes"]}
+        return totals | {
+            "commits": calls,
+            "bytes": info["total_net_input_bytes"],
+            "cpu_s": cpu_s(self.service.process.pid),
+            "redis_cpu_s": info["used_cpu_sys"] + info["used_cpu_user"],
+        }
 
 
 @contextmanager
