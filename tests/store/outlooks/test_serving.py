@@ -123,6 +123,15 @@ async def test_a_reset_discards_the_table_and_the_offers_behind_it(worker):
 
 
 @on_one_server
+async def test_a_new_time_zone_is_solved_for_at_once(worker):
+    await drive(worker, "ann")
+    await shuns(worker, "ann")
+    first = await solution_of(worker, "ann")
+    await worker.configure("ann", "auto", timezone="Asia/Tokyo")
+    assert (await eventually(lambda: solution_of(worker, "ann"))).solved_at > first.solved_at
+
+
+@on_one_server
 @pytest.mark.parametrize("group", [None, "north"])
 async def test_a_damaged_table_stops_no_offer_and_is_solved_again(
     backend, worker, new_worker, group

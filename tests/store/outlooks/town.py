@@ -38,8 +38,8 @@ async def drive_together(worker, members=MEMBERS, group="north", **how):
 
 async def worth_of(worker, agent_id, place="edge", *, day=1, group=None):
     """What a dry run makes of ending up there, or None if no table judged it."""
-    offer = Offer(TASK_S, 10.0, at=MONDAY + day * DAY_S, place="centre", destination=place)
-    action = Propose("probe", offer, at=offer.at, group=group, dry_run=True)
+    offer = Offer(TASK_S, 10.0, place="centre", destination=place)
+    action = Propose("probe", offer, at=MONDAY + day * DAY_S, group=group, dry_run=True)
     return (await worker.store.run(agent_id, action)).verdict.destination_value
 
 

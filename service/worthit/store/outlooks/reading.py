@@ -6,6 +6,7 @@ from worthit.agent.errors import NotFoundError
 from worthit.store import codec
 from worthit.store.actions import no_such_agent
 from worthit.store.draft import as_fields
+from worthit.store.groups import NO_GROUP
 from worthit.store.keys import AgentKeys
 from worthit.store.outlooks.lender import is_shared
 from worthit.store.outlooks.own import FIELD, OwnOutlook, has_outlook
@@ -41,7 +42,7 @@ async def outlook_of_group(store: Store, group_id: str) -> tuple[Source, Solved 
     solved = await (_of_group(store, group_id) if group else read_solved(store.database, group_id))
     if group is None and solved is None:
         raise NotFoundError("group_id", "there is no such group")
-    return "group", solved if is_shared(solved) else None, "UTC"
+    return "group", solved if is_shared(solved) else None, (group or NO_GROUP).settings.timezone
 
 
 async def _of_group(store: Store, group_id: str) -> Solved | None:

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from worthit.agent.level import Level
 from worthit.store import keys
 from worthit.store.errors import UnavailableError
-from worthit.store.outlooks.own import LEAST_NEW_OFFERS
+from worthit.store.outlooks.own import GROWTH, LEAST_NEW_OFFERS
 from worthit.store.outlooks.solution import Solution, Solved
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
@@ -20,6 +20,7 @@ GROUPS_PER_CHECK = 200
 # Requests are served between two such reads.
 TABLES_PER_READ = 4
 FIRST_HOURS = 2
+YOUNG_OFFERS = 10_000
 
 
 class GroupOutlook:
@@ -27,9 +28,9 @@ class GroupOutlook:
 
     __slots__ = ("_asked_in_hour", "_new_offers", "solved", "stamp")
 
-    def __init__(self, stamp: bytes | None, solution: Solution | None) -> None:
-        self.stamp = stamp
-        self.solved = Solved(solution) if solution else None
+    def __init__(self) -> None:
+        self.stamp: bytes | None = None
+        self.solved: Solved | None = None
         self._new_offers = 0
         self._asked_in_hour: int | None = None
 
@@ -38,18 +39,24 @@ class GroupOutlook:
         return BYTES_PER_GROUP + (2 * len(self.solved.solution.table) if self.solved else 0)
 
     def note(self, member: Level, offers: int) -> bool:
-        """Take in a member's offers. Returns whether to solve again: at most once in each hour."""
+        """Take in a member's offers. Returns whether to solve again."""
         self._new_offers += offers
         if self._asked_in_hour is None and self.solved is not None:
             self._asked_in_hour = member.latest_hour
+        if member.hours < FIRST_HOURS or not self._is_due(member.latest_hour):
+            return False
+        self._new_offers, self._asked_in_hour = 0, member.latest_hour
+        return True
+
+    def _is_due(self, hour: int) -> bool:
+        """Once in each hour of the members' clocks, and more often while the table is young."""
         if self._asked_in_hour is None:
-            is_due = member.hours >= FIRST_HOURS
-        else:
-            in_another_hour = member.latest_hour != self._asked_in_hour
-            is_due = in_another_hour and self._new_offers >= LEAST_NEW_OFFERS
-        if is_due:
-            self._new_offers, self._asked_in_hour = 0, member.latest_hour
-        return is_due
+            return True
+        if self._new_offers < LEAST_NEW_OFFERS:
+            return False
+        behind_it = self.solved.solution.offers if self.solved else 0
+        has_grown = behind_it < YOUNG_OFFERS and self._new_offers >= GROWTH * behind_it
+        return has_grown or hour != self._asked_in_hour
 
 
 class Shelf:
@@ -84,7 +91,7 @@ class Shelf:
             if not isinstance(reply, UnavailableError):
                 stamp, stored = reply if isinstance(reply, list) else (None, None)
                 if name not in self._held or self._held[name].stamp != stamp:
-                    self._put(name, GroupOutlook(stamp, Solution.decode(stored)))
+                    self._put(name, stamp, Solution.decode(stored))
 
     async def refresh(self) -> None:
         """Look for new or withdrawn tables. With many groups, each call takes the next few."""
@@ -102,11 +109,13 @@ class Shelf:
         while some := list(itertools.islice(changed, TABLES_PER_READ)):
             await self.fetch(some)
 
-    def _put(self, group: str, outlook: GroupOutlook) -> None:
-        if (earlier := self._held.get(group)) is not None:
-            self._free_bytes += earlier.size
-        self._held[group] = outlook
-        self._free_bytes -= outlook.size
+    def _put(self, group: str, stamp: bytes | None, solution: Solution | None) -> None:
+        if (held := self._held.get(group)) is None:
+            held = self._held[group] = GroupOutlook()
+        else:
+            self._free_bytes += held.size
+        held.stamp, held.solved = stamp, Solved(solution) if solution else None
+        self._free_bytes -= held.size
         while self._free_bytes < 0 and len(self._held) > 1:
             self.drop(next(iter(self._held)))
 
