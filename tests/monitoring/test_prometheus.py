@@ -1,5 +1,6 @@
 """A real Prometheus scrapes two workers, while one market shifts and another holds steady."""
 
+import itertools
 import json
 import re
 
@@ -9,12 +10,16 @@ import yaml
 from tests.monitoring.market import Market
 from tests.monitoring.programs import program
 from tests.monitoring.prometheus import DEPLOY, prometheus_for
+from tests.monitoring.rush_town import RUSH_HOURS, RushTown
 from tests.monitoring.scraping import until
 from worthit_client import Client
 from worthit_tools.launch import LocalService
 
 KEY = "a-key-for-prometheus-to-send"
 DRIFT_ALERTS = 'ALERTS{alertname="WorthitThresholdDrift"}'
+EVER_PENDING = f"count_over_time({DRIFT_ALERTS}[1h])"
+FIRING = DRIFT_ALERTS.replace("}", ', alertstate="firing"}')
+WORKING_HOURS = range(6, 20)
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +36,7 @@ def stack(tmp_path_factory):
         for market in markets.values():
             market.play(400)
         until(lambda: len(prometheus.query("worthit_threshold_drift_ratio")) == len(markets))
-        yield prometheus, markets
+        yield prometheus, markets, client
 
 
 def groups_in(prometheus, expression):
@@ -48,23 +53,40 @@ def wait_for_an_evaluation(prometheus):
 
 
 def test_a_market_shift_fires_the_drift_alert_and_a_steady_market_does_not(stack):
-    prometheus, markets = stack
-    ever_pending = f"count_over_time({DRIFT_ALERTS}[1h])"
+    prometheus, markets, _ = stack
     wait_for_an_evaluation(prometheus)
-    assert groups_in(prometheus, ever_pending) == set()
+    assert groups_in(prometheus, EVER_PENDING) == set()
 
     markets["steady"].play(100)
     markets["falling"].play(100, pay_factor=0.5)
     markets["rising"].play(100, pay_factor=2)
 
-    firing = DRIFT_ALERTS.replace("}", ', alertstate="firing"}')
-    until(lambda: groups_in(prometheus, firing) >= {"falling", "rising"})
-    assert groups_in(prometheus, ever_pending) == {"falling", "rising"}
+    until(lambda: groups_in(prometheus, FIRING) >= {"falling", "rising"})
+    assert groups_in(prometheus, EVER_PENDING) == {"falling", "rising"}
     assert prometheus.query("worthit_market_shifts_total > 0")
 
 
+def test_a_week_of_rushes_fires_no_drift_alert_and_a_lasting_fall_in_pay_does(stack):
+    prometheus, _, client = stack
+    town, ratios = RushTown(client, "rush-town"), []
+    for day, hour in itertools.product(range(7), WORKING_HOURS):
+        town.play(day, hour)
+        # An hour passes faster than a scrape, so each is checked here too.
+        ratios += [client.get_agent(driver.name)["drift_ratio"] or 1 for driver in town.drivers]
+        if hour == RUSH_HOURS[-1]:
+            wait_for_an_evaluation(prometheus)
+    assert client.group_outlook("rush-town")["by_hour"]
+    assert 0.8 < min(ratios) < 1 < max(ratios) < 1.25
+    assert "rush-town" in groups_in(prometheus, "worthit_threshold_drift_ratio")
+    assert "rush-town" not in groups_in(prometheus, EVER_PENDING)
+
+    for hour in WORKING_HOURS:
+        town.play(7, hour, pay_factor=0.6)
+    until(lambda: "rush-town" in groups_in(prometheus, FIRING))
+
+
 def test_every_query_of_the_dashboard_returns_data(stack):
-    prometheus, markets = stack
+    prometheus, markets, _ = stack
     dashboard = json.loads((DEPLOY / "grafana/dashboards/worthit.json").read_text())
     waiting = {
         target["expr"].replace("$__rate_interval", "1m").replace("$group", ".*")
@@ -82,11 +104,11 @@ def test_every_query_of_the_dashboard_returns_data(stack):
     until(all_have_data)
     [groups] = [each for each in dashboard["templating"]["list"] if each["name"] == "group"]
     metric, label = re.fullmatch(r"label_values\((\w+), (\w+)\)", groups["query"]).groups()
-    assert prometheus.get(f"label/{label}/values", **{"match[]": metric}) == sorted(markets)
+    assert set(prometheus.get(f"label/{label}/values", **{"match[]": metric})) >= set(markets)
 
 
 def test_every_series_that_an_alert_selects_is_one_that_the_service_has(stack):
-    prometheus, _ = stack
+    prometheus, *_ = stack
     groups = yaml.safe_load((DEPLOY / "prometheus/alerts.yml").read_text())["groups"]
     expressions = " ".join(rule["expr"] for group in groups for rule in group["rules"])
     selectors = set(re.findall(r"\b(?:worthit_\w+|up)(?:\{[^}]*\})?", expressions))
