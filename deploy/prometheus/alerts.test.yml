@@ -46,6 +46,16 @@ tests:
     promql_expr_test:
       - { expr: *collapsed, eval_time: 4h50m }
 
+  - name: a warning on many answers fires under its code, and one on a few does not
+    interval: 1m
+    input_series:
+      - { series: 'worthit_decisions_total{decision="accept"}', values: 0+100x120 }
+      - { series: 'worthit_warnings_total{warning="low_earnings"}', values: 0+1x120 }
+      - { series: 'worthit_warnings_total{warning="wrong_clock"}', values: 0x60 30+30x60 }
+    promql_expr_test:
+      - { expr: &warned 'count by (warning) (ALERTS{alertname="WorthitWarnings", alertstate="firing"})', eval_time: 1h }
+      - { expr: *warned, eval_time: 90m, exp_samples: [{ labels: '{warning="wrong_clock"}', value: 1 }] }
+
   - name: reports that stop are noticed within hours
     interval: 1m
     input_series:
@@ -103,6 +113,29 @@ tests:
     promql_expr_test:
       - { expr: &slow 'count(ALERTS{alertname="WorthitSlow", alertstate="firing"})', eval_time: 20m }
       - { expr: *slow, eval_time: 35m, exp_samples: *firing }
+
+  - name: a solver that fails often fires, and one that fails on the odd agent does not
+    interval: 1m
+    input_series:
+      - { series: 'worthit_solver_chores_total{kind="agent", result="done"}', values: 0+100x120 }
+      - { series: 'worthit_solver_chores_total{kind="agent", result="failed"}', values: 0+1x120 }
+      - { series: 'worthit_solver_chores_total{kind="group", result="done"}', values: 0+1x60 60x60 }
+      - { series: 'worthit_solver_chores_total{kind="group", result="failed"}', values: 0x60 1+1x60 }
+    promql_expr_test:
+      - { expr: &failing 'count by (kind) (ALERTS{alertname="WorthitSolverFailing", alertstate="firing"})', eval_time: 1h }
+      - { expr: *failing, eval_time: 2h, exp_samples: [{ labels: '{kind="group"}', value: 1 }] }
+
+  - name: chores that wait long or are dropped for hours fire, and one burst does not
+    interval: 1m
+    input_series:
+      - { series: 'worthit_solver_wait_seconds_bucket{kind="group", le="600"}', values: 0x200 }
+      - { series: 'worthit_solver_wait_seconds_bucket{kind="group", le="3600"}', values: 0+5x200 }
+      - { series: 'worthit_solver_wait_seconds_bucket{kind="group", le="+Inf"}', values: 0+5x200 }
+      - { series: 'worthit_solver_chores_total{kind="agent", result="dropped"}', values: 0+5x200 }
+      - { series: 'worthit_solver_chores_total{kind="pool", result="dropped"}', values: 0+5x10 50x190 }
+    promql_expr_test:
+      - { expr: &behind 'count(ALERTS{alertname="WorthitSolverBehind", alertstate="firing"})', eval_time: 1h }
+      - { expr: *behind, eval_time: 130m, exp_samples: [{ value: 2 }] }
 
   - name: a Redis that stays down fires, and a failover does not
     interval: 1m

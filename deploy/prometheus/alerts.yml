@@ -37,6 +37,20 @@ groups:
 
   - name: worthit-reports
     rules:
+      - alert: WorthitWarnings
+        expr: |
+          (sum by (warning) (increase(worthit_warnings_total[30m])) >= 20)
+            / on () group_left sum(increase(worthit_decisions_total[30m]))
+          > 0.05
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of answers warn of {{ $labels.warning }}."
+          action: >-
+            GET /warnings and the console list the agents. Look the code up in docs/api.md, and
+            mend the app that they share.
+
       - alert: WorthitReportsLagging
         # A report counts as missing only when its window closes, after a week. This warns sooner.
         expr: |
@@ -99,7 +113,7 @@ groups:
       - alert: WorthitSlow
         expr: |
           histogram_quantile(0.99, sum by (le) (
-            rate(worthit_request_duration_seconds_bucket{route=~"/propose|/complete"}[5m])
+            rate(worthit_request_duration_seconds_bucket{route=~"/propose|/choose|/complete"}[5m])
           )) > 0.25
         for: 10m
         labels:
@@ -109,6 +123,34 @@ groups:
           action: >-
             If Redis's round trips are slow too, check its disk. If cache hits are low, raise
             --cache-mb. Otherwise add workers or replicas.
+
+      - alert: WorthitSolverFailing
+        expr: |
+          (sum by (kind) (increase(worthit_solver_chores_total{result="failed"}[1h])) >= 3)
+            / sum by (kind) (increase(worthit_solver_chores_total{result=~"done|failed"}[1h]))
+          > 0.1
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the solver's {{ $labels.kind }} chores fail."
+          action: >-
+            Offers are still answered, by older tables or the plain threshold. The service's log
+            has the cause. If the solver keeps ending, give the replica more memory.
+
+      - alert: WorthitSolverBehind
+        expr: |
+          histogram_quantile(0.5, sum by (kind, le) (rate(worthit_solver_wait_seconds_bucket[1h])))
+            > 600
+          or sum by (kind) (increase(worthit_solver_chores_total{result="dropped"}[1h])) > 0
+        for: 2h
+        labels:
+          severity: warning
+        annotations:
+          summary: The solver cannot keep up with its {{ $labels.kind }} chores.
+          action: >-
+            Tables are renewed later than they should be. Add workers or replicas, as each brings
+            a solver, or put lone agents that share a city into one group.
 
       - alert: WorthitRedisDown
         expr: worthit_redis_up == 0

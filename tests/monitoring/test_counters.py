@@ -119,3 +119,38 @@ def test_requests_are_counted_by_their_routes_pattern_and_status(http, agent_id,
     assert growth("requests_total", route="/agents/{agent_id}", status="200") == 1
     assert growth("requests_total", route="/agents/{agent_id}", status="404") == 1
     assert growth("requests_total", route="other", status="404") == 1
+
+
+def test_an_amended_offer_is_no_second_decision_and_a_void_takes_its_pay_back(send, growth):
+    send("/propose", "ride", duration_s=LONG_S, quote=40)
+    send("/propose", "ride", duration_s=LONG_S, quote=45, amend=True)
+    send("/complete", "ride", reward=45)
+    send("/complete", "ride", outcome="void")
+
+    assert (growth("decisions_total"), growth("amended_offers_total")) == (1, 1)
+    assert growth("reports_total", status="void") == 1
+    assert growth("reward_total") == growth("reward_lost_total") == 45
+
+
+def test_a_set_of_offers_and_a_full_fleet_show_by_their_reasons(http, agent_id, growth):
+    http.put(f"/agents/{agent_id}", json=FIXED | {"slots": 2}).raise_for_status()
+    offers = [{"duration_s": LONG_S, "quote": quote} for quote in (40, 50, 60)]
+    http.post("/choose", json={"agent_id": agent_id, "offers": offers})
+    http.post("/propose", json={"agent_id": agent_id, **offers[0]})
+
+    reasons = ("above_threshold", "better_offer", "no_free_slot")
+    assert [growth("reasons_total", reason=reason) for reason in reasons] == [2, 1, 1]
+    assert growth("requests_total", route="/choose", status="200") == 1
+    assert growth("free_slots_count") == 4
+    assert growth("free_slots_bucket", le="0.0") >= 1
+
+
+def test_answers_with_a_warning_are_counted_under_its_code(send, growth):
+    warned = 0
+    for hour in range(15):
+        at = f"2026-03-01T{hour:02}:00:00Z"
+        answer = send("/propose", str(hour), duration_s=1800, quote=40 + hour, at=at)
+        warned += "missing_reports" in answer.text
+
+    assert growth("warnings_total", warning="missing_reports") == growth("warnings_total") == warned
+    assert warned

@@ -25,6 +25,7 @@ from worthit.api.routes import (
     outlooks,
     reference,
     tasks,
+    warnings,
 )
 from worthit.api.routing import Route
 from worthit.store.store import Store, open_store
@@ -33,6 +34,7 @@ SUMMARY = "Is this task worth its time? Propose each offer, and report what the 
 ROUTERS = (
     tasks.router,
     agents.router,
+    warnings.router,
     groups.router,
     outlooks.router,
     backup.router,

@@ -3,6 +3,7 @@
 import fcntl
 import itertools
 import os
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -16,13 +17,18 @@ from prometheus_client import (
 )
 
 from worthit.agent.tally import busy_s
-from worthit.agent.task import Task
+from worthit.agent.task import Report, Task
+from worthit.agent.warnings import WarningCode
 from worthit.api.guard import TASK_PATHS
+from worthit.learners.base import Reason
 from worthit.learners.registry import LEARNERS
 from worthit.store.observer import Observer
+from worthit.store.solver.chore import Kind, Result
 
-REPORT_STATUSES = ("recorded", "amended", "duplicate", "conflict", "unknown", "missing")
+REPORT_STATUSES = ("recorded", "amended", "void", "duplicate", "conflict", "unknown", "missing")
 LATENCY_BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5)
+SOLVER_WAIT_BUCKETS_S = (1, 10, 60, 600, 3600)
+FREE_SLOTS_BUCKETS = (0, 1, 2, 5, 10, 100)
 
 
 class Metrics(Observer):
@@ -39,9 +45,11 @@ class Metrics(Observer):
         def counter(name: str, meaning: str, *labels: str) -> Counter:
             return Counter(f"worthit_{name}_total", meaning, labels, registry=own)
 
+        def histogram(name: str, meaning: str, buckets: Sequence[float], *labels: str) -> Histogram:
+            return Histogram(f"worthit_{name}", meaning, labels, registry=own, buckets=buckets)
+
         def latency(name: str, meaning: str, *labels: str) -> Histogram:
-            name = f"worthit_{name}_duration_seconds"
-            return Histogram(name, meaning, labels, registry=own, buckets=LATENCY_BUCKETS_S)
+            return histogram(f"{name}_duration_seconds", meaning, LATENCY_BUCKETS_S, *labels)
 
         # Series start at zero, so that the first event shows as an increase.
         decisions = counter("decisions", "Offers answered and stored.", "decision", "policy")
@@ -49,6 +57,14 @@ class Metrics(Observer):
             (accept, policy): decisions.labels("accept" if accept else "reject", policy)
             for accept, policy in itertools.product((True, False), LEARNERS)
         }
+        reasons = counter("reasons", "Those offers by the reason for their answer.", "reason")
+        self._reasons = {reason: reasons.labels(reason) for reason in Reason}
+        warnings = counter("warnings", "Those offers whose answer had a warning.", "warning")
+        self._warnings: dict[str, Counter] = {code: warnings.labels(code) for code in WarningCode}
+        self._amended_offers = counter("amended_offers", "Offers that were decided again.")
+        self._free_slots = histogram(
+            "free_slots", "Free slots that offers met, if an agent has several.", FREE_SLOTS_BUCKETS
+        )
         reports = counter("reports", "Reports by what became of them.", "status")
         self.reports = {status: reports.labels(status) for status in REPORT_STATUSES}
         self._reward = counter("reward", "Pay reported, and raises by amendment.")
@@ -67,6 +83,15 @@ class Metrics(Observer):
         for route, status in itertools.product(sorted(TASK_PATHS), (200, 500, 503)):
             self._requests(route, status)
             self._latency(route)
+        self._chores = counter("solver_chores", "Chores by their result.", "kind", "result")
+        self._solver_cpu = counter("solver_cpu_seconds", "CPU time spent on chores.", "kind")
+        self._solver_waits = histogram(
+            "solver_wait_seconds", "How long chores waited.", SOLVER_WAIT_BUCKETS_S, "kind"
+        )
+        for kind, result in itertools.product(Kind, Result):
+            self._chores.labels(kind, result)
+            self._solver_cpu.labels(kind)
+            self._solver_waits.labels(kind)
 
     def request(self, route: str, status: int, seconds: float) -> None:
         self._requests(route, status).inc()
@@ -86,19 +111,39 @@ class Metrics(Observer):
 
     def committed(self, events: list[Task], missing_reports: int, shifts: int) -> None:
         for task in events:
-            report, replaced = task.report, task.replaced
-            if report is None:
-                self._decisions[task.verdict.accept, task.policy].inc()
-                continue
-            self.reports["amended" if replaced else "recorded"].inc()
-            gain = report.reward - (replaced.reward if replaced else 0.0)
-            (self._reward if gain >= 0 else self._loss).inc(abs(gain))
-            if replaced is None:
-                self._busy.inc(busy_s(task, report))
+            if task.report is not None:
+                self._reported(task, task.report)
+            elif task.superseded is not None:
+                self._amended_offers.inc()
+            else:
+                self._offered(task)
         if missing_reports > 0:
             self.reports["missing"].inc(missing_reports)
         if shifts > 0:
             self._shifts.inc(shifts)
+
+    def chore_began(self, kind: Kind, waited_s: float) -> None:
+        self._solver_waits.labels(kind).observe(waited_s)
+
+    def chore_ended(self, kind: Kind, result: Result, cpu_s: float) -> None:
+        self._chores.labels(kind, result).inc()
+        self._solver_cpu.labels(kind).inc(cpu_s)
+
+    def _offered(self, task: Task) -> None:
+        self._decisions[task.verdict.accept, task.policy].inc()
+        self._reasons[task.verdict.reason].inc()
+        for code in task.warnings:
+            self._warnings[code].inc()
+        if task.offer.free_slots is not None:
+            self._free_slots.observe(task.offer.free_slots)
+
+    def _reported(self, task: Task, report: Report) -> None:
+        replaced, is_void = task.replaced, report.ending == "void"
+        self.reports["void" if is_void else "amended" if replaced else "recorded"].inc()
+        gain = report.reward - (replaced.reward if replaced else 0.0)
+        (self._reward if gain >= 0 else self._loss).inc(abs(gain))
+        if replaced is None:
+            self._busy.inc(busy_s(task, report))
 
 
 def _count_into(folder: Path) -> None:

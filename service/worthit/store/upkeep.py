@@ -66,7 +66,7 @@ class Upkeep:
             return
         group, offers = agent.settings.group, 0
         if draft.events:
-            self.activity.note(group, agent_id)
+            self.activity.note(group, agent_id, warned=bool(agent.warnings))
             offers = sum(task.report is None for task in draft.events)
         if draft.stored_group not in (None, group):
             self.renew(draft.stored_group)
