@@ -52,7 +52,16 @@ class _Api(FastAPI):
         components["schemas"]["Problem"] = TypeAdapter(Problem).json_schema()
         components["securitySchemes"] = {"keyOrToken": {"type": "http", "scheme": "bearer"}}
         document["security"] = [{"keyOrToken": []}]
+        _leave_open(components["schemas"]["Reason"])
         return document
+
+
+def _leave_open(schema: dict[str, Any]) -> None:
+    """A client that is generated from an `enum` fails on a value that is added later."""
+    if known := schema.pop("enum", None):
+        schema["x-extensible-enum"] = known
+        listed = ", ".join(f"`{value}`" for value in known)
+        schema["description"] += f" So far: {listed}."
 
 
 def create_app(config: Config, redis_url: str, metrics_folder: Path | None = None) -> ASGIApp:
@@ -71,7 +80,6 @@ def create_app(config: Config, redis_url: str, metrics_folder: Path | None = Non
         servers=[{"url": config.root_path}] if config.root_path else None,
         docs_url=None,
         redoc_url=None,
-        swagger_ui_oauth2_redirect_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,
         exception_handlers=dict.fromkeys((*FORESEEN, Exception), _answer_with_problem),
