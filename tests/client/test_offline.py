@@ -1,6 +1,8 @@
 """A phone that loses its signal, before the real service."""
 
+import json
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import httpx
 import pytest
@@ -17,6 +19,8 @@ from worthit_client import (
 from worthit_tools.launch import free_port
 
 THIRTY_AN_HOUR = {"policy": {"name": "fixed", "threshold_per_hour": 30}}
+# The TypeScript client is held to the same cases.
+CASES = json.loads((Path(__file__).parent / "fallback_cases.json").read_text())
 
 
 class Signal(httpx.HTTPTransport):
@@ -24,8 +28,11 @@ class Signal(httpx.HTTPTransport):
 
     instead = None
     deaf = False
+    meanwhile = ()
 
     def handle_request(self, request):
+        while self.meanwhile:
+            self.meanwhile.pop()()
         if self.instead is None:
             return super().handle_request(request)
         if self.deaf:
@@ -66,9 +73,38 @@ def test_offline_offers_are_held_against_the_last_threshold(phone, signal, agent
     assert (good.is_fallback, good.accepted, good.surplus) == (True, True, 5)
 
 
-def test_what_cannot_be_judged_offline_is_taken(phone, signal, agent_id):
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_the_fallback_decides_as_the_service_does(phone, signal, agent_id, case):
+    phone.configure_agent(agent_id, THIRTY_AN_HOUR | case.get("settings", {}))
+    offer = {"duration_s": 1200, "dry_run": True} | case["offer"]
+    if "quote" in offer:
+        assert phone.propose(agent_id, **offer).decision == case["decision"]
     signal.lose()
-    assert phone.propose(agent_id, duration_s=2400).accepted
+    assert phone.propose(agent_id, **offer).decision == case["decision"]
+
+
+def test_the_best_of_a_set_is_chosen_offline_and_delivered(phone, signal, agent_id):
+    signal.lose()
+    offers = [{"task_id": f"pays-{pay}", "duration_s": 600, "quote": pay} for pay in (1, 9, 7)]
+    choice = phone.choose(agent_id, offers)
+    assert (choice.is_fallback, choice.chosen) == (True, ["pays-9"])
+    assert [answer.accepted for answer in choice.answers] == [False, True, False]
+    signal.regain()
+    assert phone.choose(agent_id, offers).chosen == ["pays-9"]
+    assert phone.get_agent(agent_id).offers_seen == 3
+
+
+def test_an_offer_that_comes_during_a_delivery_waits_its_turn(phone, signal, agent_id):
+    signal.lose()
+    phone.propose(agent_id, task_id="first", duration_s=600, quote=9)
+    signal.regain()
+    signal.meanwhile = [lambda: phone.propose(agent_id, task_id="second", duration_s=60, quote=1)]
+    assert phone.deliver() == Delivery(2, 0, [])
+    assert [task.task_id for task in phone.history(agent_id)] == ["second", "first"]
+
+
+def test_with_no_threshold_heard_of_an_offer_is_taken(phone, signal):
+    signal.lose()
     assert phone.propose("never-heard-of", duration_s=2400, quote=2).accepted
 
 

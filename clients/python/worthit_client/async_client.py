@@ -91,6 +91,9 @@ class AsyncClient:
     def agents(self, *, search: str | None = None) -> AsyncIterator[AgentSummary]:
         return self._pages(Resource("/agents", {"search": search}), AgentSummary)
 
+    async def warned_agents(self, *, limit: int | None = None) -> list[AgentSummary]:
+        return await self._run(calls.warned_agents(limit))
+
     def history(self, agent_id: str) -> AsyncIterator[PastTask]:
         return self._pages(calls.agent(agent_id, "/history"), PastTask)
 
@@ -107,9 +110,14 @@ class AsyncClient:
         return await self._run(calls.fetch(calls.group(group_id, "/outlook"), Outlook))
 
     async def issue_token(
-        self, agent_id: str, *, ttl_s: float | None = None, group: str | None = None
+        self,
+        agent_id: str,
+        *,
+        ttl_s: float | None = None,
+        group: str | None = None,
+        may_configure: bool = False,
     ) -> str:
-        return await self._run(calls.issue_token(agent_id, {"ttl_s": ttl_s, "group": group}))
+        return await self._run(calls.issue_token(agent_id, ttl_s, group, may_configure))
 
     def export_records(self) -> AsyncIterator[Json]:
         return self._pages(Resource("/backup"), Record)

@@ -1,5 +1,6 @@
 """Each route as a request and a way to read its answer. No I/O: both clients run these."""
 
+import re
 from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -8,6 +9,7 @@ from urllib.parse import quote
 from worthit_client.errors import WorthitError, error_from
 from worthit_client.models import Answer, Choice, ModelT, Receipt, read
 from worthit_client.record import Record
+from worthit_client.state import AgentSummary
 from worthit_client.wire import Json, given
 
 T = TypeVar("T")
@@ -15,6 +17,8 @@ RecordT = TypeVar("RecordT", bound=Record)
 Query = Mapping[str, str | int | bool | None]
 
 PAGE_SIZE = 500
+# A proxy may decode a path and resolve its dots and slashes, but it leaves the query alone.
+UNSAFE_IN_A_PATH = re.compile(r"[/\\%]|^\.*$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +90,13 @@ def page(
     return Call("GET", resource.asking(cursor=cursor, limit=PAGE_SIZE), read_page)
 
 
+def warned_agents(limit: int | None) -> Call[list[AgentSummary]]:
+    def read_items(body: Json) -> list[AgentSummary]:
+        return [AgentSummary.read(item) for item in body["items"]]
+
+    return Call("GET", Resource("/warnings", {"limit": limit}), read_items)
+
+
 def configure(
     resource: Resource, kind: type[RecordT], settings: Mapping[str, Any], reset: bool = False
 ) -> Call[RecordT]:
@@ -96,7 +107,10 @@ def delete(resource: Resource) -> Call[None]:
     return Call("DELETE", resource, lambda _: None, status=204)
 
 
-def issue_token(agent_id: str, terms: Mapping[str, Any]) -> Call[str]:
+def issue_token(
+    agent_id: str, ttl_s: float | None, group: str | None, may_configure: bool
+) -> Call[str]:
+    terms = {"ttl_s": ttl_s, "group": group, "may_configure": may_configure or None}
     return Call("POST", agent(agent_id, "/tokens"), lambda got: got["token"], given(terms))
 
 
@@ -119,8 +133,9 @@ def _whole(kind: type[RecordT]) -> Callable[[Json], RecordT]:
 
 
 def _named(collection: str, name: str, part: str) -> Resource:
-    # Dots too, since "." and ".." would otherwise be resolved as folders.
-    return Resource(f"/{collection}/{quote(name, safe='').replace('.', '%2E')}{part}")
+    if UNSAFE_IN_A_PATH.search(name):
+        return Resource(f"/{collection}/-{part}", {"id": name})
+    return Resource(f"/{collection}/{quote(name, safe='')}{part}")
 
 
 def _error_in(item: Json) -> WorthitError | None:

@@ -64,7 +64,7 @@ class Client:
     def complete(
         self, agent_id: str, task_id: str, **report: Unpack[models.ReportFields]
     ) -> Receipt:
-        """Report what a task paid, or that it was skipped or cancelled."""
+        """Report what a task paid, or that it was skipped, cancelled or a mistake."""
         return self._follow(
             self._planner.complete({"agent_id": agent_id, "task_id": task_id, **report})
         )
@@ -101,6 +101,10 @@ class Client:
         """A summary of every agent, or of those whose id holds `search`."""
         return self._pages(Resource("/agents", {"search": search}), AgentSummary)
 
+    def warned_agents(self, *, limit: int | None = None) -> list[AgentSummary]:
+        """The agents that have a warning now, the most recently active first."""
+        return self._run(calls.warned_agents(limit))
+
     def history(self, agent_id: str) -> Iterator[PastTask]:
         """An agent's recent tasks, newest first."""
         return self._pages(calls.agent(agent_id, "/history"), PastTask)
@@ -122,10 +126,18 @@ class Client:
         return self._run(calls.fetch(calls.group(group_id, "/outlook"), Outlook))
 
     def issue_token(
-        self, agent_id: str, *, ttl_s: float | None = None, group: str | None = None
+        self,
+        agent_id: str,
+        *,
+        ttl_s: float | None = None,
+        group: str | None = None,
+        may_configure: bool = False,
     ) -> str:
-        """A token that is good for one agent only. This takes an operator key."""
-        return self._run(calls.issue_token(agent_id, {"ttl_s": ttl_s, "group": group}))
+        """A token that is good for one agent only. This takes an operator key.
+
+        With `may_configure`, its holder can set that agent's costs and limits.
+        """
+        return self._run(calls.issue_token(agent_id, ttl_s, group, may_configure))
 
     def export_records(self) -> Iterator[Json]:
         """Every group and agent, whole. One that cannot be read has an `error` and no `state`."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from worthit_client.models import Decision
+from worthit_client.models import Decision, Place
 from worthit_client.record import Record
 from worthit_client.settings import GroupSettings, Settings
 
@@ -34,6 +34,8 @@ class Agent(Record):
     cancelled: int
     open_tasks: int
     missing: int
+    voided: int
+    free_slots: int
     total_reward: float
     busy_s: float
     pay_curve: list[PayBand]
@@ -73,6 +75,7 @@ class PastReport(Record):
     duration_s: float | None
     outcome: str
     at: str
+    place: Place | None
     amended: bool
 
 
@@ -86,6 +89,11 @@ class PastTask(Record):
     distance: float | None
     features: dict[str, float | str] | None
     waited_s: float | None
+    place: Place | None
+    destination: Place | None
+    shift_ends_at: str | None
+    busy: bool | None
+    free_slots: int | None
     decision: Decision
     reason: str
     threshold_per_hour: float
@@ -93,10 +101,48 @@ class PastTask(Record):
     break_even: float
     surplus: float | None
     destination_value: float | None
+    warnings: list[str]
     offers_seen: int
     policy: str
     status: str
     report: PastReport | None
+
+
+class OutlookHour(Record):
+    """One local hour. `weekday` is None unless weekdays differ; Monday is 0."""
+
+    weekday: int | None
+    hour: int
+    offers_per_hour: float
+    threshold_per_hour: float
+    offers: int
+
+
+class PlaceHour(Record):
+    """One place at one local hour."""
+
+    hour: int
+    offers_per_hour: float
+    threshold_per_hour: float
+    value: float
+
+
+class OutlookPlace(Record):
+    """A label, or an H3 cell with its centre and its corners as [lat, lon]."""
+
+    label: str | None
+    cell: str | None
+    lat: float | None
+    lon: float | None
+    outline: list[list[float]] | None
+    offers_per_hour: float
+    threshold_per_hour: float
+    value: float
+    """What being free here is worth, against the usual destination."""
+    offers: int
+    waits: int
+    members: int
+    hours: list[PlaceHour]
 
 
 class Outlook(Record):
@@ -108,5 +154,10 @@ class Outlook(Record):
     offers: int
     members: int
     timezone: str
-    hours: list[dict[str, Any]]
-    places: list[dict[str, Any]]
+    by_hour: bool
+    by_weekday: bool
+    by_place: bool
+    offers_per_hour: float | None
+    threshold_per_hour: float | None
+    hours: list[OutlookHour]
+    places: list[OutlookPlace]
