@@ -1,0 +1,67 @@
+/** What the service last said about each agent. */
+
+import type { Agent, Answer, Choice, Limits, Offer, OfferSet, Receipt } from "../types.js";
+import type { Shelf } from "./shelf.js";
+
+export interface LastKnown {
+  threshold_per_hour: number;
+  cost_per_distance: number;
+  limits: Limits;
+  /** Discounted sums over recent answers, of the quotes and of the pay expected for them. */
+  quoted: number;
+  expected: number;
+}
+
+type Asked = { agent_id: string } & Partial<Pick<Offer, "quote"> & Pick<OfferSet, "offers">>;
+type Heard = Answer | Choice | Receipt | Agent;
+
+/** Whatever was never heard errs towards taking a task. */
+export const NOTHING_KNOWN: LastKnown = {
+  threshold_per_hour: 0,
+  cost_per_distance: 0,
+  limits: {},
+  quoted: 0,
+  expected: 0,
+};
+// Pay beyond the quote is judged on about the last ten answers.
+const DISCOUNT = 0.9;
+
+export class Memory {
+  constructor(private readonly shelf: Shelf) {}
+
+  recall(agentId: string): Promise<LastKnown> {
+    return this.shelf.read(keyOf(agentId), NOTHING_KNOWN);
+  }
+
+  async hear(asked: Asked, result: Heard): Promise<void> {
+    const change = (known: LastKnown) => after(known, asked, result);
+    // A full storage should not cost the caller an answer that the service has given.
+    await this.shelf.update(keyOf(asked.agent_id), NOTHING_KNOWN, change).catch(() => {});
+  }
+
+  async forget(agentId: string): Promise<void> {
+    await this.shelf.remove(keyOf(agentId));
+  }
+}
+
+function after(known: LastKnown, asked: Partial<Asked>, result: Heard): LastKnown {
+  if ("chosen" in result) {
+    return result.answers.reduce(
+      (sum, each, i) => after(sum, asked.offers?.[i] ?? {}, each),
+      known,
+    );
+  }
+  const next = { ...known, threshold_per_hour: result.threshold_per_hour ?? 0 };
+  if ("settings" in result) {
+    next.cost_per_distance = result.settings.cost_per_distance ?? 0;
+    next.limits = result.settings.limits ?? {};
+  } else if ("decision" in result && asked.quote != null && result.expected_reward != null) {
+    next.quoted = DISCOUNT * known.quoted + asked.quote;
+    next.expected = DISCOUNT * known.expected + result.expected_reward;
+  }
+  return next;
+}
+
+function keyOf(agentId: string): string {
+  return `agent:${agentId}`;
+}

@@ -1,0 +1,45 @@
+/** Short names for the generated types, and the few that only the client has. */
+
+import type { components } from "./schema.js";
+
+type Schemas = components["schemas"];
+
+export type Offer = Schemas["Offer"];
+export type OfferSet = Schemas["OfferSet"];
+export type Report = Schemas["Report"];
+export type Settings = Schemas["Settings"];
+export type GroupSettings = Schemas["GroupSettings"];
+export type Limits = Schemas["OfferLimits"];
+export type TokenRequest = Schemas["TokenRequest"];
+export type Token = Schemas["Token"];
+export type Agent = Schemas["AgentState"];
+export type AgentSummary = Schemas["AgentPage"]["items"][number];
+export type Group = Schemas["GroupState"];
+export type PastTask = Schemas["PastTask"];
+export type Outlook = Schemas["Outlook"];
+
+/** How the client answers an offer itself: by the agent's last known threshold, or always alike. */
+export type Fallback = "threshold" | "accept" | "reject";
+
+export type ServiceAnswer = Schemas["Answer"] & { is_fallback: false };
+
+/** The client's own decision. It leaves out what the client cannot know. */
+export type FallbackAnswer = Partial<Schemas["Answer"]> &
+  Pick<Schemas["Answer"], "task_id" | "decision" | "warnings"> & {
+    reason: "fallback";
+    is_fallback: true;
+  };
+
+export type Answer = ServiceAnswer | FallbackAnswer;
+
+export interface Choice {
+  /** The ids of the tasks to take, best first. */
+  chosen: string[];
+  /** One for each offer, in the order they were given. */
+  answers: Answer[];
+}
+
+export type Receipt = Omit<Schemas["Receipt"], "status"> & {
+  /** `queued` means that the report waits in the client's outbox. */
+  status: Schemas["Receipt"]["status"] | "queued";
+};

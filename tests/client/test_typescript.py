@@ -1,0 +1,103 @@
+"""The TypeScript client: fresh types, its own tests, the packed package, and a browser."""
+
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.manual.outputs import agrees
+from tests.manual.pages import PAGES, ROOT, blocks
+from tests.monitoring.programs import program, run
+from worthit_tools.launch import LocalService
+
+PACKAGE = ROOT / "clients/typescript"
+KEY = "a-key-for-the-typescript-tests"
+NPM = ("npm", "--prefix", PACKAGE, "--silent")
+
+pytestmark = [
+    pytest.mark.skipif(not shutil.which("npm"), reason="Node is not installed"),
+    pytest.mark.skipif(
+        not (PACKAGE / "node_modules").exists(), reason="`make test` installs the TypeScript tools"
+    ),
+]
+
+
+@pytest.fixture(scope="module")
+def packed(tmp_path_factory):
+    """The tarball. Packing also builds dist/."""
+    folder = tmp_path_factory.mktemp("packed")
+    run(*NPM, "pack", PACKAGE, "--pack-destination", folder)
+    return next(folder.glob("*.tgz"))
+
+
+@pytest.fixture(scope="module")
+def site():
+    handler = partial(SimpleHTTPRequestHandler, directory=PACKAGE / "dist")
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def keyed(tmp_path_factory, site):
+    flags = ("--api-key", KEY, "--cors-origins", site, "--deadline-s", 30)
+    with LocalService(tmp_path_factory.mktemp("keyed"), *flags) as running:
+        yield running
+
+
+def test_the_types_are_those_of_the_api_or_else_run_make_types(service):
+    run(*NPM, "run", "generate", "--", f"{service.url}/openapi.json", "--check")
+
+
+@pytest.mark.usefixtures("packed")
+def test_the_client_passes_its_own_tests_against_the_service(keyed, monkeypatch):
+    monkeypatch.setenv("WORTHIT_URL", keyed.url)
+    monkeypatch.setenv("WORTHIT_API_KEY", KEY)
+    assert "fail 0" in run(*NPM, "test")
+
+
+def test_the_manuals_examples_compile_and_run_with_the_packed_client(
+    packed, service, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "package.json").write_text('{"type": "module"}')
+    run("npm", "install", "--offline", "--no-audit", "--no-fund", packed)
+    examples = [block for page in PAGES for block in blocks(page, "ts", port=service.port)]
+    names = [f"example{number}" for number in range(len(examples))]
+    for name, example in zip(names, examples, strict=True):
+        (tmp_path / f"{name}.ts").write_text(example.code)
+    options = ("--strict", "--module", "nodenext", "--target", "es2022", "--skipDefaultLibCheck")
+    run(str(PACKAGE / "node_modules/.bin/tsc"), *options, *(f"{name}.ts" for name in names))
+    for name, example in zip(names, examples, strict=True):
+        printed = run("node", f"{name}.js")
+        assert agrees(example.output, printed), printed
+    assert examples
+
+
+@pytest.mark.usefixtures("packed")
+def test_a_web_page_works_through_a_lost_signal(keyed, site):
+    script = """async ([url, key, deadlineMs, quote]) => {
+        const { Client } = window.worthit ??= await import("./index.js");
+        const offline = { fallback: "threshold", outbox: localStorage };
+        const client = new Client({ url, key, deadlineMs, ...offline });
+        const offer = { agent_id: "web", duration_s: 600, waited_s: 60, quote };
+        const answer = await client.propose(offer);
+        await client.complete({ agent_id: "web", task_id: answer.task_id, reward: quote });
+        return answer;
+    }"""
+    path = program("chromium")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"]).new_page()
+        page.goto(site)
+        page.evaluate(script, [keyed.url, KEY, 30_000, 10])
+        page.context.set_offline(True)
+        offline = page.evaluate(script, [keyed.url, KEY, 100, 0.01])
+        page.context.set_offline(False)
+        page.reload()
+        online = page.evaluate(script, [keyed.url, KEY, 30_000, 11])
+    assert (offline["is_fallback"], offline["decision"]) == (True, "reject")
+    assert (online["is_fallback"], online["offers_seen"]) == (False, 3)
