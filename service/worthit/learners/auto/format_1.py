@@ -108,7 +108,7 @@ def _model(stored: Stored) -> Model:
         started_after=started_after,
         next_upkeep=started_after + upkeep_at_age if settled else 0,
         discounts=[(serial, math.exp(max(fit[-1], -30)))] if fit else [],
-        tips=convert(tips, Tips),
+        tips=convert(tips[:3], Tips),
         shifts=shifts,
     )
     for number, (offer, reward) in reports.items():

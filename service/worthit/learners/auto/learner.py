@@ -96,12 +96,12 @@ class Auto(Learner[AutoPolicy]):
     def observe(self, offer: Offer, accepted: bool) -> None:
         state, task, terms = self._state, self._appraise(offer), self.terms
         opportunity = state.opportunity
-        if shortfall := self._shortfall(task):
-            if accepted:
-                state.explorer.probed(shortfall, opportunity.market.pay_per_offer)
-            else:
-                state.explorer.rejected()
-        opportunity.arrive(offer, terms, available=True)
+        if not accepted:
+            state.explorer.rejected()
+        elif shortfall := self._shortfall(task):
+            earnings = opportunity.market.pay_per_offer(opportunity.threshold_per_s)
+            state.explorer.probed(shortfall, earnings)
+        pricing_is_due = opportunity.arrive(offer, terms, available=True)
         state.task.remember(task)
         if task.pay_estimate is None:
             self._latest = None
@@ -110,13 +110,17 @@ class Auto(Learner[AutoPolicy]):
         ):
             self._follow_new_mix(offer, offers_ago)
         offers = opportunity.offers
-        if not offers & (offers - 1) or not offers % TUNING.offers_per_review:
+        if offers <= TUNING.recent_offers and offers.bit_count() == 1:
             self._review()
-        opportunity.settle(terms)
+        elif not offers % TUNING.offers_per_imputation:
+            state.task.imputer.renew(state.task.recent.offers())
+            self._latest = None
+        if pricing_is_due:
+            opportunity.settle(terms)
 
     def forgo(self, offer: Offer) -> None:
-        self._state.opportunity.arrive(offer, self.terms, available=False)
-        self._state.opportunity.settle(self.terms)
+        if self._state.opportunity.arrive(offer, self.terms, available=False):
+            self._state.opportunity.settle(self.terms)
 
     def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
         if verdict.reason is Reason.LIMIT:
@@ -169,7 +173,7 @@ class Auto(Learner[AutoPolicy]):
         if policy != self.policy:
             return False
         cost_changed = terms.cost_per_distance != self.terms.cost_per_distance
-        self.terms, self._latest, self._state.opportunity.next_pricing = terms, None, 0
+        self.terms, self._latest = terms, None
         if cost_changed:
             self._review(rebuild=True)
         self._state.opportunity.settle(terms)
@@ -216,9 +220,9 @@ class Auto(Learner[AutoPolicy]):
 
     def _shortfall(self, task: Appraisal) -> float:
         """By how much a poor-looking task falls short, without the outlook. 0 for any other."""
+        opportunity = self._state.opportunity
         if task.pay is None:
             return 0.0
-        opportunity = self._state.opportunity
         shortfall = task.cost + opportunity.cost(task.offer, task.time_s)[0] - task.pay
         if shortfall > 0 and looks_poor(shortfall, task.standard_error, opportunity.offers):
             return shortfall
@@ -238,7 +242,7 @@ class Auto(Learner[AutoPolicy]):
         # The alarm's run tends to start a little before the change.
         offers = max(offers_ago * 3 // 4, TUNING.least_offers_after_shift)
         market = state.opportunity.market
-        if not market.quarantine.lasting and self._agrees(
+        if not market.quarantine.has_lasted(market.seen) and self._agrees(
             self._threshold_of(state.task.recent.judged()[-offers:]),
             market.threshold_per_s(state.opportunity.wait_s(self.terms) * self.terms.slots),
             TUNING.least_shift,

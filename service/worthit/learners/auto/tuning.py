@@ -33,6 +33,9 @@ class Tuning(Struct, frozen=True):
     """With these two, steady normal noise raises a false alarm about once in 100,000 values."""
     cusum_memory: int = 1000
     """Long beside the delay of an alarm, so that the mean does not follow the change unnoticed."""
+    batch: int = 8
+    unbatched_values: int = 64
+    """A CUSUM that has seen so many values, and is quiet, waits for a batch of them."""
     settling_values: int = 12
     """Enough for a rough mean and spread: of a CUSUM's stream, or of a numeric feature."""
     rhythm_discount: float = 0.9
@@ -143,14 +146,16 @@ class Tuning(Struct, frozen=True):
     # The threshold
     recent_offers: int = 40
     """Enough for a threshold within about 5%, and quick to judge again."""
-    offers_per_review: int = 256
-    """A review costs as much as 20 offers."""
+    offers_per_imputation: int = 256
+    """What offers usually show changes slowly, and a change of the market renews it at once."""
+    news_per_pricing: float = 0.04
+    """The threshold is found again when the offers behind it have grown by this share."""
     stale_prices: float = 1.05
     """Starting the market again costs about this error, so a smaller one is lived with."""
     market_memory: float = 3000.0
     memory_per_offer: float = 2.5
     """Offers fade over 3,000, and sooner at first, when a poorer model priced them."""
-    offers_per_discount: int = 32
+    offers_per_discount: int = 48
     """Discounting touches every bin, so it is done in steps."""
     cautious_waits: float = 2.0
     cautious_tasks: float = 4.0
@@ -159,7 +164,8 @@ class Tuning(Struct, frozen=True):
     """With no waiting at all, one early overestimate would hold the threshold up for good."""
     largest_excess: float = 6.0
     longest_task: float = 8.0
-    """One offer's weight is limited: in pay beyond the typical rate, and in time."""
+    offers_per_excess: int = 25
+    """Limits on one offer's pay beyond the typical rate, and its time. The first starts at 1."""
     least_offers_after_shift: int = 8
     """Fewer give no usable threshold, even if some of these came before the change."""
     least_shift: float = 1.25

@@ -10,7 +10,7 @@ from worthit.learners.auto.opportunity.histogram import Histogram
 from worthit.learners.auto.stats.arrays import Floats
 from worthit.learners.auto.stats.clip import AdaptiveClip
 from worthit.learners.auto.stats.cusum import Cusum
-from worthit.learners.auto.stats.quarantine import Quarantine
+from worthit.learners.auto.stats.quarantine import Quarantine, is_wild
 from worthit.learners.auto.stats.scale import NEGLIGIBLE, typical_size
 from worthit.learners.auto.tuning import TUNING
 
@@ -29,7 +29,8 @@ class Market(Struct, array_like=True, gc=False):
     typical_s: float = 0.0
     offers: float = 0.0
     """Their discounted number, with those that pay nothing."""
-    undiscounted: int = 0
+    seen: int = 0
+    discounted_at: int = 0
     histogram: Histogram = field(default_factory=Histogram)
     clip: AdaptiveClip = field(default_factory=AdaptiveClip)
     quarantine: Quarantine = field(default_factory=Quarantine)
@@ -50,34 +51,35 @@ class Market(Struct, array_like=True, gc=False):
             self.typical_pay = self.typical_pay or typical_size([pay])
             self.typical_s = self.typical_s or typical_size([time_s])
         pay, time = pay / (self.typical_pay or 1.0), time_s / (self.typical_s or 1.0)
-        size, slack = abs(pay), TUNING.small_task
-        if not self.quarantine.admits((size + slack) / (time + slack)):
+        size = pay if pay > 0 else -pay
+        self.seen += 1
+        if is_wild(size, time) and not self.quarantine.admits(self.seen, high=size > time):
             return None
         if pay > NEGLIGIBLE:
-            # An offer that would move the root too far keeps its rate, and loses weight.
-            pull = (pay - time) * (1 / TUNING.largest_excess + 1 / (1 + self.offers / 25))
-            if time > pull * TUNING.longest_task:
-                pull = time / TUNING.longest_task
-            believed = self.clip.limit(pull, 1.0)
-            self.histogram.add(pay, time, believed / pull if believed < pull else 1.0)
+            weight = 1.0 if pay < time + 1 < TUNING.longest_task else self._weight(pay, time)
+            self.histogram.add(pay, time, weight)
         self.offers += 1
-        self.undiscounted += 1
-        if self.undiscounted >= TUNING.offers_per_discount:
-            self.discount(self._kept(self.undiscounted))
         return pay / (size + time + NEGLIGIBLE)
 
     def remove(self, pay: float, time_s: float, offers_since: int) -> None:
         """Take back an offer. One that was wild never came in."""
         pay, time = pay / (self.typical_pay or 1.0), time_s / (self.typical_s or 1.0)
-        if Quarantine().admits((abs(pay) + TUNING.small_task) / (time + TUNING.small_task)):
-            weight = min(self._kept(max(offers_since - self.undiscounted, 0)), self.offers)
+        if not is_wild(abs(pay), time):
+            discounted = max(offers_since - (self.seen - self.discounted_at), 0)
+            weight = min(self._kept(discounted), self.offers)
             self.offers -= weight
             if pay > NEGLIGIBLE:
                 self.histogram.remove(pay, time, weight)
+        self.cusum, self.quarantine.run = self.cusum.calmed(), 0
+
+    def age(self) -> None:
+        """Discount the offers for those that have come since. It touches every bin, so it waits."""
+        if self.seen - self.discounted_at >= TUNING.offers_per_discount:
+            self.discount(self._kept(self.seen - self.discounted_at))
 
     def discount(self, kept: float) -> None:
         self.histogram.discount(kept)
-        self.offers, self.undiscounted = kept * self.offers, 0
+        self.offers, self.discounted_at = kept * self.offers, self.seen
 
     def threshold_per_s(self, mean_wait_s: float) -> float:
         offers, unit_s = self.offers, self.typical_s or 1.0
@@ -90,10 +92,10 @@ class Market(Struct, array_like=True, gc=False):
         idle = (offers + TUNING.cautious_waits) * wait + TUNING.cautious_tasks / offers
         return self.histogram.root(idle) * self.typical_pay / unit_s
 
-    @property
-    def pay_per_offer(self) -> float:
-        """About what the mean offer brings in, when those under the threshold are rejected."""
-        return self.typical_pay * self.histogram.pay_above / (self.offers + NEGLIGIBLE)
+    def pay_per_offer(self, threshold_per_s: float) -> float:
+        """What the mean offer brings in, when those under the threshold are rejected."""
+        paid = sum(n * pay for n, (pay, time_s) in self.bins() if pay >= threshold_per_s * time_s)
+        return paid / (self.offers + NEGLIGIBLE)
 
     def bins(self) -> Iterator[tuple[float, Entry]]:
         """The number of paying offers in each bin that has any, and their mean."""
@@ -116,6 +118,12 @@ class Market(Struct, array_like=True, gc=False):
         pay, time = entry[0] / (self.typical_pay or 1.0), entry[1] / (self.typical_s or 1.0)
         if pay > NEGLIGIBLE:
             self.histogram.add(pay, time, weight)
+
+    def _weight(self, pay: float, time: float) -> float:
+        """An offer that would move the root too far keeps its rate, and loses weight."""
+        largest_excess = min(1 + self.offers / TUNING.offers_per_excess, TUNING.largest_excess)
+        pull = max((pay - time) / largest_excess, time / TUNING.longest_task)
+        return self.clip.limit(pull, 1.0, self.seen) / pull if pull > 1 else 1.0
 
     def _kept(self, offers: int) -> float:
         # Early offers were priced by a poorer model, so they fade even while the sample is small.

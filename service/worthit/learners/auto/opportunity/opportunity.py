@@ -24,7 +24,8 @@ class Opportunity(Struct, array_like=True, gc=False):
     market: Market = field(default_factory=Market)
     pace: ShiftingPace = field(default_factory=ShiftingPace)
     rhythm: Rhythm = field(default_factory=Rhythm)
-    """Of the offers' pay rates."""
+    pending: list[float] = []
+    """Both are of the stream in which the market's CUSUM looks for a new mix of offers."""
     threshold_per_s: float = 0.0
     """The usual price of one slot's time, wherever and whenever. `settle` renews it."""
     offers: int = 0
@@ -52,38 +53,45 @@ class Opportunity(Struct, array_like=True, gc=False):
             return priced
         return self.threshold_per_s * time_s, None
 
-    def arrive(self, offer: Offer, terms: Terms, *, available: bool) -> None:
-        """Count an arrival, whatever it pays."""
+    def arrive(self, offer: Offer, terms: Terms, *, available: bool) -> bool:
+        """Count an arrival, whatever it pays. Returns whether `settle` must follow."""
         self.offers += available
         self.arrivals = arrivals = self.arrivals + 1
         if not available or self.available < 1:
             self.available += (available - self.available) / min(arrivals + 1, TUNING.limit_memory)
-        waited_s = offer.waited_s
-        if waited_s is not None and self.pace.observe(waited_s, offer.at, terms.timezone):
-            self.shifts += terms.offers_per_hour is None
-            self.next_pricing = 0
-        if self.replaced and self.offers > self.replaced.at_offer + TUNING.change_trial_offers:
-            self.replaced = None
+        if offer.waited_s is not None:
+            pace = self.pace
+            pace.pending_s.append(offer.waited_s)
+            if len(pace.pending_s) >= pace.cusum.batch and pace.digest(offer.at, terms.timezone):
+                self.shifts += terms.offers_per_hour is None
+                self.next_pricing = 0
+        return arrivals >= self.next_pricing
 
     def add(self, offer: Offer, pay: float, time_s: float, terms: Terms) -> int:
         """Take in an offer's worth. Returns 0, or for how many offers the mix has differed."""
-        market = self.market
+        market, pending = self.market, self.pending
         rate = market.add(pay, time_s)
-        if market.quarantine.run and market.quarantine.lasting:
+        if market.quarantine.run and market.quarantine.has_lasted(market.seen):
             return market.quarantine.run
         if rate is None:
             return 0
         if offer.quote is None and offer.distance is None and not offer.features:
             # Such an offer's pay moves with the model. Only its length tells of the market.
             rate = offer.duration_s / (offer.duration_s + (market.typical_s or 1.0))
-        return abs(market.cusum.moved(self.rhythm.adjusted(rate, offer.at, terms.timezone)))
+        pending.append(rate)
+        if len(pending) < market.cusum.batch:
+            return 0
+        self.pending = []
+        return abs(
+            market.cusum.moved(pending, self.rhythm.offset(pending, offer.at, terms.timezone))
+        )
 
     def rebuild(self, entries: Sequence[Entry]) -> None:
         """Start the market again from these offers."""
         if self.replaced is None and self.market.offers > 2 * len(entries):
             self.replaced = Replaced(self.market, self.offers)
         self.market, self.skipped = Market.of(entries), (0, self.offers)
-        self.next_pricing = 0
+        self.pending = []
 
     def retract(self, entry: Entry, offers_since: int) -> None:
         number, replaced = self.offers - offers_since, self.replaced
@@ -93,33 +101,28 @@ class Opportunity(Struct, array_like=True, gc=False):
             self.skipped = replaced.at_offer, self.offers
         if not self.skipped[0] < number <= self.skipped[1]:
             self.market.remove(*entry, offers_since)
-        self.market.cusum, self.market.quarantine.run = self.market.cusum.calmed(), 0
-        self.next_pricing = 0
+        self.pending = []
 
     def settle(self, terms: Terms) -> None:
-        """Renew the prices, after any change."""
+        """Renew the prices. The more evidence they rest on, the later that is next due."""
+        market, wait_s = self.market, self.wait_s(terms)
+        market.age()
+        if self.replaced and self.offers > self.replaced.at_offer + TUNING.change_trial_offers:
+            self.replaced = None
         if terms.slots == 1:
-            self.prices = None
-            self.threshold_per_s = self.market.threshold_per_s(self.wait_s(terms))
-        elif (
-            not self.prices
-            or self.prices.slots != terms.slots
-            or self.arrivals >= self.next_pricing
-        ):
-            self._price_slots(terms)
+            self.prices, self.threshold_per_s = None, market.threshold_per_s(wait_s)
+        else:
+            # The histogram forgets, but many slots need a long record before any is held back.
+            offers = max(market.offers, self.offers - self.skipped[1])
+            self.prices = SlotPrices.solve(*market.columns(), wait_s, terms.slots, offers)
+            self.threshold_per_s = self.prices.usual_per_s
+        evidence = min(market.offers, market.offers if terms.offers_per_hour else self.pace.waits)
+        # Pricing costs O(slots), so it is shared among a proportional number of offers.
+        longest_gap = TUNING.offers_per_discount + terms.slots // 4
+        gap = int(evidence * TUNING.news_per_pricing * min(terms.slots, 8))
+        self.next_pricing = self.arrivals + min(gap, longest_gap)
 
     def wait_s(self, terms: Terms) -> float:
         """The mean wait for an offer that the agent could really get."""
         rate = terms.offers_per_hour
         return (HOUR_S / rate if rate else self.pace.mean_wait_s) / (self.available * self.uptake)
-
-    def _price_slots(self, terms: Terms) -> None:
-        market, wait_s = self.market, self.wait_s(terms)
-        # The histogram forgets, but many slots need a long record before any is held back.
-        offers = max(market.offers, self.offers - self.skipped[1])
-        self.prices = SlotPrices.solve(*market.columns(), wait_s, terms.slots, offers)
-        self.threshold_per_s = self.prices.usual_per_s
-        # A solve costs O(slots), so it is shared among a proportional number of offers.
-        evidence = min(offers, self.pace.waits if terms.offers_per_hour is None else offers)
-        longest_gap = max(TUNING.offers_per_discount, terms.slots // 4)
-        self.next_pricing = self.arrivals + 1 + min(int(evidence) // 4, longest_gap)

@@ -22,6 +22,8 @@ class ShiftingPace(Struct, array_like=True, gc=False):
     mean_wait_s: float = math.inf
     cusum: Cusum = field(default_factory=Cusum)
     rhythm: Rhythm = field(default_factory=Rhythm)
+    pending_s: list[float] = []
+    """The batch so far."""
     since_restart: int = 0
     calm_s: float = 0.0
     """The mean wait when no alarm was last building up."""
@@ -33,50 +35,61 @@ class ShiftingPace(Struct, array_like=True, gc=False):
         self.waits, self.total_s = waits, waits * mean_wait_s
         self.squares, self.cusum = 2 * self.total_s * mean_wait_s, cusum
         self.longest_s = self.recent_s = self.mean_wait_s = mean_wait_s
-        self.since_restart = 0
+        self.since_restart, self.pending_s = 0, []
 
-    def observe(self, waited_s: float, at: float | None, timezone: str) -> bool:
-        """Take in a wait, and say whether the pace has shifted."""
-        self.since_restart += 1
+    def digest(self, at: float | None, timezone: str) -> bool:
+        """Take in the pending waits, and say whether the pace has shifted."""
+        waits_s, self.pending_s = self.pending_s, []
+        count, mean_s, cusum = len(waits_s), self.mean_wait_s, self.cusum
+        self.since_restart += count
         if self.longest_s is None:
-            self.longest_s = self.recent_s = waited_s
-            self.mean_wait_s = max(waited_s, SHORTEST_MEAN_WAIT_S)
+            self.longest_s = self.recent_s = waits_s[0]
+            self.mean_wait_s = max(waits_s[0], SHORTEST_MEAN_WAIT_S)
             return False
-        limit_s, waits, cusum = self._limit_s(), self.waits, self.cusum
-        believed_s = waited_s if waited_s < limit_s else limit_s
-        self.recent_s += (believed_s - self.recent_s) / TUNING.recent_waits
-        length = self.rhythm.adjusted(waited_s / (waited_s + self.mean_wait_s), at, timezone)
         if cusum.rise + cusum.fall < TUNING.largest_z_score:
-            self.calm_s = self.mean_wait_s
-        if cusum.moved(length):
-            self.replaced = self.calm_s, waits
+            self.calm_s = mean_s
+        lengths = [wait_s / (wait_s + mean_s) for wait_s in waits_s]
+        believed_s, longest_s = self._believed(waits_s), max(waits_s)
+        renewed = 1 - (1 - 1 / TUNING.recent_waits) ** count
+        self.recent_s += renewed * (sum(believed_s) / count - self.recent_s)
+        if cusum.moved(lengths, self.rhythm.offset(lengths, at, timezone)):
+            self.replaced = self.calm_s, self.waits
             self.restart(max(self.recent_s, SHORTEST_MEAN_WAIT_S), TUNING.recent_waits / 2, Cusum())
             return True
 
-        if waited_s > self.longest_s:
-            believed_s, self.longest_s = min(self.longest_s, limit_s), waited_s
-        kept = 1.0 if waits < TUNING.pace_memory else 1 - 1 / waits
-        self.waits = waits = kept * waits + 1
-        self.total_s = kept * self.total_s + believed_s
-        self.squares = kept * self.squares + believed_s * believed_s
-        idle_s = self.total_s + (self.longest_s if self.longest_s < limit_s else limit_s)
-        mean_s = idle_s / (waits + 1)
-        self.mean_wait_s = mean_s if mean_s > SHORTEST_MEAN_WAIT_S else SHORTEST_MEAN_WAIT_S
+        if longest_s > self.longest_s:
+            waits_s[waits_s.index(longest_s)], self.longest_s = self.longest_s, longest_s
+            believed_s = self._believed(waits_s)
+        kept = 1.0 if self.waits < TUNING.pace_memory else 1 - count / self.waits
+        self.waits = kept * self.waits + count
+        self.total_s = kept * self.total_s + sum(believed_s)
+        self.squares = kept * self.squares + math.hypot(*believed_s) ** 2
+        self._renew_mean()
         return False
 
     def retract(self, waited_s: float, offers_since: int) -> None:
-        if offers_since >= self.since_restart:
+        offers_since -= len(self.pending_s)
+        if waited_s in self.pending_s:
+            self.pending_s.remove(waited_s)
+        elif offers_since >= self.since_restart:
             if self.replaced and offers_since - self.since_restart < TUNING.lasting_run:
                 self.restart(*self.replaced, Cusum())
                 self.replaced = None
         elif self.waits >= 2:
-            believed_s, mean_s = min(waited_s, self._limit_s()), self.total_s / self.waits
-            # What a wild wait was cut to is not kept, so no more is taken back than leaves a half.
-            share = max(1 - believed_s / (self.total_s or 1.0), 0.5)
-            self.waits, self.total_s = self.waits - 1, share * self.total_s
-            self.squares = max(self.squares - believed_s**2, (share * mean_s) ** 2 * self.waits)
-            self.mean_wait_s = max(self.total_s / self.waits, SHORTEST_MEAN_WAIT_S)
-            self.cusum = self.cusum.calmed()
+            # What a wild wait was cut to is not kept, so at least half of each sum is left.
+            believed_s = min(waited_s, self._limit_s())
+            self.total_s = max(self.total_s - believed_s, self.total_s / 2)
+            self.squares = max(self.squares - believed_s**2, self.squares / 2)
+            self.waits, self.cusum = self.waits - 1, self.cusum.calmed()
+            self._renew_mean()
+
+    def _believed(self, waits_s: list[float]) -> list[float]:
+        limit_s = self._limit_s()
+        return waits_s if max(waits_s) < limit_s else [min(wait_s, limit_s) for wait_s in waits_s]
+
+    def _renew_mean(self) -> None:
+        idle_s = self.total_s + min(self.longest_s or 0.0, self._limit_s())
+        self.mean_wait_s = max(idle_s / (self.waits + 1), SHORTEST_MEAN_WAIT_S)
 
     def _limit_s(self) -> float:
         if not self.squares:

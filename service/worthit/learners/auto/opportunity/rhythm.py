@@ -24,15 +24,15 @@ class Rhythm(Struct, array_like=True, gc=False):
     excess: float = 0.0
     """How far the values of this hour lay above the whole day's, on earlier days."""
 
-    def adjusted(self, value: float, at: float | None, timezone: str) -> float:
-        """Take in a value, and return it less what is owed to its hour."""
+    def offset(self, values: list[float], at: float | None, timezone: str) -> float:
+        """Take in a batch of values, and say how far above the level they should lie."""
         if at is None:
-            return value
+            return 0.0
         if not 0 <= at - self.began_at < HOUR_S:
             self._begin_hour(at, timezone)
-        self.counts[self.hour] += 1
-        self.totals[self.hour] += value
-        return value - self.excess
+        self.counts[self.hour] += len(values)
+        self.totals[self.hour] += sum(values)
+        return self.excess
 
     def _begin_hour(self, at: float, timezone: str) -> None:
         local = datetime.fromtimestamp(min(abs(at), _LATEST_S), ZoneInfo(timezone))

@@ -10,20 +10,22 @@ from worthit.learners.auto.tuning import TUNING
 class AdaptiveClip(Struct, array_like=True, gc=False):
     """A limit that cuts the first extreme value short, and gives way if more of them follow.
 
+    Values within the usual limit change nothing, so a caller need not pass them.
+
     >>> clip = AdaptiveClip()
-    >>> [round(clip.limit(value, 3)) for value in (2, 10, 10, 10)]
+    >>> [round(clip.limit(value, 3, number)) for number, value in enumerate((2, 10, 10, 10))]
     [2, 3, 7, 10]
     """
 
     widened: float = 0.0
+    at_number: float = 0
 
-    def limit(self, value: float, usual_limit: float) -> float:
-        """The value, cut to the size that is believed so far."""
-        self.widened *= TUNING.tail_discount
-        if -usual_limit <= value <= usual_limit:
-            return value
-        size, limit = abs(value), max(usual_limit, self.widened)
+    def limit(self, value: float, usual_limit: float, number: float) -> float:
+        """The value with this number in its stream, cut to the size that is believed so far."""
+        widened = self.widened * math.pow(TUNING.tail_discount, abs(number - self.at_number))
+        size, limit = abs(value), max(usual_limit, widened)
         if size <= limit:
             return value
         self.widened = min(TUNING.clip_headroom * size, TUNING.clip_growth * limit)
+        self.at_number = number
         return math.copysign(limit, value)

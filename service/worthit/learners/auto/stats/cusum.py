@@ -10,11 +10,13 @@ from worthit.learners.auto.tuning import TUNING
 class Cusum(Struct, array_like=True, gc=False):
     """Page's two-sided test, on a stream of order 1 whose mean and variance it learns as it goes.
 
+    Values come in batches, since one test of eight costs little more than a test of one.
+
     >>> cusum = Cusum()
-    >>> any(cusum.moved(value) for value in [0.4, 0.6] * 100)
+    >>> any(cusum.moved([0.4, 0.6]) for _ in range(100))
     False
-    >>> [cusum.moved(0.9) for _ in range(7)]
-    [0, 0, 0, 0, 0, 0, 8]
+    >>> [cusum.moved([0.9, 0.9]) for _ in range(4)]
+    [0, 0, 0, 8]
     """
 
     values: int = 0
@@ -24,41 +26,49 @@ class Cusum(Struct, array_like=True, gc=False):
     fall: float = 0.0
     rising_since: int = 0
     falling_since: int = 0
+    batch: int = 1
+    """How many values may wait for the next test: few at first, and as an alarm builds up."""
 
     def calmed(self) -> "Cusum":
         """A test of the same level, with no alarm building up."""
         values = self.values
         return Cusum(values, self.mean, self.variance, 0.0, 0.0, values, values)
 
-    def moved(self, value: float, least_variance: float = 0.001) -> int:
-        """0, or how many values ago the level moved: positive for a rise, negative for a fall."""
-        self.values = values = self.values + 1
-        gap, variance = value - self.mean, self.variance
+    def moved(self, batch: list[float], offset: float = 0.0, least_variance: float = 0.001) -> int:
+        """0, or how many values ago the level moved: positive for a rise, negative for a fall.
+
+        The offset is how far above the level these values are expected to lie.
+        """
+        count, mean, variance = len(batch), self.mean + offset, self.variance
+        self.values = values = self.values + count
         if values <= TUNING.settling_values:
-            self.mean += gap / values
-            self.variance += (gap * (value - self.mean) - variance) / values
+            self.mean += (sum(batch) - count * mean) / values
+            squares = sum((value - mean) * (value - offset - self.mean) for value in batch)
+            self.variance += (squares - count * variance) / values
             self.rising_since = self.falling_since = values
             return 0
 
         spread = math.sqrt(variance if variance > least_variance else least_variance)
-        z_score = gap / spread
-        if abs(z_score) > TUNING.largest_z_score:
-            z_score = math.copysign(TUNING.largest_z_score, gap)
-            gap = z_score * spread
+        limit, away = TUNING.largest_z_score * spread, math.dist(batch, [mean] * count)
+        if away > limit and (max(batch) > mean + limit or min(batch) < mean - limit):
+            batch = [min(max(value, mean - limit), mean + limit) for value in batch]
+            away = math.dist(batch, [mean] * count)
+        gap = sum(batch) - count * mean
         memory = values if values < TUNING.cusum_memory else TUNING.cusum_memory
         self.mean += gap / memory
-        self.variance = variance + (gap * gap - variance) / memory
+        self.variance = variance + (away * away - count * variance) / memory
 
         # While the mean is itself unsure, most of its standard error is allowed for as well.
-        allowance = TUNING.cusum_allowance + 0.7 / math.sqrt(memory)
-        self.rise = rise = self.rise + z_score - allowance
-        self.fall = fall = self.fall - z_score - allowance
+        allowance = count * (TUNING.cusum_allowance + 0.7 / math.sqrt(memory))
+        self.rise = rise = self.rise + gap / spread - allowance
+        self.fall = fall = self.fall - gap / spread - allowance
         if rise <= 0:
             self.rise, self.rising_since = 0.0, values
-        elif rise > TUNING.cusum_alarm:
-            return values - self.rising_since
         if fall <= 0:
             self.fall, self.falling_since = 0.0, values
-        elif fall > TUNING.cusum_alarm:
-            return self.falling_since - values
-        return 0
+        building = rise if rise > fall else fall
+        quiet = values >= TUNING.unbatched_values and building < TUNING.cusum_alarm / 2
+        self.batch = TUNING.batch if quiet else 1
+        if building <= TUNING.cusum_alarm:
+            return 0
+        return values - self.rising_since if rise > fall else self.falling_since - values

@@ -93,7 +93,7 @@ class Appraiser(Struct, array_like=True, gc=False):
             paid.from_features if paid else 0.0,
             timed.from_features if timed else 0.0,
         )
-        if self.imputer.lacks(appraisal.offer):
+        if paid is None and self.imputer.lacks(appraisal.offer):
             self.imputer.renew(self.recent.offers())
 
     def reappraise(self, cost_per_distance: float) -> list[Judged]:
@@ -107,19 +107,20 @@ class Appraiser(Struct, array_like=True, gc=False):
         return judged
 
     def learn(self, appraisal: Appraisal, outcome: Outcome) -> tuple[bytes, float, bool]:
-        """Returns the packed lessons, the pay's z-score, and whether a model was refitted."""
+        """Returns the packed lessons, the pay's z-score, and whether to `reappraise`."""
         case = appraisal.case
         model = self.pay_models.get(case) or self.pay_models.setdefault(case, Model())
-        lesson, z_score = model.learn(appraisal.query, outcome.reward, appraisal.pay_estimate)
-        lessons = lesson.pack()
+        lessons, z_score = model.learn(appraisal.query, outcome.reward, appraisal.pay_estimate)
+        due = model.serial >= model.next_upkeep
         if outcome.duration_s is not None:
             self.time_model = timer = self.time_model or Model()
             query = time_query(appraisal.offer)
-            lessons += timer.learn(query, outcome.duration_s, appraisal.time_estimate)[0].pack()
-        return lessons, z_score, self._keep_up(case)
+            lessons += timer.learn(query, outcome.duration_s, appraisal.time_estimate)[0]
+            due |= timer.serial >= timer.next_upkeep
+        return lessons, z_score, due and self._keep_up(case)
 
     def unlearn(self, offer: Offer, outcome: Outcome, lessons: bytes) -> bool:
-        """Returns whether a model was refitted."""
+        """Returns whether to `reappraise`."""
         case, query = pay_query(offer)
         lesson, lessons = Lesson.unpack(lessons)
         self.pay_models[case].unlearn(query, outcome.reward, lesson)
@@ -130,10 +131,6 @@ class Appraiser(Struct, array_like=True, gc=False):
         return self._keep_up(case)
 
     def _keep_up(self, case: Case) -> bool:
-        model, timer = self.pay_models[case], self.time_model
-        if refitted := model.upkeep_is_due:
-            model.keep_up(pay_setting(case, self.recent))
-        if timer is not None and timer.upkeep_is_due:
-            timer.keep_up(time_setting(self.recent))
-            return True
-        return refitted
+        pay_moved = self.pay_models[case].keep_up(pay_setting(case, self.recent))
+        time_moved = self.time_model and self.time_model.keep_up(time_setting(self.recent))
+        return pay_moved or bool(time_moved)

@@ -81,23 +81,27 @@ class Basis(Struct, array_like=True, gc=False):
 
     def size(self, inputs: Inputs) -> float:
         """Rows and targets are divided by this, so that a large task has no undue pull."""
-        total, index = 0.0, 0
-        for axis in self.axes:
-            total += inputs[index] / axis.unit
-            index += 1
-        return 1 + total / index
+        return self.row(inputs)[1]
 
-    def row(self, inputs: Inputs, size: float) -> Row:
-        row, first, total = [], 0, size * len(inputs)
-        for index, axis in enumerate(self.axes):
+    def row(self, inputs: Inputs) -> tuple[Row, float]:
+        """The row, and the size."""
+        axes = self.axes
+        count, total = len(axes), 1 + inputs[0] / axes[0].unit
+        if count > 1:
+            total += 1 + inputs[1] / axes[1].unit
+            if count > 2:
+                total += 1 + inputs[2] / axes[2].unit
+        row, first, index = [], 0, 0
+        for axis in axes:
             growth, knots = 1 + inputs[index] / axis.unit, axis.knots
-            place = 1 - 1 / (growth if growth < _FARTHEST else _FARTHEST)
+            place = 1 - 1 / growth if growth < _FARTHEST else 1 - 1 / _FARTHEST
             left = bisect_right(knots, place) - 1
             left_place, weight = knots[left], growth / total
             right_weight = weight * (place - left_place) / (knots[left + 1] - left_place)
             row.append((first + left, weight - right_weight, right_weight))
             first += len(knots)
-        return row
+            index += 1
+        return row, total / count
 
     def blocks(self) -> list[slice]:
         """Where each axis has its knots among all the coefficients."""

@@ -11,7 +11,7 @@ from worthit.learners.auto.task.basis import TYPICAL_SIZE, Basis, Inputs
 from worthit.learners.auto.task.detail import Cell, Crossing, Detail
 from worthit.learners.auto.task.features import Features, Term, Values
 from worthit.learners.auto.task.kernels import kernels_of, on_every_axis
-from worthit.learners.auto.task.lesson import Lesson, as_stored
+from worthit.learners.auto.task.lesson import Lesson
 from worthit.learners.auto.task.noise import Noise
 from worthit.learners.auto.tuning import TUNING
 
@@ -33,6 +33,7 @@ class Estimate(Struct, gc=False):
     """As far as it is worth taking such tasks to lessen it."""
     from_features: float
     size: float
+    noise: float
     variance: float
     row: Row
     line: float
@@ -78,8 +79,8 @@ class Fit(Struct, array_like=True, gc=False):
 
     def estimate(self, query: Query) -> Estimate:
         inputs, anchor, features = query.inputs, query.anchor, query.features
-        size = self.basis.size(inputs)
-        row, unit = self.basis.row(inputs, size), self.unit * size
+        row, size = self.basis.row(inputs)
+        unit = self.unit * size
         mean = variance = from_features = 0.0
         cells: Sequence[Cell] = ()
         crossings: Sequence[Crossing] = ()
@@ -107,6 +108,7 @@ class Fit(Struct, array_like=True, gc=False):
             unit * math.sqrt(worth_exploring),
             from_features,
             size,
+            self.noise.variance(size),
             variance,
             row,
             line,
@@ -121,37 +123,37 @@ class Fit(Struct, array_like=True, gc=False):
         if query.features and self.features.note(query.features):
             earlier, estimate = estimate, self.estimate(query)
             residual += (earlier.value - estimate.value) / (self.unit * estimate.size)
-        noise = self.noise.variance(estimate.size)
-        total = noise + estimate.variance
+        noise, total = self.noise, estimate.noise + estimate.variance
         spread = math.sqrt(total)
-        z_score = self.noise.clip.limit(residual / spread, TUNING.largest_z_score)
-        residual = z_score * spread
-        if abs(residual) > TUNING.largest_residual:
-            residual = math.copysign(TUNING.largest_residual, residual)
+        if abs(residual) > TUNING.largest_z_score * spread:
+            z_score = noise.clip.limit(residual / spread, TUNING.largest_z_score, serial)
+            residual = math.copysign(min(abs(z_score) * spread, TUNING.largest_residual), z_score)
 
         # The part of the residual that the estimate's own variance explains is no noise.
-        share = noise / total
-        self.noise.reports += 1
-        self.noise.add(estimate.size, share * residual * residual, share * self.noise.reports)
+        share = estimate.noise / total
+        square, noise.reports = share * residual * residual, noise.reports + 1
+        noise.add(estimate.size, square, share * noise.reports)
 
-        target, weight = estimate.line + residual, as_stored(1 / (total - estimate.line_variance))
+        target, weight = estimate.line + residual, 1 / (total - estimate.line_variance)
         self.lines.add(estimate.row, target, weight)
         self.unsolved += estimate.line_variance * weight
-        lesson = Lesson(serial, target, weight, share * residual * residual, share, [])
+        lesson = Lesson(serial, target, weight, square, share, [])
         if (detail := self.detail) is not None:
             for knot, part, _, strength, height, variance in estimate.crossings:
                 weight = strength * strength / (total - variance)
                 detail.jumps[knot].heights.add(part, height + residual / strength, weight)
                 self.unsolved += variance / total
             # A cell holds few reports, and one unlucky report must not shut it.
-            if abs(z_score) > TUNING.largest_cell_z_score:
-                z_score = math.copysign(TUNING.largest_cell_z_score, z_score)
+            limit = TUNING.largest_cell_z_score * spread
+            believed = residual if -limit < residual < limit else math.copysign(limit, residual)
             for cell, mean, variance in estimate.cells:
-                lesson.parts.append((mean + z_score * spread, 1 / (total - variance)))
-                detail.cells.add(cell, *lesson.parts[-1])
+                target, weight = mean + believed, 1 / (total - variance)
+                detail.cells.add(cell, target, weight)
+                lesson.parts.append((target, weight))
         for effect, shift, tilt, mean, variance in estimate.terms:
-            lesson.parts.append((mean + residual, 1 / (total - variance)))
-            effect.add(shift, tilt, *lesson.parts[-1])
+            target, weight = mean + residual, 1 / (total - variance)
+            effect.add(shift, tilt, target, weight)
+            lesson.parts.append((target, weight))
         if self.unsolved > TUNING.information_per_solve:
             self.solve()
         return lesson

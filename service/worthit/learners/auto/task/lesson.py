@@ -6,7 +6,6 @@ from msgspec import Struct
 
 _HEAD = struct.Struct("<IfffeB")
 _PART = struct.Struct("<ff")
-_SINGLE = struct.Struct("<f")
 
 Part = tuple[float, float]
 
@@ -41,8 +40,3 @@ class Lesson(Struct, gc=False):
         lesson = cls(serial, target, weight, square, noise_share, [])
         lesson.parts += _PART.iter_unpack(packed[_HEAD.size : end])
         return lesson, packed[end:]
-
-
-def as_stored(value: float) -> float:
-    """Rounded as a lesson stores it, so that taking it back leaves nothing over."""
-    return _SINGLE.unpack(_SINGLE.pack(value))[0]  # type: ignore[no-any-return]

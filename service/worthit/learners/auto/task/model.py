@@ -6,7 +6,7 @@ import statistics
 from msgspec import Struct, field
 
 from worthit.learners.auto.stats.cusum import Cusum
-from worthit.learners.auto.stats.quarantine import Quarantine
+from worthit.learners.auto.stats.quarantine import Quarantine, is_wild
 from worthit.learners.auto.stats.scale import typical_size
 from worthit.learners.auto.task.fit import Estimate, Fit, Query
 from worthit.learners.auto.task.lesson import Lesson
@@ -23,6 +23,7 @@ class Alarms(Struct, array_like=True, gc=False):
     level: Cusum = field(default_factory=lambda: Cusum(TUNING.cusum_memory, 0.0, 1.0))
     scatter: Cusum = field(default_factory=lambda: Cusum(TUNING.cusum_memory, 0.8, 0.36))
     quarantine: Quarantine = field(default_factory=Quarantine)
+    pending: list[float] = []
     reports: int = 0
     total: float = 0.0
     """Since the last upkeep. It shows a drift that is too gentle for the CUSUM."""
@@ -61,13 +62,13 @@ class Model(Struct, array_like=True, gc=False):
     def age(self) -> int:
         return self.serial - self.started_after
 
-    def learn(self, query: Query, value: float, estimate: Estimate | None) -> tuple[Lesson, float]:
-        """Take in a report, and return its z-score too. `keep_up` must follow if it is due."""
+    def learn(self, query: Query, value: float, estimate: Estimate | None) -> tuple[bytes, float]:
+        """Take in a report, and return its packed lesson and z-score. `keep_up` must follow."""
         self.serial = serial = self.serial + 1
         fit, alarms, replaced, self.replaced = self.fit, self.alarms, self.replaced, None
         amends = replaced is not None and replaced[0] == query.inputs[0]
         if replaced and amends and fit:
-            self.tips.add((value - replaced[1]) / (fit.unit * fit.basis.size(query.inputs)))
+            self.tips.add((value - replaced[1]) / (fit.unit * fit.basis.size(query.inputs)), serial)
         if fit is None or not self.settled:
             self.tips.reports += not amends
             self.warm_up.add(serial, query, value)
@@ -75,22 +76,28 @@ class Model(Struct, array_like=True, gc=False):
                 self.next_upkeep = 0
             else:
                 self.warm_up.teach(fit, serial)
-            return Lesson(serial), 0.0
+            return Lesson(serial).pack(), 0.0
 
         estimate = estimate or fit.estimate(query)
-        unit, variance = fit.unit * estimate.size, fit.noise.variance(estimate.size)
-        residual, slack = (value - estimate.value) / unit, unit * TUNING.small_task
-        if not alarms.quarantine.admits((abs(value) + slack) / (abs(estimate.value) + slack)):
-            lesson, z_score = Lesson(serial), 0.0
-        else:
-            lesson = fit.learn(serial, query, estimate, residual)
-            z_score = 0.0 if amends else self._test(residual, variance + estimate.variance)
-        if alarms.quarantine.run and alarms.quarantine.lasting:
-            self._start_over()
+        unit, size, expected = fit.unit * estimate.size, abs(value), abs(estimate.value)
+        if is_wild(size, expected, unit):
+            admitted = alarms.quarantine.admits(serial, high=size > expected)
+            if alarms.quarantine.has_lasted(serial):
+                self._start_over()
+            if not (admitted and self.fit):
+                return Lesson(serial).pack(), 0.0
+        residual = (value - estimate.value) / unit
+        lesson = fit.learn(serial, query, estimate, residual).pack()
+        if amends:
+            return lesson, 0.0
+        z_score = self.tips.z_score(residual, estimate.noise + estimate.variance)
+        alarms.pending.append(z_score)
+        if len(alarms.pending) >= alarms.level.batch:
+            self._test()
         return lesson, z_score
 
     def unlearn(self, query: Query, value: float, lesson: Lesson) -> None:
-        """`keep_up` must follow if it is due."""
+        """`keep_up` must follow."""
         self.replaced, self.alarms.quarantine.run = (query.inputs[0], value), 0
         if lesson.serial <= self.started_after:
             return
@@ -104,27 +111,28 @@ class Model(Struct, array_like=True, gc=False):
             kept = math.prod(kept for serial, kept in self.discounts if serial >= lesson.serial)
             self.fit.unlearn(self.fit.estimate(query), lesson, self.serial - lesson.serial, kept)
 
-    @property
-    def upkeep_is_due(self) -> bool:
-        return self.serial >= self.next_upkeep
+    def keep_up(self, setting: Setting) -> bool:
+        """The dearer work, which is due ever more rarely: choose the units, or tune the priors.
 
-    def keep_up(self, setting: Setting) -> None:
-        """The dearer work, done ever more rarely: choose the units, or tune the priors."""
+        Returns whether the estimates may have moved so far that earlier ones are out of date.
+        """
         fit, age = self.fit, self.age
+        if self.serial < self.next_upkeep:
+            return False
+        gap = min(math.ceil(TUNING.upkeep_growth * age), TUNING.longest_upkeep_gap)
+        self.next_upkeep = self.serial + gap
         if fit is None or not self.settled:
             self.fit = self.warm_up.build(setting)
             self.settled = bool(self.fit) and len(self.warm_up.reports) == TUNING.rebuilds[-1]
-            if not self.settled:
+            if self.settled:
+                self.warm_up.reports = {}
+            else:
                 self.next_upkeep = self.serial + TUNING.rebuilds[-1]
-                return
-            self.warm_up.reports = {}
         elif age > TUNING.young_reports and _outgrown(fit, setting):
             self._start_over()
-            return
         else:
             self._tune(fit)
-        gap = min(math.ceil(TUNING.upkeep_growth * age), TUNING.longest_upkeep_gap)
-        self.next_upkeep = self.serial + gap
+        return age <= TUNING.young_reports
 
     def shift(self, shape: float) -> None:
         """The values have changed, and their shape by about this share."""
@@ -141,19 +149,20 @@ class Model(Struct, array_like=True, gc=False):
             self.fit.add_process_noise(TUNING.level_change, TUNING.slight_shape_change)
             self._begin_period(on_trial=False)
 
-    def _test(self, residual: float, variance: float) -> float:
-        alarms, z_score = self.alarms, self.tips.z_score(residual, variance)
-        if abs(z_score) > 2 * TUNING.largest_z_score:
-            z_score = math.copysign(2 * TUNING.largest_z_score, z_score)
-        alarms.reports += 1
-        alarms.total += z_score
-        if alarms.level.moved(z_score, 0.5):
+    def _test(self) -> None:
+        alarms, limit = self.alarms, 2 * TUNING.largest_z_score
+        z_scores, alarms.pending = alarms.pending, []
+        sizes = list(map(abs, z_scores))
+        if max(sizes) > limit:
+            z_scores = [min(max(z_score, -limit), limit) for z_score in z_scores]
+        alarms.reports += len(z_scores)
+        alarms.total += sum(z_scores)
+        if alarms.level.moved(z_scores, least_variance=0.5):
             self.shift(TUNING.slight_shape_change)
-        elif scatter_moved := alarms.scatter.moved(abs(z_score), 0.25):
+        elif scatter_moved := alarms.scatter.moved(sizes, least_variance=0.25):
             alarms.scatter = alarms.scatter.calmed()
             if scatter_moved > 0:
                 self.shift(TUNING.shape_change)
-        return z_score
 
     def _tune(self, fit: Fit) -> None:
         alarms, kept = self.alarms, 1.0

@@ -16,8 +16,8 @@ class Tips(Struct, array_like=True, gc=False):
     squares: float = 0.0
     clip: AdaptiveClip = field(default_factory=AdaptiveClip)
 
-    def add(self, tip: float) -> None:
-        tip = self.clip.limit(tip, 1.0)
+    def add(self, tip: float, serial: int) -> None:
+        tip = self.clip.limit(tip, 1.0, serial)
         self.total += tip
         self.squares += tip * tip
 
