@@ -142,7 +142,7 @@ class Fit(Struct, array_like=True, gc=False):
             for knot, part, _, strength, height, variance in estimate.crossings:
                 weight = strength * strength / (total - variance)
                 detail.jumps[knot].heights.add(part, height + residual / strength, weight)
-                self.unsolved += variance / total
+                self.unsolved += variance / total / 4
             # A cell holds few reports, and one unlucky report must not shut it.
             limit = TUNING.largest_cell_z_score * spread
             believed = residual if -limit < residual < limit else math.copysign(limit, residual)

@@ -1,0 +1,123 @@
+"""What each mechanism of `auto` is worth: the pay that is lost with it switched off."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from msgspec import structs
+
+from loadtest.auto.episodes import Episode, Step, episodes
+from worthit.learners.auto import Auto, AutoPolicy
+from worthit.learners.auto.tuning import TUNING
+from worthit.learners.base import Outcome, Terms
+from worthit_tools.logs.log import Log
+from worthit_tools.play import Floats
+
+NEVER = 10**9
+TIPS_COME_AFTER = 15
+
+SWITCHES: dict[str, dict[str, Any]] = {
+    "Bent kernels": {"kernel_variances": (0.4, 1e-9, 1e-9, 1e-9)},
+    "Tuned priors": {"hyperprior_weight": NEVER},
+    "Jumps": {"watched_jumps": (0, 0)},
+    "Cells": {"cell_variance": 1e-12, "significant_cell": NEVER},
+    "Noise by size": {"band_prior_reports": NEVER, "power_prior_reports": NEVER},
+    "Discount on more noise": {"ignored_noise_growth": NEVER},
+    "Features": {"most_features": 0},
+    "Real time": {"time_scale": 1e-9, "least_noise": 1e-6},
+    "Late tips": {"tip_caution": 0.0},
+    "Quarantine": {"episodes_per_admission": 0.0},
+    "Clips": {"clip_growth": NEVER, "clip_headroom": NEVER, "longest_wait": NEVER},
+    "CUSUMs": {"cusum_alarm": NEVER},
+    "Drift test": {"drift_alarm": NEVER},
+    "Restart on a second alarm": {"trial_reports": 0},
+    "Small shifts only discount": {"least_shift": 1.0},
+    "Daily rhythm": {"rhythm_prior_values": NEVER},
+    "Repricing": {"stale_prices": NEVER},
+    "Early forgetting": {"memory_per_offer": NEVER},
+    "Cautious start": {"cautious_waits": 0.0, "cautious_tasks": 0.0},
+    "Optimism": {"optimism": 0.0},
+    "Less optimism for large tasks": {"largest_size_to_explore": NEVER},
+    "Less optimism among many labels": {"labels_worth_trying": NEVER},
+    "Probes": {"probe_gap": NEVER, "quoted_probe_gap": NEVER},
+    "Rarer probes of long tasks": {"longest_probe": NEVER},
+    "Rarer probes after dear ones": {"largest_expense": 1.0},
+    "Follow-up probes": {"suspicion_to_follow_up": NEVER, "suspicion_alarm": NEVER},
+    "Agreement in groups": {"agreement": NEVER},
+}
+
+
+def table(log: Log, seeds: range, switches: Mapping[str, dict[str, Any]]) -> Iterator[list[str]]:
+    """Regret as a percentage of the best rule's pay, then how much each switch adds to it.
+
+    A change within two standard errors, over paired seeds, is shown as a dot.
+    """
+    columns = {
+        name: [[make(seed) for make in makers] for seed in seeds]
+        for name, makers in episodes(log).items()
+    }
+    whole = [_losses(column) for column in columns.values()]
+    yield ["Switched off", *columns]
+    yield ["Nothing (regret, % of pay)", *(f"{losses.mean():.2f}" for losses in whole)]
+    for name, constants in switches.items():
+        with tuned(constants):
+            more = [_losses(c) - base for c, base in zip(columns.values(), whole, strict=True)]
+        yield [name, *map(_change, more)]
+
+
+@contextmanager
+def tuned(constants: Mapping[str, Any]) -> Iterator[None]:
+    usual = {name: getattr(TUNING, name) for name in constants}
+    try:
+        for name, value in constants.items():
+            structs.force_setattr(TUNING, name, value)
+        yield
+    finally:
+        for name, value in usual.items():
+            structs.force_setattr(TUNING, name, value)
+
+
+def _change(more: Floats) -> str:
+    error = more.std(ddof=1) / math.sqrt(len(more))
+    return f"{more.mean():+.2f}" if abs(more.mean()) > max(2 * error, 0.005) else "·"
+
+
+def _losses(column: list[list[Episode]]) -> Floats:
+    return np.array([np.mean([_loss(episode) for episode in seed]) for seed in column])
+
+
+def _loss(episode: Episode) -> float:
+    learner = _new_learner()
+    if episode.group:
+        members = [_new_learner() for _ in episode.group]
+        for member, life in zip(members, episode.group, strict=True):
+            _regret(member, life)
+        learner.inherit(Auto.pool(members) or b"")
+    _regret(learner, episode.before or [])
+    best = sum(step.pay for step in episode.scored if step.surplus >= 0)
+    return 100 * _regret(learner, episode.scored) / (best or math.inf)
+
+
+def _new_learner() -> Auto:
+    return Auto(AutoPolicy(name="auto"), Terms())
+
+
+def _regret(learner: Auto, steps: list[Step]) -> float:
+    regret, untipped = 0.0, []
+    for offer, outcome, _, surplus, late_tip in steps:
+        accept = learner.decide(offer).accept
+        learner.observe(offer, accept)
+        regret += abs(surplus) * (accept != (surplus >= 0))
+        if accept and late_tip:
+            first = Outcome(outcome.reward - late_tip)
+            untipped.append((offer, first, learner.learn(offer, first), outcome))
+        elif accept:
+            learner.learn(offer, outcome)
+        if len(untipped) == TIPS_COME_AFTER:
+            for tipped, first, receipt, whole in untipped:
+                learner.unlearn(tipped, first, receipt)
+                learner.learn(tipped, whole)
+            untipped = []
+    return regret
