@@ -18,9 +18,9 @@ class AdaptiveClip(Struct, array_like=True, gc=False):
     """
 
     widened: float = 0.0
-    at_number: float = 0
+    at_number: int = 0
 
-    def limit(self, value: float, usual_limit: float, number: float) -> float:
+    def limit(self, value: float, usual_limit: float, number: int) -> float:
         """The value with this number in its stream, cut to the size that is believed so far."""
         widened = self.widened * math.pow(TUNING.tail_discount, abs(number - self.at_number))
         size, limit = abs(value), max(usual_limit, widened)
