@@ -247,7 +247,7 @@ class Auto(Learner[AutoPolicy]):
             market.threshold_per_s(state.opportunity.wait_s(self.terms) * self.terms.slots),
             TUNING.least_shift,
         ):
-            market.cusum = market.cusum.calmed()
+            market.cusum = market.cusum.calmed(TUNING.overdispersion)
             market.discount(TUNING.kept_after_small_shift)
             return
         state.opportunity.shifts += 1

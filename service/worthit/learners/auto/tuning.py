@@ -171,6 +171,8 @@ class Tuning(Struct, frozen=True):
     least_shift: float = 1.25
     kept_after_small_shift: float = 0.5
     """A threshold 25% off loses about 1%, so a smaller shift only hastens the forgetting."""
+    overdispersion: float = 2.0
+    """Real offers come in runs of alike ones. An alarm over a small shift makes the next harder."""
     change_trial_offers: int = 100
     """For so long, voiding the offers that showed a change brings the earlier market back."""
     limit_memory: int = 200

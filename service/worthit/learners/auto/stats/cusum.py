@@ -29,10 +29,10 @@ class Cusum(Struct, array_like=True, gc=False):
     batch: int = 1
     """How many values may wait for the next test: few at first, and as an alarm builds up."""
 
-    def calmed(self) -> "Cusum":
-        """A test of the same level, with no alarm building up."""
+    def calmed(self, widening: float = 1.0) -> "Cusum":
+        """A test of the same level with no alarm building up, and so many times the variance."""
         values = self.values
-        return Cusum(values, self.mean, self.variance, 0.0, 0.0, values, values)
+        return Cusum(values, self.mean, widening * self.variance, 0.0, 0.0, values, values)
 
     def moved(self, batch: list[float], offset: float = 0.0, least_variance: float = 0.001) -> int:
         """0, or how many values ago the level moved: positive for a rise, negative for a fall.

@@ -79,21 +79,18 @@ class Model(Struct, array_like=True, gc=False):
             return Lesson(serial).pack(), 0.0
 
         estimate = estimate or fit.estimate(query)
-        unit, size, expected = fit.unit * estimate.size, abs(value), abs(estimate.value)
-        if is_wild(size, expected, unit):
-            admitted = alarms.quarantine.admits(serial, high=size > expected)
-            if alarms.quarantine.has_lasted(serial):
-                self._start_over()
-            if not (admitted and self.fit):
-                return Lesson(serial).pack(), 0.0
-        residual = (value - estimate.value) / unit
+        unit = fit.unit * estimate.size
+        residual, variance = (value - estimate.value) / unit, estimate.noise + estimate.variance
+        z_score = 0.0 if amends else self.tips.z_score(residual, variance)
+        if residual * residual > TUNING.largest_z_score**2 * variance and self._keeps_out(
+            abs(value), abs(estimate.value), unit
+        ):
+            return Lesson(serial).pack(), z_score
         lesson = fit.learn(serial, query, estimate, residual).pack()
-        if amends:
-            return lesson, 0.0
-        z_score = self.tips.z_score(residual, estimate.noise + estimate.variance)
-        alarms.pending.append(z_score)
-        if len(alarms.pending) >= alarms.level.batch:
-            self._test()
+        if not amends:
+            alarms.pending.append(z_score)
+            if len(alarms.pending) >= alarms.level.batch:
+                self._test()
         return lesson, z_score
 
     def unlearn(self, query: Query, value: float, lesson: Lesson) -> None:
@@ -148,6 +145,16 @@ class Model(Struct, array_like=True, gc=False):
         if self.fit is not None and self.settled:
             self.fit.add_process_noise(TUNING.level_change, TUNING.slight_shape_change)
             self._begin_period(on_trial=False)
+
+    def _keeps_out(self, size: float, expected: float, unit: float) -> bool:
+        if not is_wild(size, expected, unit):
+            return False
+        quarantine = self.alarms.quarantine
+        admitted = quarantine.admits(self.serial, high=size > expected)
+        if quarantine.has_lasted(self.serial):
+            self._start_over()
+            return True
+        return not admitted
 
     def _test(self) -> None:
         alarms, limit = self.alarms, 2 * TUNING.largest_z_score
