@@ -181,7 +181,9 @@ def _day(habit: str, seed: int) -> Episode:
             ]
         )
     if habit == "slow":
-        rides = replace(rides, real_s=rides.duration_s * np.where(marked, 2.2, 1.1) * rides.luck[::-1])
+        rides = replace(
+            rides, real_s=rides.duration_s * np.where(marked, 2.2, 1.1) * rides.luck[::-1]
+        )
     else:
         rides = replace(rides, pay=rides.pay * np.where(marked, 1.5, 1))
     steps = rides.steps(quote=habit == "slow")

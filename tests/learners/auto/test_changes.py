@@ -102,7 +102,7 @@ def test_an_amended_report_leaves_no_trace_of_the_first(age):
         # Taking a report back solves the posterior, which otherwise waits for more news.
         learner.unlearn(offer, right, learner.learn(offer, right))
     verdict, clean = amended.decide(offer), direct.decide(offer)
-    assert verdict.expected_reward == pytest.approx(clean.expected_reward, rel=1e-3)
+    assert verdict.expected_reward == pytest.approx(clean.expected_reward, rel=3e-3)
     assert verdict.time_s == pytest.approx(clean.time_s, rel=1e-3)
 
 

@@ -91,8 +91,8 @@ class Basis(Struct, array_like=True, gc=False):
             total += 1 + inputs[1] / axes[1].unit
             if count > 2:
                 total += 1 + inputs[2] / axes[2].unit
-        row, first, index = [], 0, 0
-        for axis in axes:
+        row, first = [], 0
+        for index, axis in enumerate(axes):
             growth, knots = 1 + inputs[index] / axis.unit, axis.knots
             place = 1 - 1 / growth if growth < _FARTHEST else 1 - 1 / _FARTHEST
             left = bisect_right(knots, place) - 1
@@ -100,7 +100,6 @@ class Basis(Struct, array_like=True, gc=False):
             right_weight = weight * (place - left_place) / (knots[left + 1] - left_place)
             row.append((first + left, weight - right_weight, right_weight))
             first += len(knots)
-            index += 1
         return row, total / count
 
     def blocks(self) -> list[slice]:
