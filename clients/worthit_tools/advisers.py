@@ -1,6 +1,6 @@
 """An agent as an app sees it: tasks have ids, carry times, overlap, and may come in sets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import NamedTuple, Protocol
@@ -31,6 +31,11 @@ class Adviser(Protocol):
         """Hear how an accepted task ended."""
 
 
+class SetAdviser(Adviser, Protocol):
+    def choose(self, offers: Mapping[str, Offer]) -> list[Advice]:
+        """Answer offers that came together, by task id. They share the first one's context."""
+
+
 class HandRule:
     """A least pay per hour, set by hand. At 0 it takes everything, quoted or not."""
 
@@ -38,13 +43,11 @@ class HandRule:
         self._per_hour = per_hour
 
     def propose(self, task_id: str, offer: Offer) -> Advice:
-        return Advice(not self._per_hour or self._surplus(offer) >= 0, self._per_hour)
+        least_pay = self._per_hour * offer.duration_s / HOUR_S
+        return Advice(not self._per_hour or (offer.quote or 0.0) >= least_pay, self._per_hour)
 
     def complete(self, task_id: str, report: Report) -> None:
         """A rule learns nothing."""
-
-    def _surplus(self, offer: Offer) -> float:
-        return (offer.quote or 0.0) - self._per_hour * offer.duration_s / HOUR_S
 
 
 class LocalAdviser:
@@ -57,6 +60,12 @@ class LocalAdviser:
     def propose(self, task_id: str, offer: Offer) -> Advice:
         return self._apply(self.agent.answer(task_id, offer, now=0.0, at=offer.at))
 
+    def choose(self, offers: Mapping[str, Offer]) -> list[Advice]:
+        at = next(iter(offers.values())).at
+        tasks = self.agent.choose(list(offers.items()), now=0.0, at=at)
+        answers = {task.id: self._apply(task) for task in tasks}
+        return [answers[task_id] for task_id in offers]
+
     def complete(self, task_id: str, report: Report) -> None:
         task = self.agent.settle(self._accepted.pop(task_id), report, now=0.0)
         assert task is not None, "a task is reported once"
@@ -66,7 +75,7 @@ class LocalAdviser:
         self.agent.apply(task)
         if task.verdict.accept:
             self._accepted[task.id] = task
-        return Advice(task.verdict.accept, task.verdict.threshold_per_hour)
+        return Advice(task.verdict.accept, task.verdict.threshold_per_hour, task.warnings)
 
 
 class RemoteAdviser:
@@ -77,8 +86,13 @@ class RemoteAdviser:
         self._agent_id = agent_id
 
     def propose(self, task_id: str, offer: Offer) -> Advice:
-        fields: models.OfferFields = {**_task(task_id, offer), **_situation(offer)}
-        return _advice(self._client.propose(self._agent_id, **fields))
+        task, situation = _task(task_id, offer), _situation(offer)
+        return _advice(self._client.propose(self._agent_id, **task, **situation))
+
+    def choose(self, offers: Mapping[str, Offer]) -> list[Advice]:
+        tasks = [_task(task_id, offer) for task_id, offer in offers.items()]
+        situation = _situation(next(iter(offers.values())))
+        return list(map(_advice, self._client.choose(self._agent_id, tasks, **situation).answers))
 
     def complete(self, task_id: str, report: Report) -> None:
         self._client.complete(
@@ -92,7 +106,7 @@ class RemoteAdviser:
 
 
 @contextmanager
-def open_adviser(settings: Settings, url: str | None = None) -> Iterator[Adviser]:
+def open_adviser(settings: Settings, url: str | None = None) -> Iterator[SetAdviser]:
     """A new agent with these settings: in-process, or at `url` and removed afterwards."""
     if url is None:
         yield LocalAdviser(Agent.new(settings))

@@ -1,19 +1,28 @@
 """`worthit simulate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Protocol
 
 from typer import Option
 
 from worthit_tools.errors import UserError
+
+MARKET_HORIZON_H = 10_000.0
+
+
+class Findings(Protocol):
+    def as_json(self) -> dict[str, Any]: ...
+
+    def print(self) -> None: ...
 
 
 def simulate(
     scenario: Annotated[
         str,
         Option(
-            help="affine, concave or finite, from the paper; two_bands, jump, heavy_tails,"
-            " all_good or shift; or a TOML file of your own."
+            help="A market: affine, concave or finite, from the paper; two_bands, jump,"
+            " heavy_tails, all_good or shift. An app: courier, sets, depot or exponential_depot."
+            " Or a TOML file of your own."
         ),
     ] = "affine",
     policy: Annotated[
@@ -24,7 +33,10 @@ def simulate(
             show_default="the service's default, and accept_all",
         ),
     ] = None,
-    horizon: Annotated[float, Option(help="The length of a run, in hours.")] = 10_000,
+    horizon: Annotated[
+        float | None,
+        Option(help="The length of a run, in hours.", show_default="10,000, or the app's own"),
+    ] = None,
     runs: Annotated[int, Option(min=1, max=100_000, help="Runs for each policy.")] = 20,
     seed: Annotated[int, Option(min=0, help="The first run's seed. The next has one more.")] = 0,
     url: Annotated[str | None, Option(help="Drive the service at this address.")] = None,
@@ -32,24 +44,79 @@ def simulate(
         Path | None, Option(dir_okay=False, help="Write a self-contained HTML page here.")
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    slots: Annotated[
+        int | None,
+        Option(min=1, max=1_000_000, help="Give an app this many slots, and offers in proportion."),
+    ] = None,
+    habit: Annotated[
+        list[str] | None,
+        Option(help="Give an app a habit, as in copies or lost_to_others=0.5. Repeat it to mix."),
+    ] = None,
 ) -> None:
-    """Measure the regret of policies in a made-up market whose best threshold is known."""
-    from worthit.learners.registry import DEFAULT_POLICY
-    from worthit_tools.simulator.experiment import compare
-    from worthit_tools.simulator.scenarios import load_scenario
-    from worthit_tools.simulator.summary import Summary
+    """Measure policies against the best rule, in a made-up market or through a made-up app."""
+    from worthit_tools.simulator.scenarios.catalogue import is_app
     from worthit_tools.terminal import print_json
 
-    if report is not None and not report.parent.is_dir():
-        raise UserError(f"--report: there is no folder {report.parent}")
-    loaded, seeds = load_scenario(scenario), range(seed, seed + runs)
-    results = compare(loaded, policy or [DEFAULT_POLICY, "accept_all"], horizon, seeds, url)
-    summary = Summary(Path(scenario).name, loaded, horizon, seeds, results)
+    seeds = range(seed, seed + runs)
+    summary: Findings
+    if is_app(scenario):
+        _refuse(scenario, "the markets, such as affine", report=report)
+        summary = _simulate_app(scenario, policy, horizon, seeds, url, slots, habit or [])
+    else:
+        _refuse(scenario, "the apps, such as courier and depot", slots=slots, habit=habit)
+        summary = _simulate_market(scenario, policy, horizon, seeds, url, report)
     if as_json:
         print_json(summary.as_json())
     else:
         summary.print()
+
+
+def _refuse(scenario: str, meant_for: str, **flags: object) -> None:
+    for flag, value in flags.items():
+        if value:
+            raise UserError(f"--{flag} does not apply to {scenario}; it is for {meant_for}")
+
+
+def _simulate_market(
+    name: str,
+    policies: list[str] | None,
+    horizon_h: float | None,
+    seeds: range,
+    url: str | None,
+    report: Path | None,
+) -> Findings:
+    from worthit.learners.registry import DEFAULT_POLICY
+    from worthit_tools.simulator.experiment import compare
+    from worthit_tools.simulator.scenarios import load_scenario
+    from worthit_tools.simulator.summary import Summary
+
+    if report is not None and not report.parent.is_dir():
+        raise UserError(f"--report: there is no folder {report.parent}")
+    scenario = load_scenario(name)
+    horizon_h = MARKET_HORIZON_H if horizon_h is None else horizon_h
+    results = compare(scenario, policies or [DEFAULT_POLICY, "accept_all"], horizon_h, seeds, url)
+    summary = Summary(Path(name).name, scenario, horizon_h, seeds, results)
     if report is not None:
         from worthit_tools.report.simulation import write_simulation_report
 
         write_simulation_report(report, summary)
+    return summary
+
+
+def _simulate_app(
+    name: str,
+    policies: list[str] | None,
+    horizon_h: float | None,
+    seeds: range,
+    url: str | None,
+    slots: int | None,
+    habits: list[str],
+) -> Findings:
+    from worthit.learners.registry import DEFAULT_POLICY
+    from worthit_tools.simulator.apps.experiment import compare
+    from worthit_tools.simulator.apps.summary import AppSummary
+    from worthit_tools.simulator.apps.variation import load_app
+
+    scenario = load_app(name, horizon_h=horizon_h, slots=slots, habits=habits)
+    comparison = compare(scenario, policies or [DEFAULT_POLICY], seeds, url)
+    return AppSummary(Path(name).name, scenario, comparison)

@@ -1,1 +1,1 @@
-"""Made-up markets whose best threshold is known, and the regret of a policy in them."""
+"""Made-up markets and apps, and what a policy loses in them against the best rule."""

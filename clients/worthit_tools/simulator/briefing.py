@@ -1,7 +1,7 @@
 """What a policy is told about a scenario: its settings, and whether offers show their pay."""
 
 import json
-from contextlib import suppress
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -25,27 +25,45 @@ def settings_for(scenario: Scenario, policy: str, horizon_h: float) -> Settings:
     As in the paper, a policy is given the offer rate and the constants that it requires. Where the
     offer rate shifts, it must learn it.
     """
-    name, _, changes = policy.partition(":")
+    name = policy.partition(":")[0]
     if name in ORACLES:
         raise UserError(f"--policy {policy}: {name} has no fields to set")
     if name not in LEARNERS:
         raise UserError(f"no policy {name!r}; choose from {', '.join([*LEARNERS, *ORACLES])}")
-    policy_type = LEARNERS[name].policy_type
-    required = {field for field, info in policy_type.model_fields.items() if info.is_required()}
-    constants = _constants(scenario, horizon_h)
-    fields = {field: constants[field] for field in required & constants.keys()} | {"name": name}
+    known = LEARNERS[name].policy_type.model_fields
+    constants = _constants(scenario, horizon_h).items()
+    fields = {key: value for key, value in constants if key in known and known[key].is_required()}
     if name == "finite":
         fields["durations_s"] = _support_s(scenario)
     rates = {market.offers_per_hour for market in scenario.markets}
+    return settings_of(policy, fields, offers_per_hour=rates.pop() if len(rates) == 1 else None)
+
+
+def settings_of(policy: str, fields: Mapping[str, Any] | None = None, **terms: Any) -> Settings:
+    """The settings for `NAME[:FIELD=VALUE,...]`, over the policy's `fields` that are given here."""
+    name, _, changes = policy.partition(":")
+    if name not in LEARNERS:
+        raise UserError(f"no policy {name!r}; choose from {', '.join(LEARNERS)}")
     try:
-        return Settings(
-            policy=policy_type.model_validate(fields | _parse_changes(changes)),
-            offers_per_hour=rates.pop() if len(rates) == 1 else None,
+        chosen = LEARNERS[name].policy_type.model_validate(
+            {**(fields or {}), "name": name, **_parse_changes(changes)}
         )
     except ValidationError as error:
         raise UserError(
             f"--policy {policy}: {explain(error)} (set a field with {name}:FIELD=VALUE)"
         ) from None
+    try:
+        return Settings(policy=chosen, **terms)
+    except ValidationError as error:
+        raise UserError(f"--policy {policy}: {explain(error)}") from None
+
+
+def read_value(text: str) -> Any:
+    """The VALUE of a flag's FIELD=VALUE: JSON, or else the text itself."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
 
 
 def offers_for(scenario: Scenario, policy: str, draw: Draw) -> Offers:
@@ -82,7 +100,5 @@ def _parse_changes(changes: str) -> dict[str, Any]:
         field, equals, value = change.partition("=")
         if not equals:
             raise UserError(f"--policy: write {change!r} as FIELD=VALUE, as in bandit:bins=20")
-        fields[field] = value
-        with suppress(ValueError):
-            fields[field] = json.loads(value)
+        fields[field] = read_value(value)
     return fields

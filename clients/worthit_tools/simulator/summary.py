@@ -1,6 +1,6 @@
 """A finished simulation, as JSON and as a table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,8 +27,7 @@ class Summary:
         thresholds = ", then ".join(
             f"{market.best_threshold_per_hour:.4g}" for market in self.scenario.markets
         )
-        runs = "1 run" if len(self.seeds) == 1 else f"{len(self.seeds):,} runs"
-        return f"Best threshold {thresholds} per hour. {runs} of {self.horizon_h:,.10g} hours."
+        return f"Best threshold {thresholds} per hour. {runs_of(len(self.seeds), self.horizon_h)}"
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -51,13 +50,26 @@ class Summary:
         }
 
     def print(self) -> None:
-        table = Table(box=box.SIMPLE_HEAD)
-        table.add_column(COLUMNS[0], overflow="fold")
-        for column in COLUMNS[1:]:
-            table.add_column(column, justify="right", no_wrap=True)
-        for row in self.rows:
-            table.add_row(*row)
-        console = Console(markup=False, emoji=False, highlight=False)
-        console.print(f"{self.name}: {self.headline}")
-        console.print(table)
-        console.print("Regret is the pay lost to wrong decisions; ± is one standard error.")
+        print_table(
+            f"{self.name}: {self.headline}",
+            COLUMNS,
+            self.rows,
+            "Regret is the pay lost to wrong decisions; ± is one standard error.",
+        )
+
+
+def runs_of(runs: int, horizon_h: float) -> str:
+    return f"{runs:,} {'run' if runs == 1 else 'runs'} of {horizon_h:,.10g} hours."
+
+
+def print_table(
+    headline: str, columns: Sequence[str], rows: Sequence[Sequence[str]], footnote: str
+) -> None:
+    """A name in the first column, and figures in the others."""
+    table = Table(box=box.SIMPLE_HEAD)
+    table.add_column(columns[0], overflow="fold")
+    for column in columns[1:]:
+        table.add_column(column, justify="right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, emoji=False, highlight=False).print(headline, table, footnote, sep="\n")

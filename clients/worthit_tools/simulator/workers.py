@@ -10,9 +10,9 @@ from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from multiprocessing.sharedctypes import Synchronized
 from multiprocessing.synchronize import Event
+from typing import Protocol, TypeVar
 
 from worthit_tools.errors import UserError
-from worthit_tools.simulator.run import Run, Score
 from worthit_tools.terminal import progress_bar
 
 # In-process work under this size is over before other processes would have started.
@@ -22,8 +22,22 @@ REFRESH_S = 0.1
 _played: "Synchronized[int]"
 _stopping: Event
 
+Score_co = TypeVar("Score_co", covariant=True)
 
-def score_all(runs: Sequence[Run], description: str) -> list[Score]:
+
+class Run(Protocol[Score_co]):
+    """Work that any process can carry out."""
+
+    @property
+    def expected_offers(self) -> int: ...
+
+    @property
+    def url(self) -> str | None: ...
+
+    def score(self, advance: Callable[[int], None]) -> Score_co: ...
+
+
+def score_all(runs: Sequence[Run[Score_co]], description: str) -> list[Score_co]:
     """The score of each run, in order. They do not depend on the number of cores."""
     offers = sum(run.expected_offers for run in runs)
     workers = min(_usable_cores(), len(runs))
@@ -38,8 +52,8 @@ def score_all(runs: Sequence[Run], description: str) -> list[Score]:
 
 
 def _score_in_parallel(
-    runs: Sequence[Run], workers: int, advance: Callable[[int], None]
-) -> list[Score]:
+    runs: Sequence[Run[Score_co]], workers: int, advance: Callable[[int], None]
+) -> list[Score_co]:
     # Forking would copy the locks of the progress bar's thread.
     context = multiprocessing.get_context("spawn")
     played, stopping = context.Value("q", 0), context.Event()
@@ -76,7 +90,7 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def _score(run: Run) -> Score:
+def _score(run: Run[Score_co]) -> Score_co:
     _advance(0)
     return run.score(_advance)
 

@@ -1,34 +1,40 @@
-"""Finds a scenario: one of the TOML files in `builtin/`, or a user's own in the same form."""
+"""Finds a scenario: one of the TOML files in a `builtin/`, or a user's own in the same form."""
 
 import tomllib
 from importlib.resources import files
 from pathlib import Path
+from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from worthit_tools.errors import UserError
 from worthit_tools.simulator.scenarios.scenario import Scenario
 
-_BUILT_IN = files("worthit_tools.simulator.scenarios") / "builtin"
+Model = TypeVar("Model", bound=BaseModel)
 
-SCENARIO_NAMES = sorted(file.name.removesuffix(".toml") for file in _BUILT_IN.iterdir())
+_MARKETS, _APPS = (
+    {
+        file.name.removesuffix(".toml"): file
+        for file in (files("worthit_tools.simulator") / folder / "builtin").iterdir()
+    }
+    for folder in ("scenarios", "apps")
+)
+SCENARIO_NAMES, APP_NAMES = sorted(_MARKETS), sorted(_APPS)
 
 
 def load_scenario(name_or_path: str) -> Scenario:
-    if name_or_path in SCENARIO_NAMES:
-        data = (_BUILT_IN / f"{name_or_path}.toml").read_bytes()
-    elif Path(name_or_path).is_file():
-        data = Path(name_or_path).read_bytes()
-    else:
-        raise UserError(
-            f"no scenario {name_or_path!r}; give a TOML file or one of {', '.join(SCENARIO_NAMES)}"
-        )
+    return load_as(Scenario, name_or_path)
+
+
+def load_as(model: type[Model], name_or_path: str) -> Model:
     try:
-        return Scenario.model_validate(tomllib.loads(data.decode("utf-8-sig")))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise UserError(f"{name_or_path} is not TOML: {error}") from None
+        return model.model_validate(_read(name_or_path))
     except ValidationError as error:
         raise UserError(f"{name_or_path}: {explain(error)}") from None
+
+
+def is_app(name_or_path: str) -> bool:
+    return _read(name_or_path).get("kind") == "app"
 
 
 def explain(error: ValidationError) -> str:
@@ -38,3 +44,14 @@ def explain(error: ValidationError) -> str:
         cause = fault["msg"].removeprefix("Value error, ")
         faults.append(f"{'.'.join(map(str, fault['loc']))}: {cause}" if fault["loc"] else cause)
     return "; ".join(faults)
+
+
+def _read(name_or_path: str) -> dict[str, Any]:
+    file = (_MARKETS | _APPS).get(name_or_path, Path(name_or_path))
+    if not file.is_file():
+        names = ", ".join(SCENARIO_NAMES + APP_NAMES)
+        raise UserError(f"no scenario {name_or_path!r}; give a TOML file or one of {names}")
+    try:
+        return tomllib.loads(file.read_bytes().decode("utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise UserError(f"{name_or_path} is not TOML: {error}") from None
