@@ -1,26 +1,16 @@
-"""Clients that offer, report and repeat themselves, and retry until they are answered."""
+"""Clients that offer, choose, amend, report, void and repeat themselves."""
 
 import itertools
 import random
-import time
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any, TypeVar, Unpack
 
-import httpx
+from loadtest.faults.delivery import Delivery
+from loadtest.faults.ledger import Entry, Ledger, OfferSet
+from worthit_client import Answer, Choice, Client, OfferItem, Receipt, ReportItem, WorthitError
+from worthit_client.models import ReportFields, Situation, Task
 
-from loadtest.faults.ledger import Ledger
-from worthit_client import (
-    Answer,
-    Client,
-    OfferItem,
-    Receipt,
-    ReportItem,
-    UnavailableError,
-    WorthitError,
-)
-
-Item = TypeVar("Item", OfferItem, ReportItem)
-Result = TypeVar("Result", Answer, Receipt)
+T = TypeVar("T")
 
 LONGEST_TASK_S, HIGHEST_PAY = 3600, 40
 POLICIES: list[dict[str, Any]] = [
@@ -35,36 +25,26 @@ POLICIES: list[dict[str, Any]] = [
         "noise_variance": 1,
     },
 ]
+SETTINGS: list[dict[str, Any]] = [
+    *({"policy": policy} for policy in POLICIES),
+    {"policy": {"name": "auto"}, "slots": 6},
+]
 # Half of the requests carry one item, and the others are batches.
 REQUEST_SIZES = (1, 1, 3, 8)
-REPEATS_PER_TASK = 0.15
-# Short, so that a client soon tries the other replica.
-CLIENT_DEADLINE_S = 1.0
-OWN_FAULT = 500
-
-
-class CountingTransport(httpx.HTTPTransport):
-    """Counts every try, since the SDK hides its retries."""
-
-    def __init__(self, ledger: Ledger) -> None:
-        # Making a TLS context is slow, and loopback needs none.
-        super().__init__(verify=False)
-        self._ledger = ledger
-
-    def handle_request(self, request: httpx.Request) -> httpx.Response:
-        self._ledger.count("requests")
-        try:
-            response = super().handle_request(request)
-        except httpx.TransportError:
-            self._ledger.count("unanswered")
-            raise
-        if response.status_code == httpx.codes.SERVICE_UNAVAILABLE:
-            self._ledger.count("unavailable")
-        return response
+SET_SIZES = (2, 3, 5)
+SETS_PER_REQUEST = 0.25
+# Mostly the service counts free slots itself.
+FREE_SLOTS = (None, None, None, None, 0, 1)
+# Each is a share of the tasks to which it can happen.
+AMENDED, VOIDED, REPEATED = 0.1, 0.08, 0.15
+UNREPORTED, SKIPPED, TAKEN_ANYWAY, TIPPED = 0.05, 0.1, 0.1, 0.1
 
 
 class Dispatcher:
-    """One client. All of them send for the same agents, through any replica."""
+    """One client. All of them send for the same agents, through any replica.
+
+    A task is changed only by the client that began it, so the last thing sent for it is the truth.
+    """
 
     def __init__(
         self, name: str, urls: list[str], agents: list[str], ledger: Ledger, ends_at: float
@@ -73,87 +53,118 @@ class Dispatcher:
         self._task_ids = (f"{name}-{number}" for number in itertools.count())
         self._agents = agents
         self._ledger = ledger
-        self._ends_at = ends_at
-        self._replicas = [
-            Client(url, deadline_s=CLIENT_DEADLINE_S, transport=CountingTransport(ledger))
-            for url in urls
-        ]
+        self._delivery = Delivery(urls, ledger, self._random, ends_at)
 
     def work_until(self, operations: int) -> None:
         """Until all clients together have reached this many. Nothing is left unanswered."""
         while self._ledger.operations < operations:
-            offers = [self._new_offer() for _ in range(self._random.choice(REQUEST_SIZES))]
-            accepted = self._propose(offers)
-            self._complete([self._report_on(offer) for offer in accepted])
-            self._repeat(sum(self._random.random() < REPEATS_PER_TASK for _ in offers))
+            entries = self._offer_one_by_one()
+            if self._random.random() < SETS_PER_REQUEST:
+                entries += self._choose([self._new_set()])
+            self._report(entries)
+            self._ledger.finished.extend(entries)
+            self._repeat(len(self._some(entries, REPEATED)))
 
     def close(self) -> None:
         """Also ends the work under way."""
-        self._ends_at = 0
-        for replica in self._replicas:
-            replica.close()
+        self._delivery.close()
 
-    def _new_offer(self) -> OfferItem:
-        return {
-            "agent_id": self._random.choice(self._agents),
-            "task_id": next(self._task_ids),
-            "duration_s": self._random.uniform(60, LONGEST_TASK_S),
-            "quote": self._pay(),
-            "waited_s": self._random.expovariate(1 / 300),
-        }
+    def _offer_one_by_one(self) -> list[Entry]:
+        entries = self._propose(
+            [
+                {"agent_id": self._random.choice(self._agents), **self._task(), **self._situation()}
+                for _ in range(self._random.choice(REQUEST_SIZES))
+            ]
+        )
+        self._propose(
+            [
+                entry.offer | {"quote": _other_pay(entry.offer["quote"]), "amend": True}
+                for entry in self._some(entries, AMENDED)
+            ]
+        )
+        return entries
 
-    def _report_on(self, offer: OfferItem) -> ReportItem:
-        return {
-            "agent_id": offer["agent_id"],
-            "task_id": str(offer["task_id"]),
-            "reward": offer["quote"],
-        }
-
-    def _pay(self) -> float:
-        """In quarters, so that sums are exact in any order."""
-        return self._random.randint(4, 4 * HIGHEST_PAY) / 4
+    def _report(self, entries: list[Entry]) -> None:
+        accepted = [entry for entry in entries if entry.accepted]
+        passed_over = [entry for entry in entries if entry.offer_set and not entry.accepted]
+        taken = self._some(accepted, 1 - UNREPORTED) + self._some(passed_over, TAKEN_ANYWAY)
+        self._complete(
+            [
+                _report_on(entry, outcome="skipped")
+                if self._random.random() < SKIPPED
+                else _report_on(entry, reward=entry.offer["quote"])
+                for entry in taken
+            ]
+        )
+        self._complete(
+            [
+                _report_on(entry, reward=_other_pay(entry.offer["quote"]), amend=True)
+                for entry in self._some(taken, TIPPED)
+            ]
+        )
+        self._complete([_report_on(entry, outcome="void") for entry in self._some(entries, VOIDED)])
 
     def _repeat(self, count: int) -> None:
-        """Any client's earlier tasks again, as a platform that sends twice."""
-        entries = self._random.choices(self._ledger.entries, k=count) if count else []
-        self._propose([entry.offer for entry in entries])
+        """Any client's finished tasks again, as a platform that sends twice."""
+        entries = self._random.choices(self._ledger.finished, k=count) if count else []
+        self._propose([entry.offer for entry in entries if not entry.offer_set])
+        self._choose([entry.offer_set for entry in entries if entry.offer_set])
         self._complete([entry.report for entry in entries if entry.report])
 
-    def _propose(self, offers: list[OfferItem]) -> list[OfferItem]:
-        """The offers that were accepted."""
-        answered = self._deliver(offers, Client.propose, Client.propose_batch)
-        for offer, answer in answered:
-            self._ledger.answered(offer, answer)
-        return [offer for offer, answer in answered if answer.accepted]
+    def _new_set(self) -> OfferSet:
+        tasks = [self._task() for _ in range(self._random.choice(SET_SIZES))]
+        return OfferSet(self._random.choice(self._agents), tasks, self._situation())
+
+    def _task(self) -> Task:
+        return {
+            "task_id": next(self._task_ids),
+            "duration_s": self._random.uniform(60, LONGEST_TASK_S),
+            # In quarters, so that sums are exact in any order.
+            "quote": self._random.randint(4, 4 * HIGHEST_PAY) / 4,
+        }
+
+    def _situation(self) -> Situation:
+        return {
+            "waited_s": self._random.expovariate(1 / 300),
+            "free_slots": self._random.choice(FREE_SLOTS),
+        }
+
+    def _some(self, items: list[T], share: float) -> list[T]:
+        return [item for item in items if self._random.random() < share]
+
+    def _propose(self, offers: list[OfferItem]) -> list[Entry]:
+        answered = self._delivery.deliver(offers, _send_offers)
+        return [self._ledger.answered(offer, answer) for offer, answer in answered]
+
+    def _choose(self, sets: list[OfferSet]) -> list[Entry]:
+        return [
+            entry
+            for offer_set in sets
+            for _, choice in self._delivery.deliver([offer_set], _send_sets)
+            for entry in self._ledger.chose(offer_set, choice)
+        ]
 
     def _complete(self, reports: list[ReportItem]) -> None:
-        for report, receipt in self._deliver(reports, Client.complete, Client.complete_batch):
+        for report, receipt in self._delivery.deliver(reports, _send_reports):
             self._ledger.received(report, receipt)
 
-    def _deliver(
-        self,
-        items: list[Item],
-        send_one: Callable[..., Result],
-        send_many: Callable[[Client, list[Item]], Sequence[Result | WorthitError]],
-    ) -> list[tuple[Item, Result]]:
-        delivered = []
-        while items:
-            if time.monotonic() > self._ends_at:
-                raise TimeoutError("the run's time is up")
-            replica = self._random.choice(self._replicas)
-            results: Sequence[Result | WorthitError]
-            try:
-                results = (
-                    send_many(replica, items) if items[1:] else [send_one(replica, **items[0])]
-                )
-            except WorthitError as error:
-                results = [error] * len(items)
-            sent, items = items, []
-            for item, result in zip(sent, results, strict=True):
-                if not isinstance(result, WorthitError):
-                    delivered.append((item, result))
-                elif isinstance(result, UnavailableError) and result.status != OWN_FAULT:
-                    items.append(item)
-                else:
-                    self._ledger.refused(item, result)
-        return delivered
+
+def _other_pay(pay: float | None) -> float:
+    """Half the range away, so that an amended offer often gets the other answer."""
+    return ((pay or 0.0) + HIGHEST_PAY / 2) % HIGHEST_PAY
+
+
+def _report_on(entry: Entry, **fields: Unpack[ReportFields]) -> ReportItem:
+    return {"agent_id": entry.offer["agent_id"], "task_id": entry.answers[0].task_id, **fields}
+
+
+def _send_offers(client: Client, offers: list[OfferItem]) -> Sequence[Answer | WorthitError]:
+    return client.propose_batch(offers) if offers[1:] else [client.propose(**offers[0])]
+
+
+def _send_sets(client: Client, sets: list[OfferSet]) -> list[Choice]:
+    return [client.choose(each.agent_id, each.tasks, **each.situation) for each in sets]
+
+
+def _send_reports(client: Client, reports: list[ReportItem]) -> Sequence[Receipt | WorthitError]:
+    return client.complete_batch(reports) if reports[1:] else [client.complete(**reports[0])]

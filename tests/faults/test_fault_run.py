@@ -7,6 +7,7 @@ from msgspec import structs
 
 from loadtest.faults.checker import Breach, check
 from loadtest.faults.injuries import INJURIES, lose_replies
+from loadtest.faults.ledger import OPERATIONS
 from loadtest.faults.run import Plan, run
 
 SHORT = Plan(operations=1200, rounds=1, agents=9, seed=1, time_limit_s=300)
@@ -20,7 +21,7 @@ def result(tmp_path_factory):
 def test_under_every_fault_nothing_is_lost_counted_twice_or_answered_twice(result):
     assert result.findings == []
     assert result.ledger.operations >= SHORT.operations
-    assert result.ledger.counts["repeats"] > 0
+    assert all(result.ledger.counts[kind] for kind in (*OPERATIONS, "sets", "repeats"))
     faults = {injury.__name__ for injury in INJURIES} | {"commit_replies_lost", "answers_lost"}
     assert result.faults.keys() == faults
 
@@ -31,6 +32,29 @@ def lose_a_task(stored):
 
 def lose_a_report(stored):
     next(task for task in stored.tasks if task.report).report = None
+
+
+def lose_a_void(stored):
+    next(
+        task for task in stored.tasks if task.report and task.report.ending == "void"
+    ).report = None
+
+
+def lose_an_amendment(stored):
+    stored.tasks[0].offer.quote += 1
+
+
+def take_an_offer_back_twice(stored):
+    stored.tally.voided += 1
+
+
+def leave_a_finished_task_open(stored):
+    stored.tally.open_tasks += 1
+
+
+def split_the_sets(stored):
+    for task in stored.tasks:
+        task.serial *= 2
 
 
 def count_an_offer_twice(stored):
@@ -51,6 +75,11 @@ def change_an_answer(stored):
     [
         (lose_a_task, Breach.LOST),
         (lose_a_report, Breach.LOST),
+        (lose_a_void, Breach.LOST),
+        (lose_an_amendment, Breach.LOST),
+        (take_an_offer_back_twice, Breach.COUNTED_TWICE),
+        (leave_a_finished_task_open, Breach.COUNTED_TWICE),
+        (split_the_sets, Breach.COUNTED_TWICE),
         (count_an_offer_twice, Breach.COUNTED_TWICE),
         (count_pay_twice, Breach.COUNTED_TWICE),
         (change_an_answer, Breach.TWO_ANSWERS),
@@ -58,7 +87,7 @@ def change_an_answer(stored):
 )
 def test_the_checker_finds_a_single_wrong_value(result, tamper, breach):
     stored = copy.deepcopy(result.stored)
-    tamper(stored["driver-0"])
+    tamper(max(stored.values(), key=lambda agent: agent.tally.voided))
     assert {finding.breach for finding in check(result.ledger, stored)} == {breach}
 
 
