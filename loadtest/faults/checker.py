@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
+import msgspec
+
 from loadtest.faults.ledger import Entry, Ledger, OfferSet
 from loadtest.servers.polling import PATIENCE_S
 from worthit.agent.errors import NotFoundError
@@ -87,7 +89,8 @@ def _check_task(entry: Entry, task: Task | None) -> Iterator[Finding]:
         return
     if task.offer.quote != entry.offer["quote"]:
         yield Finding(Breach.LOST, f"{task_id} was amended, and its record has another quote")
-    if len(answers := {*entry.answers, Answer(**answer_to(task))}) > 1:
+    recorded = msgspec.convert(answer_to(task), Answer)
+    if len(answers := {*entry.answers, recorded}) > 1:
         yield Finding(Breach.TWO_ANSWERS, f"{task_id} has {len(answers)} answers")
     held = (task.report.ending, task.report.reward) if task.report else (None, 0.0)
     if held != (entry.outcome, entry.reward):
@@ -107,7 +110,8 @@ def _check_set(offer_set: OfferSet, records: dict[str, Task], slots: int) -> Ite
     chosen = [task.id for task in tasks if task.verdict.accept]
     if any(told != chosen for told in offer_set.chosen):
         yield Finding(Breach.TWO_ANSWERS, f"the set of {ids[0]} has several choices")
-    if len(chosen) > (offer_set.situation["free_slots"] or slots):
+    free_slots = offer_set.situation["free_slots"]
+    if len(chosen) > (slots if free_slots is None else free_slots):
         yield Finding(Breach.COUNTED_TWICE, f"the set of {ids[0]} was given one slot twice")
 
 

@@ -16,7 +16,7 @@ from loadtest.faults.injuries import INJURIES, Injury
 from loadtest.faults.ledger import Ledger
 from loadtest.faults.rig import Rig, open_rig
 from loadtest.faults.sabotage import without_deduplication
-from loadtest.faults.traffic import POLICIES, Dispatcher
+from loadtest.faults.traffic import SETTINGS, Dispatcher
 from loadtest.servers.polling import PAUSE_S
 
 CLIENTS = 8
@@ -62,8 +62,8 @@ def run(plan: Plan, folder: Path, say: Callable[[str], None] = lambda line: None
             open_rig(folder, workers=plan.workers, failover=plan.failover, binary=plan.binary)
         )
         with rig.services[0].patient_client() as client:
-            for agent_id, policy in zip(agents, cycle(POLICIES)):
-                client.configure_agent(agent_id, {"policy": policy})
+            for agent_id, settings in zip(agents, cycle(SETTINGS)):
+                client.configure_agent(agent_id, settings)
         dispatchers = [
             Dispatcher(f"{plan.seed}-{number}", rig.urls, agents, ledger, ends_at)
             for number in range(CLIENTS)

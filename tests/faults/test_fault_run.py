@@ -22,6 +22,7 @@ def test_under_every_fault_nothing_is_lost_counted_twice_or_answered_twice(resul
     assert result.findings == []
     assert result.ledger.operations >= SHORT.operations
     assert all(result.ledger.counts[kind] for kind in (*OPERATIONS, "sets", "repeats"))
+    assert any(len(each.chosen[0]) > 1 for each in result.ledger.sets), "no slots were filled"
     faults = {injury.__name__ for injury in INJURIES} | {"commit_replies_lost", "answers_lost"}
     assert result.faults.keys() == faults
 
