@@ -6,8 +6,9 @@ from typing import Any
 
 from msgspec import Struct, structs
 
-from worthit.agent import lessons, retries, rules, sets
+from worthit.agent import retries, rules, sets
 from worthit.agent.errors import ConflictError, NotFoundError, RefusalError, TooManyOpenTasksError
+from worthit.agent.events import lessons, offers, reports
 from worthit.agent.level import Level
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
@@ -82,15 +83,15 @@ class Agent:
     ) -> Task:
         """Decide on an offer that came at `at`, or else at its own time, or else `now`."""
         task = self._draft(task_id, offer, now, at, busy, limits)
-        if not task.wait_given and task.lesson is not Lesson.FORGONE and self.settings.slots == 1:
-            rules.spot_repeat(task, self.life.repeats)
+        if not task.wait_given and (card := self.life.repeats.first_copy(task)):
+            rules.as_repeat(task, card)
         if self.settings.min_accept_rate:
             rules.hold_floor(task, self.life.floor, self.settings.min_accept_rate)
         return task
 
     def choose(
         self,
-        offers: Sequence[tuple[str, Offer]],
+        together: Sequence[tuple[str, Offer]],
         *,
         now: float,
         at: float | None = None,
@@ -98,7 +99,7 @@ class Agent:
         limits: Limits = DEFAULT_LIMITS,
     ) -> list[Task]:
         """Decide on offers that came together. The records come best first, and apply so."""
-        drafts = [self._draft(task_id, offer, now, at, busy, limits) for task_id, offer in offers]
+        drafts = [self._draft(task_id, offer, now, at, busy, limits) for task_id, offer in together]
         return sets.choose(drafts, self.settings, self.learner, self.life)
 
     def amend(
@@ -167,21 +168,22 @@ class Agent:
 
     def apply(self, task: Task) -> None:
         """Take in a record that was made above. This is also how stored events replay."""
-        life, report = self.life, task.report
+        life, report, settings = self.life, task.report, self.settings
         if report is not None:
             if task.serial > life.counted_after:
-                life.reported(task, report, self.settings.slots)
+                reports.reported(life, task, report, settings.slots)
             if task.serial > life.learned_after:
                 lessons.reported(self.learner, life, task, report)
-        elif task.superseded is None:
-            life.offered(task, self.settings)
-            lessons.offered(self.learner, life, task)
-        else:
+        elif task.superseded is not None:
             if task.serial > life.counted_after:
-                life.amended(task, task.superseded, self.settings)
+                offers.amended(life, task, task.superseded, settings.slots)
             if task.serial > life.learned_after:
                 lessons.amended(self.learner, life, task, task.superseded)
-        life.tally.expire(task.changed_at)
+        else:
+            offers.offered(life, task, settings.slots, settings.min_accept_rate)
+            lessons.offered(self.learner, life, task)
+        if life.tally.due:
+            life.tally.expire(task.changed_at)
 
     def configure(self, settings: Settings, *, reset: bool, experience: bytes | None) -> None:
         """Change the settings. Discarding what was learned takes a `reset`."""
@@ -225,7 +227,7 @@ class Agent:
             offer.waited_s = life.waits.before(came_at, offer.duration_s, busy)
         starts_at = came_at
         if offer.shift_ends_at is not None and settings.slots == 1:
-            starts_at = life.waits.working_until(came_at, busy) or came_at
+            starts_at = life.waits.free_at(came_at, busy)
         verdict, lesson = rules.judge(offer, self.learner, settings.limits, starts_at, is_full)
         most = limits.max_open_tasks
         if tally.open_tasks >= most and tally.open_tasks - tally.overdue(now) >= most:

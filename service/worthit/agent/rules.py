@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec import structs
 
-from worthit.agent.account.repeats import Repeats
+from worthit.agent.account.repeats import Card
 from worthit.agent.floor import Floor
 from worthit.agent.limits import OfferLimits
 from worthit.agent.task import Lesson, Task
@@ -16,6 +16,8 @@ from worthit.learners.quantities import HOUR_S
 
 FIRM = frozenset({Reason.LIMIT, Reason.NO_FREE_SLOT, Reason.PAST_SHIFT_END})
 """Rejections that neither the floor nor a choice among offers can change."""
+EXCEPTIONS = frozenset({Reason.EXPLORING, Reason.MIN_ACCEPT_RATE})
+"""Acceptances that are not for the pay."""
 
 
 def judge(
@@ -34,15 +36,14 @@ def judge(
     return verdict, None
 
 
-def spot_repeat(task: Task, repeats: Repeats) -> None:
+def as_repeat(task: Task, card: Card) -> None:
     """A repeat teaches nothing, and keeps an acceptance that its first copy got by exception."""
-    card = repeats.first_copy(task.offer, task.at, task.on_server_clock)
-    if card is None:
+    if task.lesson is Lesson.FORGONE:
         return
     task.arrival, task.lesson = card.serial, Lesson.NOTHING
     verdict = task.verdict
-    if card.exception and not verdict.accept and verdict.reason not in FIRM:
-        task.verdict = structs.replace(verdict, accept=True, reason=card.exception)
+    if card.reason in EXCEPTIONS and not verdict.accept and verdict.reason not in FIRM:
+        task.verdict = structs.replace(verdict, accept=True, reason=card.reason)
 
 
 def hold_floor(task: Task, floor: Floor, min_accept_rate: float) -> None:

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from worthit.agent.task import Report, Superseded, Task
+from worthit.agent.task import Report, Superseded, Task, busy_s
 
 
 class Tally(Struct, array_like=True):
@@ -78,12 +78,3 @@ class Tally(Struct, array_like=True):
             self.skipped += sign
         else:
             self.cancelled += sign
-
-
-def busy_s(task: Task, report: Report) -> float:
-    """The time that a reported task took."""
-    if report.duration_s is not None:
-        return report.duration_s
-    if report.took_s is not None:
-        return report.took_s
-    return task.offer.duration_s if report.ending == "completed" else 0.0

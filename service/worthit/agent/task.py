@@ -21,6 +21,10 @@ class Lesson(IntEnum):
     """It is a repeat, or a lesser offer of a set."""
 
 
+# Looking a member up on an enum is slow enough to show in every request.
+REJECTED, ACCEPTED, FORGONE, NOTHING = Lesson
+
+
 class Report(Struct, array_like=True, gc=False):
     """How a task ended. Times are Unix seconds."""
 
@@ -104,9 +108,18 @@ class Task(Struct, array_like=True, gc=False):
     @property
     def stands_for(self) -> int:
         """The serial under which the account knows this task."""
-        return self.arrival if self.lesson is Lesson.NOTHING else self.serial
+        return self.arrival if self.lesson is NOTHING else self.serial
 
     @property
     def surplus(self) -> float | None:
         expected = self.verdict.expected_reward
         return None if expected is None else expected - self.verdict.break_even
+
+
+def busy_s(task: Task, report: Report) -> float:
+    """The time that a reported task took."""
+    if report.duration_s is not None:
+        return report.duration_s
+    if report.took_s is not None:
+        return report.took_s
+    return task.offer.duration_s if report.ending == "completed" else 0.0

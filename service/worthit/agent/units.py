@@ -5,6 +5,7 @@ import math
 from msgspec import Struct, field
 
 from worthit.agent.task import Report, Task
+from worthit.learners.base import Offer
 
 LEAST_FACTOR = 15
 LEAST_DEVIATIONS = 3
@@ -12,7 +13,7 @@ MISMATCH = 25
 """A report this many times its own offer, or that much smaller, is in another unit."""
 FIRST_SAMPLES = 16
 FEWEST_SAMPLES = 3
-SAMPLE_EVERY = 4
+SAMPLE_EVERY = 24
 REMEMBERED_SAMPLES = 64
 STRIKES_TO_WARN = 4
 STRIKES_ONCE_WARNED = 24
@@ -26,20 +27,23 @@ class Scale(Struct, array_like=True, gc=False):
     low: float = 0.0
     high: float = math.inf
     strikes: int = 0
-    skip: int = 0
     samples: int = 0
     mean: float = 0.0
     variance: float = 0.0
 
-    def observe(self, value: float) -> None:
+    @property
+    def usual(self) -> float:
+        return math.exp(self.mean)
+
+    def observe(self, value: float, *, sample: bool = True) -> None:
+        if value <= 0:
+            return
         if self.low <= value <= self.high:
             if self.strikes:
                 self.strikes = min(self.strikes, STRIKES_ONCE_WARNED) - 1
-            if self.skip:
-                self.skip -= 1
-            elif value > 0:
+            if sample or self.samples < FIRST_SAMPLES:
                 self._sample(math.log(value))
-        elif value > 0:
+        else:
             self.strikes = _struck(self.strikes)
             if self.strikes > STRIKES_TO_BECOME_USUAL:
                 self.low, self.high, self.samples, self.strikes = 0.0, math.inf, 0, 0
@@ -51,10 +55,7 @@ class Scale(Struct, array_like=True, gc=False):
         self.variance += (deviation * (log - self.mean) - self.variance) / samples
         if samples >= FEWEST_SAMPLES:
             reach = max(LEAST_FACTOR, math.exp(min(LEAST_DEVIATIONS * self.variance**0.5, 99)))
-            usual = math.exp(self.mean)
-            self.low, self.high = usual / reach, usual * reach
-        if samples >= FIRST_SAMPLES:
-            self.skip = SAMPLE_EVERY - 1
+            self.low, self.high = self.usual / reach, self.usual * reach
 
 
 class Units(Struct, array_like=True, gc=False):
@@ -63,6 +64,8 @@ class Units(Struct, array_like=True, gc=False):
     reward: Scale = field(default_factory=Scale)
     """Of the tasks that had no quote."""
     mismatches: int = 0
+    unsampled: int = 0
+    """How many more offers within the usual ranges may pass without adding to them."""
 
     @property
     def look_wrong(self) -> bool:
@@ -73,19 +76,36 @@ class Units(Struct, array_like=True, gc=False):
             or self.mismatches >= STRIKES_TO_WARN
         )
 
-    def completed(self, task: Task, report: Report) -> None:
-        offer, took_s = task.offer, report.duration_s
+    def offered(self, offer: Offer) -> bool:
+        """Returns whether `look_wrong` may have changed."""
+        duration, quote = self.duration, self.quote
+        if (
+            self.unsampled
+            and duration.low <= offer.duration_s <= duration.high
+            and (not offer.quote or quote.low <= offer.quote <= quote.high)
+        ):
+            self.unsampled -= 1
+            return False
+        duration.observe(offer.duration_s)
+        quote.observe(offer.quote or 0.0)
+        is_suspect = bool(duration.strikes or quote.strikes)
+        self.unsampled = 0 if is_suspect or duration.samples < FIRST_SAMPLES else SAMPLE_EVERY
+        return is_suspect
+
+    def completed(self, task: Task, report: Report) -> bool:
+        """Returns whether `look_wrong` may have changed."""
+        offer, took_s, paid = task.offer, report.duration_s, report.reward
         if offer.quote is None:
-            self.reward.observe(report.reward)
-        # A report may be sent at once, so by its time alone a task can only be too long.
-        if took_s is None and report.at is not None and report.at > task.at + offer.duration_s:
+            self.reward.observe(paid, sample=self.unsampled <= 1)
+        if took_s is None and report.at is not None:
             took_s = report.at - task.at
-        if (offer.quote and _mismatch(offer.quote, report.reward)) or (
+        if (offer.quote and _mismatch(offer.quote, paid)) or (
             took_s and _mismatch(offer.duration_s, took_s)
         ):
             self.mismatches = min(_struck(self.mismatches), STRIKES_ONCE_WARNED)
         elif self.mismatches:
             self.mismatches -= 1
+        return self.mismatches + self.reward.strikes > 0
 
     def pardon(self) -> None:
         """The app is correcting its mistakes."""
@@ -97,4 +117,4 @@ def _struck(strikes: int) -> int:
 
 
 def _mismatch(expected: float, real: float) -> bool:
-    return expected > 0 and real > 0 and not expected / MISMATCH < real < expected * MISMATCH
+    return not expected / MISMATCH < real < expected * MISMATCH and expected > 0 and real > 0

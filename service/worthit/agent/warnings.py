@@ -6,14 +6,16 @@ from msgspec import Struct
 
 from worthit.agent.account.earnings import Earnings
 
-OFFERS_BETWEEN_CHECKS = 5
-CHECKS_IN_A_WINDOW = 6
+OFFERS_BETWEEN_CHECKS = 7
+CHECKS_IN_A_WINDOW = 3
 FEWEST_MISSING = 5
-FEWEST_REPORTS = 5
+FEWEST_PAID_TASKS = 5
 LOW_SHARE = 0.5
 VERY_LOW_SHARE = 0.25
-LEAST_DUTY_IN_TASKS = 8
-LONG_RUN_KEPT = 0.97
+LEAST_DEFICIT_IN_TASKS = 3
+LONG_RUN_KEPT = 0.96
+OVERLAP = 4
+"""What a task done alongside another adds to `overlaps`. Each one done alone takes 1 off."""
 
 
 class WarningCode(StrEnum):
@@ -28,42 +30,50 @@ class Totals(Struct, array_like=True, gc=False):
     pay: float = 0.0
     duty_s: float = 0.0
     reports: int = 0
+    skipped: int = 0
     overdue: int = 0
 
 
 class Checkup(Struct, array_like=True):
-    """Every few offers, holds the latest 30 against what the advice assumes."""
+    """Every few offers, holds what happened lately against what the advice assumes."""
 
     misses_reports: bool = False
     earns_little: bool = False
+    overlaps: int = 0
     earlier: list[Totals] = []
     long_run_pay: float = 0.0
     long_run_duty_s: float = 0.0
+
+    @property
+    def tasks_overlap(self) -> bool:
+        return self.overlaps > OVERLAP
+
+    def worked(self, *, overlapping: bool) -> None:
+        self.overlaps = min(self.overlaps + (OVERLAP if overlapping else -1), 5 * OVERLAP)
 
     def check(
         self, earnings: Earnings, overdue: int, threshold_per_s: float, usual_task_s: float
     ) -> None:
         """`overdue` counts the advised tasks that should have had a report by now."""
-        now = Totals(earnings.pay, earnings.duty_s, earnings.reports, overdue)
+        now = Totals(earnings.pay, earnings.duty_s, earnings.reports, earnings.skipped, overdue)
         earlier = self.earlier = self.earlier[-CHECKS_IN_A_WINDOW:] or [Totals()]
         then, last = earlier[0], earlier[-1]
         earlier.append(now)
         self.long_run_pay = LONG_RUN_KEPT * self.long_run_pay + now.pay - last.pay
         self.long_run_duty_s = LONG_RUN_KEPT * self.long_run_duty_s + now.duty_s - last.duty_s
 
-        missing, reports = now.overdue - then.overdue, now.reports - then.reports
+        missing, reports = overdue - then.overdue, now.reports - then.reports
         self.misses_reports = missing > reports and (
             missing >= FEWEST_MISSING or self.misses_reports
         )
-        pay, duty_s = now.pay - then.pay, now.duty_s - then.duty_s
-        if self.misses_reports or len(earlier) < CHECKS_IN_A_WINDOW or not threshold_per_s:
+        pay, expected = now.pay - then.pay, threshold_per_s * (now.duty_s - then.duty_s)
+        if pay >= LOW_SHARE * expected or self.misses_reports or not threshold_per_s:
             self.earns_little = False
             return
         # Where a few rare tasks bring most of the pay, a dry spell alone proves nothing.
-        lately = pay < VERY_LOW_SHARE * threshold_per_s * duty_s and reports >= FEWEST_REPORTS
-        for_long = self.long_run_pay < LOW_SHARE * threshold_per_s * self.long_run_duty_s
-        self.earns_little = (
-            pay < LOW_SHARE * threshold_per_s * duty_s
-            and self.long_run_duty_s >= LEAST_DUTY_IN_TASKS * usual_task_s
-            and (lately or for_long)
-        )
+        paid_tasks = reports - (now.skipped - then.skipped)
+        lately = pay < VERY_LOW_SHARE * expected and paid_tasks >= FEWEST_PAID_TASKS
+        expected = threshold_per_s * self.long_run_duty_s
+        least_deficit = LEAST_DEFICIT_IN_TASKS * threshold_per_s * usual_task_s
+        for_long = self.long_run_pay < min(LOW_SHARE * expected, expected - least_deficit)
+        self.earns_little = len(earlier) > CHECKS_IN_A_WINDOW and (lately or for_long)

@@ -16,8 +16,7 @@ from prometheus_client import (
     values,
 )
 
-from worthit.agent.tally import busy_s
-from worthit.agent.task import Report, Task
+from worthit.agent.task import Report, Task, busy_s
 from worthit.agent.warnings import WarningCode
 from worthit.api.guard import TASK_PATHS
 from worthit.learners.base import Reason

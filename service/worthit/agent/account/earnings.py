@@ -1,9 +1,8 @@
 """What the agent really earns: reported pay after costs, over its time on duty."""
 
-import math
-
 from msgspec import Struct
 
+from worthit.agent.task import Report, Task, busy_s
 from worthit.learners.quantities import HOUR_S
 
 SHORTEST_DUTY_S = 1e-6
@@ -13,11 +12,22 @@ class Earnings(Struct, array_like=True, gc=False):
     pay: float = 0.0
     duty_s: float = 0.0
     reports: int = 0
-    counted_until: float = -math.inf
-    """Time up to here is in `duty_s` already, so a task that covers it adds only the rest."""
+    skipped: int = 0
 
     @property
     def per_hour(self) -> float | None:
         if self.reports <= 0 or self.duty_s < SHORTEST_DUTY_S:
             return None
         return self.pay / self.duty_s * HOUR_S
+
+    def count(self, task: Task, report: Report, sign: int, slots: int) -> None:
+        """Add a report, or with `sign` = −1 take it back."""
+        if report.cost is None:
+            return
+        self.reports += sign
+        self.pay += sign * (report.reward - report.cost)
+        if report.ending == "skipped":
+            self.skipped += sign
+        # With several slots offers keep coming, so their gaps cover all the time on duty.
+        if slots == 1:
+            self.duty_s += sign * busy_s(task, report)

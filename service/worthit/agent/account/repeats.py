@@ -20,14 +20,12 @@ CONVINCING_G = 16
 MOMENTS_S = 20.0
 MOMENTS_IN_TASKS = 1 / 30
 FASTEST_READER_S = 1.0
-EXCEPTIONS = frozenset({Reason.EXPLORING, Reason.MIN_ACCEPT_RATE})
 
 
-class Card(Struct, array_like=True, gc=False, omit_defaults=True):
+class Card(Struct, array_like=True, gc=False):
     serial: int
     seen_at: float
-    exception: Reason | None = None
-    """Why it was accepted, if not for its pay."""
+    reason: Reason
 
 
 class Repeats(Struct, array_like=True):
@@ -42,28 +40,27 @@ class Repeats(Struct, array_like=True):
     later_unlike: int = 0
     is_habit: bool = False
 
-    def first_copy(self, offer: Offer, at: float, on_server_clock: bool) -> Card | None:
+    def first_copy(self, task: Task) -> Card | None:
         """The offer that this one repeats."""
+        offer = task.offer
         card = self.cards.get(_fingerprint(offer))
         if card is None:
             return None
-        gap_s = abs(at - card.seen_at)
+        gap_s = abs(task.at - card.seen_at)
         if self.is_habit and gap_s <= self._soon_s(offer):
             return card
-        shortest_s = FASTEST_READER_S if on_server_clock else 0.0
+        shortest_s = FASTEST_READER_S if task.on_server_clock else 0.0
         within_moments = shortest_s <= gap_s <= min(MOMENTS_S, MOMENTS_IN_TASKS * offer.duration_s)
         return card if within_moments and offer.quote is not None and self._presumes() else None
 
     def offered(self, task: Task) -> None:
         cards, fingerprint = self.cards, _fingerprint(task.offer)
         is_equal = cards.pop(fingerprint, None) is not None
-        reason = task.verdict.reason
-        cards[fingerprint] = Card(
-            task.stands_for, task.at, reason if reason in EXCEPTIONS else None
-        )
+        cards[fingerprint] = Card(task.arrival or task.serial, task.at, task.verdict.reason)
         if len(cards) > RECENT_CARDS:
             del cards[next(iter(cards))]
-        if self.last_at is not None:
+        # Most agents never see two equal offers, and have no use for the table.
+        if (is_equal or self.soon_equal or self.later_equal) and self.last_at is not None:
             self._count(task.offer, abs(task.at - self.last_at), is_equal)
         self.last_at = task.at
 

@@ -38,6 +38,9 @@ class Slots(Struct, array_like=True):
         expected, _ = _entries(task)
         return expected[0] > at and expected in self.expected
 
+    def expected_ends(self) -> dict[int, float]:
+        return {serial: end for end, serial in self.expected}
+
     def advance(self, task: Task, slots: int) -> None:
         """Forget what has ended by the time of this offer, or by the app's own count."""
         at, expected, latest = task.at, self.expected, self.latest
@@ -59,8 +62,8 @@ class Slots(Struct, array_like=True):
     def release(self, task: Task) -> bool:
         """Returns whether the task was still held."""
         expected, latest = _entries(task)
-        _remove(self.expected, expected)
-        return _remove(self.latest, latest)
+        was_expected = _remove(self.expected, expected)
+        return _remove(self.latest, latest) or was_expected
 
     def ended(self, task: Task, at: float, *, was_done: bool) -> None:
         if not self.release(task):

@@ -20,6 +20,9 @@ class Order(IntEnum):
     OVERLAPPING = 2
 
 
+AFTER, QUEUED, OVERLAPPING = Order
+
+
 class Span(Struct, array_like=True, gc=False):
     """Times are Unix seconds, on the clock of the offers."""
 
@@ -30,19 +33,20 @@ class Span(Struct, array_like=True, gc=False):
     """The part that stands even if an offer comes before `end`."""
     is_timed: bool
     """Whether `start` to `end` can be the real course of the task."""
-    order: Order = Order.AFTER
+    order: Order = AFTER
 
 
-def span_of(task: Task, report: Report, ended_at: float | None, before: Span | None) -> Span:
-    """`ended_at` is the report's time, and `before` the latest work confirmed so far."""
+def span_of(
+    task: Task, report: Report, length_s: float, ended_at: float | None, before: Span | None
+) -> Span:
+    """`length_s` is as stated or estimated, and `before` is the latest work confirmed so far."""
     start, stated_s = task.at, report.duration_s
-    length_s = task.offer.duration_s if stated_s is None else stated_s
     if ended_at is not None and ended_at < start:
         ended_at = None
-    order = Order.AFTER
+    order = AFTER
     if before is not None and before.is_timed and before.end > start:
         order = _order(task, length_s, ended_at, before)
-        if order is Order.QUEUED:
+        if order is QUEUED:
             start = before.end
     expected_end = start + length_s
     if ended_at is not None:
@@ -62,12 +66,12 @@ def _order(task: Task, length_s: float, ended_at: float | None, before: Span) ->
     if task.serial <= before.serial:
         end = task.at + length_s if ended_at is None else min(ended_at, task.at + length_s)
         covers_most = end > (before.start + before.end) / 2 and task.serial < before.serial
-        return Order.OVERLAPPING if covers_most else Order.AFTER
+        return OVERLAPPING if covers_most else AFTER
     lead_s = before.end - task.at
     if ended_at is None:
-        return Order.QUEUED if lead_s < length_s / 2 else Order.OVERLAPPING
+        return QUEUED if lead_s < length_s / 2 else OVERLAPPING
     # Whichever start makes its length closer to the estimate, as a ratio.
     from_offer_s, from_queue_s = ended_at - task.at, ended_at - before.end
     if from_offer_s * from_queue_s > length_s**2 or (lead_s < length_s / 2 and from_queue_s > 0):
-        return Order.QUEUED
-    return Order.OVERLAPPING
+        return QUEUED
+    return OVERLAPPING

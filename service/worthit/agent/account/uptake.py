@@ -4,9 +4,9 @@ from enum import IntEnum
 
 from msgspec import Struct
 
-from worthit.agent.account.span import Order, Span
+from worthit.agent.account.span import QUEUED, Span
 from worthit.agent.account.waits import EARLIEST_END
-from worthit.agent.task import Task
+from worthit.agent.task import Ending, Task
 
 OPEN_ADVICE = 64
 REMEMBERED_ADVICE = 400
@@ -15,7 +15,8 @@ PRIOR_ADVICE = 2
 FEWEST_SURPRISES = 3
 LEAST, MOST = 0.02, 8.0
 QUEUEING_SHARE = 0.25
-MOST_UNDER_WAY = 10
+MOST_UNDER_WAY = 16
+LONGEST_WORK_IN_TASKS = 5
 
 
 class Fate(IntEnum):
@@ -29,11 +30,14 @@ class Fate(IntEnum):
     DURING_WORK = 3
 
 
+OPEN, INTERRUPTED, LOST, DURING_WORK = Fate
+
+
 class Advice(Struct, array_like=True, gc=False):
     serial: int
     at: float
     earliest_end: float
-    fate: Fate = Fate.OPEN
+    fate: Fate = OPEN
 
 
 class Uptake(Struct, array_like=True):
@@ -54,7 +58,7 @@ class Uptake(Struct, array_like=True):
     @property
     def ratio(self) -> float:
         surplus = self.queued - self.lost
-        if abs(surplus) < FEWEST_SURPRISES:
+        if -FEWEST_SURPRISES < surplus < FEWEST_SURPRISES:
             return 1.0
         return min(max(1 + surplus / (max(self.advised, 0) + PRIOR_ADVICE), LEAST), MOST)
 
@@ -64,19 +68,18 @@ class Uptake(Struct, array_like=True):
 
     def offered(self, task: Task) -> None:
         latest = self.open[-1]
-        if latest.fate is Fate.OPEN and task.at < latest.earliest_end:
-            latest.fate = Fate.INTERRUPTED
+        if latest.fate is OPEN and task.at < latest.earliest_end:
+            latest.fate = INTERRUPTED
 
-    def advise(self, task: Task, *, during_work: bool) -> None:
+    def advise(self, task: Task, at_work: bool) -> None:
         # With waits given and no `at`, the calls may come in a batch, so their times mean nothing.
         untimed = task.wait_given and task.on_server_clock
         length_s = 0.0 if untimed else EARLIEST_END * task.offer.duration_s
-        advice = Advice(task.stands_for, task.at, task.at + length_s)
-        self.open.append(advice)
-        del self.open[:-OPEN_ADVICE]
-        if during_work:
-            advice.fate = Fate.DURING_WORK
-        else:
+        fate = DURING_WORK if at_work else OPEN
+        self.open.append(Advice(task.serial, task.at, task.at + length_s, fate))
+        if len(self.open) > OPEN_ADVICE:
+            del self.open[0]
+        if not at_work:
             self.count_advice()
 
     def count_advice(self) -> None:
@@ -88,23 +91,23 @@ class Uptake(Struct, array_like=True):
             self.queued /= 2
             self.chances_to_queue /= 2
 
-    def withdraw(self, serial: int, *, was_reported: bool, was_lost: bool) -> None:
+    def withdraw(self, serial: int, ending: Ending | None) -> None:
         """Take back advice that was amended or voided."""
         advice = self._close(serial)
-        if advice is None or advice.fate is not Fate.DURING_WORK:
+        if advice is None or advice.fate is not DURING_WORK:
             self.advised -= 1
-            self.lost -= was_lost
-            self.unreported -= not was_reported
+            self.lost -= ending not in (None, "completed")
+            self.unreported -= ending is None
 
     def lose(self, serial: int) -> bool:
         """Take in that an advised task was not done. Returns whether it could have been."""
         advice = self._find(serial)
-        if advice is not None and advice.fate is Fate.DURING_WORK:
+        if advice is not None and advice.fate is DURING_WORK:
             return False
         if advice is None:
             self._close(serial)
         else:
-            advice.fate = Fate.LOST
+            advice.fate = LOST
         self.unreported -= 1
         self.lost += 1
         return True
@@ -112,9 +115,12 @@ class Uptake(Struct, array_like=True):
     def complete(self, serial: int, span: Span | None) -> None:
         """Take in that an advised task was done."""
         advice = self._close(serial)
-        if advice is None or advice.fate is not Fate.DURING_WORK:
+        if advice is None or advice.fate <= INTERRUPTED:
             self.unreported -= 1
-        elif span is not None and span.order is Order.QUEUED:
+        elif advice.fate is LOST:
+            # The agent took another offer of the same set.
+            self.lost -= 1
+        elif span is not None and span.order is QUEUED:
             self.queued += 1
         else:
             self.advised += 1
@@ -123,10 +129,10 @@ class Uptake(Struct, array_like=True):
         """A later task is done. Returns the advice before it that is still without a report."""
         earlier = [advice for advice in self.open if advice.serial < serial]
         self.open = [advice for advice in self.open if advice.serial >= serial]
-        lapsed = [advice.serial for advice in earlier if advice.fate is Fate.INTERRUPTED]
+        lapsed = [advice.serial for advice in earlier if advice.fate is INTERRUPTED]
         self.lost += len(lapsed)
         self.lapsed = (self.lapsed + lapsed)[-OPEN_ADVICE:]
-        return [advice.serial for advice in earlier if advice.fate <= Fate.INTERRUPTED]
+        return [advice.serial for advice in earlier if advice.fate <= INTERRUPTED]
 
     def cover(self, serial: int, until: float) -> int:
         """What was advised during this task was no advice to a free agent. Returns the last."""
@@ -134,25 +140,28 @@ class Uptake(Struct, array_like=True):
         for advice in self.open:
             if advice.serial > serial and advice.at < until:
                 last = advice.serial
-                if advice.fate is not Fate.DURING_WORK:
+                if advice.fate is not DURING_WORK:
                     self.advised -= 1
-                    self.lost -= advice.fate is Fate.LOST
-                    self.unreported -= advice.fate is not Fate.LOST
-                    advice.fate = Fate.DURING_WORK
+                    self.lost -= advice.fate is LOST
+                    self.unreported -= advice.fate is not LOST
+                    advice.fate = DURING_WORK
         self.chances_to_queue += last > serial
         return last
 
     def hears_offers_at_work(self, serial: int) -> bool:
         """Whether the app is known to send offers during a task, this one or others."""
         advice = self._find(serial)
-        return bool(self.chances_to_queue) or (advice is not None and advice.fate is not Fate.OPEN)
+        return bool(self.chances_to_queue) or (advice is not None and advice.fate is not OPEN)
 
-    def under_way(self, at: float) -> int:
-        """How much of the unreported advice may be too recent to have a report."""
-        waiting = [advice for advice in self.open if advice.fate <= Fate.INTERRUPTED]
+    def under_way(self, at: float, usual_task_s: float) -> int:
+        """How much of the unreported advice may be, or have come during, a task that still runs."""
+        if not self.open:
+            return 0
+        since = at - LONGEST_WORK_IN_TASKS * usual_task_s
+        recent = [a.fate for a in self.open if a.at >= since and a.fate <= INTERRUPTED]
         if self.chances_to_queue:
-            return len(waiting)
-        return min(sum([advice.earliest_end > at for advice in waiting]), MOST_UNDER_WAY)
+            return len(recent)
+        return min(len(recent), MOST_UNDER_WAY if INTERRUPTED in recent else 1)
 
     def _find(self, serial: int) -> Advice | None:
         for advice in reversed(self.open):

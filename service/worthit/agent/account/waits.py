@@ -14,7 +14,6 @@ from worthit.agent.task import Task
 RECENT_GAPS = 32
 # Random waits pass seven times their upper quartile less than once in 10,000.
 BREAK_IN_QUARTILES = 7
-# A lull of a task or two is no break, even where offers come in bursts.
 SHORTEST_BREAK_IN_TASKS = 2
 FIRST_BREAK_IN_TASKS = 12
 BURST_IN_TASKS = 0.25
@@ -43,22 +42,36 @@ class Waits(Struct, array_like=True):
         if busy or self.last_offer_at is None:
             return None
         gap_s = at - self._free_since(self.last_offer_at, at, busy)
-        return None if gap_s < 0 or self._is_break(gap_s, duration_s) else gap_s
-
-    def working_until(self, at: float, busy: bool | None) -> float | None:
-        """When the agent gets free, if it is known to be working. Advice alone is no proof."""
-        if busy is False:
+        # A lull of a task or two is no break, even where offers come in bursts.
+        if gap_s > SHORTEST_BREAK_IN_TASKS * duration_s and self._is_break(gap_s, duration_s):
             return None
-        confirmed = -math.inf if self.done is None else self.done.sure_until
-        if busy:
-            return max(at, confirmed, next((e for e in self.task_ends.values() if e > at), at))
-        return confirmed if confirmed > at else None
+        return gap_s if gap_s >= 0 else None
+
+    def free_at(self, at: float, busy: bool | None) -> float:
+        """When a task that is offered at `at` could begin. Advice alone is no proof of work."""
+        if busy is False:
+            return at
+        confirmed = at if self.done is None else max(at, self.done.sure_until)
+        if not busy:
+            return confirmed
+        return max(confirmed, next((end for end in self.task_ends.values() if end > at), at))
+
+    def counted_until(self, waits_are_given: bool) -> float:
+        """Time up to here is on duty already, so a task that covers it adds only the rest."""
+        last, done = self.last_offer_at, self.done
+        if last is None or waits_are_given:
+            last = -math.inf
+        return last if done is None or done.end < last else done.end
 
     def offered(self, task: Task, slots: int) -> float:
         """Take in an arrival. Returns the time on duty that it adds to what reports have shown."""
         at, last, waited_s = task.at, self.last_offer_at, task.offer.waited_s
         if last is None or (task.wait_given and task.on_server_clock):
             self._start_afresh(at)
+        elif at >= last and waited_s and not (self.task_ends or task.wait_given):
+            # The usual case: nothing is under way, so all the time since was the wait.
+            self._note_gap(task, waited_s, last, slots)
+            self.last_offer_at, self.offers_out_of_order = at, 0
         elif at >= last:
             on_duty_s = self._advance(task, last, slots)
             if not task.wait_given:
@@ -70,7 +83,7 @@ class Waits(Struct, array_like=True):
                 self.last_gap_at = -math.inf
         return waited_s or 0.0
 
-    def worked(self, serial: int, span: Span, *, queues_trips: bool) -> None:
+    def worked(self, serial: int, span: Span, queues_trips: bool) -> None:
         """Take in confirmed work. What was advised before or during it was not done then."""
         if self.done is None or span.end >= self.done.end:
             self.done = span
@@ -96,9 +109,7 @@ class Waits(Struct, array_like=True):
         on_duty_s = at - (last if done is None or done.end < last else done.end)
         if gap_s > 0 and task.offer.waited_s is None and not task.busy:
             on_duty_s -= gap_s
-        # A burst of offers counts once, or the lulls between bursts would look like breaks.
-        if at - self.last_gap_at > BURST_IN_TASKS * task.offer.duration_s / slots:
-            self._note_gap(task, gap_s, last)
+        self._note_gap(task, gap_s, last, slots)
         self.last_offer_at, self.offers_out_of_order = at, 0
         oldest = task.serial - OFFERS_TO_OUTLAST_A_TASK
         if done is not None and at < done.end:
@@ -111,7 +122,10 @@ class Waits(Struct, array_like=True):
             self.task_ends = {n: end for n, end in ends.items() if end > at and n > oldest}
         return on_duty_s if on_duty_s > 0 else 0.0
 
-    def _note_gap(self, task: Task, gap_s: float, last: float) -> None:
+    def _note_gap(self, task: Task, gap_s: float, last: float, slots: int) -> None:
+        # A burst of offers counts once, or the lulls between bursts would look like breaks.
+        if task.at - self.last_gap_at <= BURST_IN_TASKS * task.offer.duration_s / slots:
+            return
         if gap_s < 0 and self.task_ends:
             # Offers that keep coming in mid-task show the usual gap as well as waits do.
             gap_s = task.at - last
@@ -124,6 +138,8 @@ class Waits(Struct, array_like=True):
 
     def _free_since(self, last: float, at: float, busy: bool | None) -> float:
         free = last if self.done is None or self.done.end < last else self.done.end
+        if busy is False and free > at:
+            return at
         if not self.task_ends:
             return free
         advised_until = max(self.task_ends.values())
@@ -131,8 +147,6 @@ class Waits(Struct, array_like=True):
         return free if never_begun or advised_until < free else advised_until
 
     def _is_break(self, gap_s: float, duration_s: float) -> bool:
-        if gap_s <= SHORTEST_BREAK_IN_TASKS * duration_s:
-            return False
         gaps = len(self.gaps_s)
         # A few gaps say little about how long the next may be.
         if gap_s <= FIRST_BREAK_IN_TASKS * duration_s / (1 + gaps / 2):

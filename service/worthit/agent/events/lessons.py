@@ -5,18 +5,19 @@ from typing import Any
 from msgspec import structs
 
 from worthit.agent.life import Life
-from worthit.agent.task import Lesson, Report, Superseded, Task
+from worthit.agent.task import ACCEPTED, FORGONE, NOTHING, Report, Superseded, Task
 from worthit.agent.warnings import OFFERS_BETWEEN_CHECKS
 from worthit.learners.base import Learner
+from worthit.learners.quantities import HOUR_S
 
 
 def offered(learner: Learner[Any], life: Life, task: Task) -> None:
     lesson = task.lesson
     if lesson is None:
         learner.observe(task.offer, task.verdict.accept)
-    elif lesson is Lesson.NOTHING:
+    elif lesson is NOTHING:
         return
-    elif lesson is Lesson.FORGONE:
+    elif lesson is FORGONE:
         learner.forgo(task.offer)
         return
     else:
@@ -25,38 +26,36 @@ def offered(learner: Learner[Any], life: Life, task: Task) -> None:
     if learner.tracks_market:
         life.level.observe(learner.threshold_per_hour, task.at)
     if not life.observed % OFFERS_BETWEEN_CHECKS:
-        life.check_up(
-            learner.threshold_per_hour if learner.tracks_market else 0.0, learner.terms.slots
-        )
+        life.check_up(learner.threshold_per_hour / HOUR_S, learner.terms.slots)
 
 
 def amended(learner: Learner[Any], life: Life, task: Task, superseded: Superseded) -> None:
     _retract(learner, life, superseded.as_task(task))
-    if task.taught <= Lesson.ACCEPTED:
+    if task.taught <= ACCEPTED:
         # Its wait was counted when it first came.
         learner.observe(structs.replace(task.offer, waited_s=None), bool(task.taught))
         life.observed = task.observed_as = life.observed + 1
-    elif task.lesson is Lesson.FORGONE:
+    elif task.lesson is FORGONE:
         learner.forgo(structs.replace(task.offer, waited_s=None))
     _realize(learner, life)
 
 
 def reported(learner: Learner[Any], life: Life, task: Task, report: Report) -> None:
     replaced = task.replaced
-    if task.lesson is not Lesson.FORGONE:
+    if task.lesson is not FORGONE:
         if replaced is not None and replaced.ending == "completed":
             learner.unlearn(task.offer, replaced.outcome, replaced.receipt)
         if report.ending == "completed":
             report.receipt = learner.learn(task.offer, report.outcome)
     if report.ending == "void":
         _retract(learner, life, task)
-        if task.lesson is not Lesson.NOTHING and task.offer.waited_s is not None:
+        if task.lesson is not NOTHING and task.offer.waited_s is not None:
             learner.retract_wait(task.offer.waited_s, _offers_since(life, task))
     _realize(learner, life)
 
 
 def _retract(learner: Learner[Any], life: Life, task: Task) -> None:
-    if task.lesson is not Lesson.NOTHING:
+    if task.lesson is not NOTHING:
         learner.retract(task.offer, task.verdict, _offers_since(life, task))
 
 
