@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from datetime import datetime
+from numbers import Integral
 from typing import Any, SupportsFloat
 from uuid import UUID
 
@@ -27,6 +28,8 @@ def _plain(value: object) -> object:
         return str(value)
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, Integral):
+        return int(value)
     if isinstance(value, SupportsFloat):
         return float(value)
     raise InvalidRequestError(f"a {type(value).__name__} cannot be sent as JSON")
