@@ -42,6 +42,14 @@ def replay(
     threshold: Annotated[
         float | None, typer.Option(metavar="PAY", help="Your hand-set pay per hour, to compare.")
     ] = None,
+    acceptance_rate: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help="Of all offers, as 35%. Gives the threshold a range."),
+    ] = None,
+    slots: Annotated[
+        int,
+        typer.Option(metavar="N", help="Replay as one fleet with N tasks at a time."),
+    ] = 1,
     hide_pay: Annotated[
         bool, typer.Option("--hide-pay", help="Show policies a task's pay only once they take it.")
     ] = False,
@@ -56,17 +64,25 @@ def replay(
         str | None,
         typer.Option(metavar="AGENT", help="Teach the log to this live agent; compare nothing."),
     ] = None,
-    duration: Annotated[str | None, _column("How long each task took.")] = None,
+    as_group: Annotated[
+        bool,
+        typer.Option("--as-group", help="--warm-start names a group, for the log's own agents."),
+    ] = False,
+    duration: Annotated[str | None, _column("How long it took. A+B adds columns up.")] = None,
     reward: Annotated[str | None, _column("What it paid. fare+tip adds columns up.")] = None,
     time: Annotated[str | None, _column("When it began.")] = None,
     end: Annotated[str | None, _column("When it ended, for a duration of end minus start.")] = None,
     quote: Annotated[str | None, _column("The pay shown with the offer.")] = None,
     distance: Annotated[str | None, _column("How far it went.")] = None,
-    wait: Annotated[str | None, _column("Idle time before the offer.")] = None,
+    wait: Annotated[str | None, _column("Idle time, or COL=VALUE for rows of it.")] = None,
+    place: Annotated[str | None, _column("Where it began: a label, or LAT,LON.")] = None,
+    destination: Annotated[str | None, _column("Where it ended: a label, or LAT,LON.")] = None,
     agent: Annotated[str | None, _column("Whose task it was.")] = None,
     feature: Annotated[list[str] | None, _column("Also known of an offer. Repeatable.")] = None,
     names: Annotated[str | None, _column("For a file with no header.", metavar="A,B,C")] = None,
     duration_unit: Annotated[Unit | None, _reading("The unit of plain durations.")] = None,
+    reward_per: Annotated[Unit | None, _reading("The pay is a rate, as d for a night.")] = None,
+    stacked: Annotated[bool, _reading("Overlapping tasks are one agent's.", "--stacked")] = False,
     where: Annotated[
         list[str] | None,
         _reading("Keep these rows; COL!=VALUE drops them. Repeatable.", metavar="COL=VALUE"),
@@ -82,15 +98,20 @@ def replay(
     from worthit_tools.logs.reader import read_log
     from worthit_tools.replay.contenders import check_policies
     from worthit_tools.replay.destinations import check_destinations
+    from worthit_tools.replay.doubts.unseen_offers import read_acceptance_rate
     from worthit_tools.replay.run import Options
     from worthit_tools.terminal import progress_bar
 
-    if warm_start is not None and (policy or report or decisions or threshold is not None):
+    if warm_start is not None and (
+        policy or report or decisions or acceptance_rate or threshold is not None
+    ):
         raise UserError(
-            "--warm-start compares nothing, so it takes no --policy, --threshold, --report or "
-            "--decisions. The agent keeps its own settings"
+            "--warm-start compares nothing, so it takes no --policy, --threshold, "
+            "--acceptance-rate, --report or --decisions. The agent keeps its own settings"
         )
-    check_policies(policy or (), threshold)
+    if as_group and (warm_start is None or slots > 1):
+        raise UserError("--as-group goes with --warm-start GROUP, and without --slots")
+    check_policies(policy or (), threshold, slots)
     check_destinations(file, {"--report": report, "--decisions": decisions})
     hints = Hints(
         duration=duration,
@@ -111,6 +132,11 @@ def replay(
         date_order=date_order,
         timezone=timezone,
         drop_wild=drop_wild,
+        reward_per=reward_per,
+        place=place,
+        destination=destination,
+        stacked=stacked,
+        slots=slots,
     )
     options = Options(
         offers_per_hour=offers_per_hour or (),
@@ -119,13 +145,15 @@ def replay(
         hide_pay=hide_pay,
         seed=seed,
         url=url,
+        slots=slots,
+        acceptance_rate=None if acceptance_rate is None else read_acceptance_rate(acceptance_rate),
     )
     with progress_bar("Reading", None):
         log = read_log(file, hints)
     if warm_start is None:
         _compare(log, options, file.name, report, decisions, as_json)
     else:
-        _teach(log, options, warm_start, as_json)
+        _teach(log, options, warm_start, as_group, timezone, as_json)
 
 
 def _compare(
@@ -153,19 +181,25 @@ def _compare(
         output.print_replay(replayed)
 
 
-def _teach(log: "Log", options: "Options", agent_id: str, as_json: bool) -> None:
+def _teach(
+    log: "Log", options: "Options", name: str, as_group: bool, timezone: str | None, as_json: bool
+) -> None:
+    from worthit_tools.logs.tasks.zones import zone_named
     from worthit_tools.replay import output
-    from worthit_tools.replay.market import offer_rates, offers_of
-    from worthit_tools.replay.warm_start import warm_start
+    from worthit_tools.replay.teaching.plan import offers_to_teach, warnings_of
+    from worthit_tools.replay.warm_start import warm_start, warm_start_group
     from worthit_tools.service import connect
     from worthit_tools.terminal import print_json
 
-    rate, *others = offer_rates(log, options.offers_per_hour)
-    if others:
-        cause = "" if options.offers_per_hour else f", and the file cannot tell it: {log.waits}"
-        raise UserError(f"--warm-start needs one --offers-per-hour{cause}")
+    offers = offers_to_teach(log, options, as_group=as_group)
+    log.account.notes += warnings_of(log, options.slots, as_group=as_group)
+    zone = zone_named(timezone).key if timezone else None
     with connect(options.url or DEFAULT_URL) as client:
-        done = warm_start(client, agent_id, log, offers_of(log, rate, hide_pay=options.hide_pay))
+        done = (
+            warm_start_group(client, name, log, offers, timezone=zone)
+            if as_group
+            else warm_start(client, name, log, offers, slots=options.slots, timezone=zone)
+        )
     if as_json:
         print_json(output.reading_as_json(log) | {"warm_start": asdict(done)})
     else:

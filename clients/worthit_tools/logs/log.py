@@ -36,7 +36,7 @@ class Waits:
 
     seconds: Floats
     break_s: float | None = None
-    """If they were worked out from timestamps: a longer gap than this was a break."""
+    """If they were worked out from timestamps: a longer gap was a break, but in a slow place."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +102,8 @@ class Log:
     time_of_day_s: Floats | None = None
     """When each task began, on the local clock, or in UTC if `clock_is_utc`."""
     clock_is_utc: bool = False
+    zone_is_unknown: bool = False
+    """Whether `at` holds times of day from a zone that nothing names."""
     agent: Labels | None = None
     place: Places | None = None
     destination: Places | None = None
@@ -112,6 +114,10 @@ class Log:
     def busy_s(self) -> Floats:
         """The agent's time that each task used up. No minute counts twice."""
         return self.duration_s if self.unshared_s is None else self.unshared_s
+
+    @property
+    def agents(self) -> int:
+        return 1 if self.agent is None else len(np.unique(self.agent.codes))
 
     def __len__(self) -> int:
         return len(self.line)

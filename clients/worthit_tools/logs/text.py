@@ -54,11 +54,17 @@ def amount(value: float, unit: str) -> str:
     return f"{number} {unit}{'s' * (number != '1')}"
 
 
-def length(seconds: float) -> str:
-    for unit, unit_s, fewest in (("hour", 3600, 2), ("minute", 60, 1)):
+def time_unit(seconds: float) -> tuple[str, float]:
+    """The unit that suits a length of time, and its seconds."""
+    for unit, unit_s, fewest in (("hour", 3600.0, 2), ("minute", 60.0, 1)):
         if seconds >= fewest * unit_s:
-            return amount(seconds / unit_s, unit)
-    return amount(seconds, "second")
+            return unit, unit_s
+    return "second", 1.0
+
+
+def length(seconds: float) -> str:
+    unit, unit_s = time_unit(seconds)
+    return amount(seconds / unit_s, unit)
 
 
 def counted(count: int, noun: str) -> str:

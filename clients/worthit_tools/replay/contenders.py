@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from worthit.agent.settings import Settings
+from worthit.agent.settings import MAX_SLOTS, TAKE_SLOTS, Settings
 from worthit.learners.quantities import HOUR_S, LARGEST
 from worthit.learners.registry import LEARNERS, NEED_A_QUOTE
 from worthit_tools.errors import UserError
@@ -29,29 +29,41 @@ class Contender:
         return self.settings.policy.name
 
 
-def check_policies(names: Sequence[str], threshold_per_hour: float | None) -> None:
+def check_policies(names: Sequence[str], threshold_per_hour: float | None, slots: int = 1) -> None:
+    if not 1 <= slots <= MAX_SLOTS:
+        raise UserError(f"--slots takes a number from 1 to {MAX_SLOTS:,}, not {slots}")
     for name in names:
         if name not in LEARNERS:
             raise UserError(f"--policy: {quoted(name)} is not one of {', '.join(LEARNERS)}")
+        if slots > 1 and name not in TAKE_SLOTS:
+            raise UserError(f"policy {name} does one task at a time, so it takes no --slots")
+        if slots > 1 and name == "fixed" and threshold_per_hour is None:
+            raise UserError("with --slots, policy fixed needs a --threshold")
     if threshold_per_hour is not None and not 0 <= threshold_per_hour <= LARGEST:
         raise UserError(f"--threshold takes a pay per hour such as 25, not {threshold_per_hour:g}")
 
 
 def contenders(
-    names: Sequence[str], threshold_per_hour: float | None, offers: Offers, rate: OfferRate
+    names: Sequence[str],
+    threshold_per_hour: float | None,
+    offers: Offers,
+    rate: OfferRate,
+    slots: int = 1,
 ) -> list[Contender]:
     """The policies named, or else `auto` and, where pay is shown, a hand-set rule."""
     all_quoted = offers.quote is not None and not np.isnan(offers.quote).any()
-    with_rule = threshold_per_hour is not None or (all_quoted and not names)
+    with_rule = threshold_per_hour is not None or (all_quoted and not names and slots == 1)
     names = list(dict.fromkeys([*(names or ["auto"]), *["fixed"] * with_rule]))
     for name in NEED_A_QUOTE:
         if name in names and not all_quoted:
             cause = "--hide-pay hides it" if offers.quote is None else "some quotes are blank"
             raise UserError(f"policy {name} needs the pay shown with every offer, and {cause}")
-    return [_contender(name, threshold_per_hour, offers, rate) for name in names]
+    return [_contender(name, threshold_per_hour, offers, rate, slots) for name in names]
 
 
-def _contender(name: str, threshold: float | None, offers: Offers, rate: OfferRate) -> Contender:
+def _contender(
+    name: str, threshold: float | None, offers: Offers, rate: OfferRate, slots: int
+) -> Contender:
     starts_after = 0
     if name == "fixed" and threshold is None:
         starts_after = min(TASKS_BEFORE_A_HAND_SET_RULE, math.ceil(len(offers) / 2))
@@ -68,7 +80,7 @@ def _contender(name: str, threshold: float | None, offers: Offers, rate: OfferRa
     }
     # A measured rate is left for the policy to learn, wait by wait.
     told_rate = None if rate.waits else rate.per_hour
-    settings = {"policy": {"name": name, **policy}, "offers_per_hour": told_rate}
+    settings = {"policy": {"name": name, **policy}, "offers_per_hour": told_rate, "slots": slots}
     return Contender(Settings.model_validate(settings), starts_after)
 
 

@@ -31,7 +31,7 @@ def _task_columns(log: Log) -> Columns:
     numbers = {
         "duration_s": log.duration_s,
         "reward": log.reward,
-        "pay_per_hour": (log.reward / log.duration_s * HOUR_S).round(6),
+        "pay_per_hour": (log.reward / log.busy_s * HOUR_S).round(6),
         "quote": log.quote,
         "distance": log.distance,
     }

@@ -34,6 +34,10 @@ def _row(item: Item) -> Item:
     report = item["report"] or {}
     done = item["status"] == "completed"
     took_s = report.get("duration_s") if done else None
+    places = {
+        "place": item.get("place"),
+        "destination": report.get("place") or item.get("destination"),
+    }
     return {
         "task_id": item["task_id"],
         "at": item["at"],
@@ -43,5 +47,11 @@ def _row(item: Item) -> Item:
         # Not "decision": a reader would take that for what the agent did, which `status` tells.
         "advice": item["decision"],
         **{name: item[name] for name in _AS_GIVEN},
+        **{name: _place(place) for name, place in places.items() if place is not None},
         **{FEATURE_PREFIX + name: value for name, value in (item["features"] or {}).items()},
     }
+
+
+def _place(place: str | Item) -> str:
+    """In brackets, since a cell that begins with a minus sign would pass for a formula."""
+    return place if isinstance(place, str) else f"({place['lat']:.5f}, {place['lon']:.5f})"

@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
 from worthit.learners.quantities import HOUR_S, LONGEST_S
 from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Log, Waits
+from worthit_tools.logs.table import Ints
 from worthit_tools.play import Floats, Offers
 
 # A slow, a steady and a busy market for tasks of about this length.
@@ -41,7 +43,7 @@ class OfferRate:
         return np.where(np.isnan(self.waits.seconds), mean_s, self.waits.seconds)
 
 
-def offer_rates(log: Log, asked: Sequence[float] = ()) -> list[OfferRate]:
+def offer_rates(log: Log, asked: Sequence[float] = (), slots: int = 1) -> list[OfferRate]:
     """The rates asked for, or else the log's own, or else several."""
     for rate in asked:
         if not SLOWEST_RATE <= rate <= FASTEST_RATE:
@@ -52,26 +54,37 @@ def offer_rates(log: Log, asked: Sequence[float] = ()) -> list[OfferRate]:
         source = Source.WAITS if waits.break_s is None else Source.TIMESTAMPS
         return [OfferRate(HOUR_S / float(np.nanmean(waits.seconds)), source, waits)]
     decades = round(math.log10(ASSUMED_FOR_TASKS_OF_S / float(np.median(log.duration_s))))
-    rates = (max(float(f"{rate}e{decades}"), SLOWEST_RATE) for rate in ASSUMED_RATES)
+    rates = (max(float(f"{rate * slots}e{decades}"), SLOWEST_RATE) for rate in ASSUMED_RATES)
     return [OfferRate(rate, Source.ASSUMED) for rate in rates]
 
 
 def offers_of(log: Log, rate: OfferRate, *, hide_pay: bool) -> Offers:
     """A log with no quotes is taken to have shown each task's pay, unless that is hidden."""
     expected_s = log.expected_duration_s
+    if expected_s is not None:
+        expected_s = expected_s * (log.busy_s / log.duration_s)
     return Offers(
         waited_s=rate.idle_s(len(log)) if rate.waits is None else _known_so_far(rate.waits, log),
         duration_s=(
-            log.duration_s
+            log.busy_s
             if expected_s is None
-            else np.where(np.isnan(expected_s), log.duration_s, expected_s)
+            else np.where(np.isnan(expected_s), log.busy_s, expected_s)
         ),
         reward=log.reward,
         quote=None if hide_pay else log.reward if log.quote is None else log.quote,
         distance=log.distance,
         features=log.features,
-        actual_duration_s=None if expected_s is None else log.duration_s,
+        actual_duration_s=None if expected_s is None else log.busy_s,
     )
+
+
+def rows_of(offers: Offers, rows: Ints) -> Offers:
+    columns: dict[str, Any] = {
+        name: column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
+        for name, column in vars(offers).items()
+        if column is not None
+    }
+    return Offers(**columns)
 
 
 def _known_so_far(waits: Waits, log: Log) -> Floats:

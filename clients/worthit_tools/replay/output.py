@@ -2,8 +2,10 @@
 
 import io
 import sys
-from dataclasses import astuple
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, is_dataclass
 
+import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
@@ -12,7 +14,16 @@ from worthit_tools.logs.log import Log
 from worthit_tools.logs.text import counted, printable, quoted
 from worthit_tools.replay import words
 from worthit_tools.replay.run import Line, Replay, Result
-from worthit_tools.replay.warm_start import WarmStart
+from worthit_tools.replay.scores import Score
+from worthit_tools.replay.warm_start import GroupStart, WarmStart
+from worthit_tools.replay.when_where.holdout import Holdout
+from worthit_tools.replay.when_where.study import Study
+from worthit_tools.replay.when_where.words import (
+    breakdowns,
+    holdout_headline,
+    holdout_rows,
+    holdout_verdict,
+)
 
 WIDEST = 100
 LINES_IN_JSON = 1000
@@ -23,29 +34,32 @@ def print_replay(replay: Replay) -> None:
     print_reading(log)
     console.print(words.rate_grounds(replay))
     for result in replay.results:
-        console.print(
-            f"\nAt {words.pace(result)} (a wait of {words.mean_wait(result)})", style="bold"
+        console.print(f"\n{words.heading(log, result)}", style="bold")
+        said = (
+            words.advice(log, result),
+            holdout_headline(log, replay.when_where),
+            words.unseen_offers(replay, result),
+            words.learner_verdict(log, result),
         )
-        console.print(words.advice(log, result))
-        if verdict := words.learner_verdict(log, result):
-            console.print(verdict)
-        numbers = (
-            Column(title, justify="right") for title in ("Per hour", "95% range", "Gain", "Taken")
-        )
-        table = Table("", *numbers, box=box.SIMPLE_HEAD, show_edge=False)
-        for row in words.comparison(log, result):
-            table.add_row(*astuple(row))
-        console.print("", table)
+        console.print("\n".join(filter(None, said)))
+        console.print("", _comparison(words.comparison(log, result)))
+    _print_when_and_where(console, log, replay.when_where)
     console.print("\nKeep in mind", style="bold")
     console.print(_indented([("-", caveat) for caveat in words.caveats(replay)]))
 
 
-def print_warm_start(log: Log, done: WarmStart) -> None:
-    threshold = words.money(log, done.threshold_per_hour)
+def print_warm_start(log: Log, done: WarmStart | GroupStart) -> None:
     print_reading(log)
+    tasks = counted(done.taught, "task")
+    if isinstance(done, GroupStart):
+        _console().print(
+            f"Taught {counted(done.agents, 'agent')} of group {quoted(done.group_id)} {tasks}; "
+            f"they already knew {done.already_known:,}. A new member starts from what they know."
+        )
+        return
     _console().print(
-        f"Taught agent {quoted(done.agent_id)} {counted(done.taught, 'task')}; it already knew "
-        f"{done.already_known:,}. Its threshold is {threshold} an hour."
+        f"Taught agent {quoted(done.agent_id)} {tasks}; it already knew {done.already_known:,}. "
+        f"Its threshold is {words.money(log, done.threshold_per_hour)} an hour."
     )
 
 
@@ -60,7 +74,14 @@ def print_reading(log: Log) -> None:
 
 
 def replay_as_json(replay: Replay) -> dict[str, object]:
-    return reading_as_json(replay.log) | {"results": list(map(_result_as_json, replay.results))}
+    study = replay.when_where
+    return reading_as_json(replay.log) | {
+        "slots": replay.options.slots,
+        "results": list(map(_result_as_json, replay.results)),
+        "by_hour": list(map(_plain, study.hours)),
+        "by_place": list(map(_plain, study.places)),
+        "holdout": study.holdout and _holdout_as_json(study.holdout),
+    }
 
 
 def reading_as_json(log: Log) -> dict[str, object]:
@@ -70,6 +91,7 @@ def reading_as_json(log: Log) -> dict[str, object]:
         "skipped": {reason: len(lines) for reason, lines in skipped.items()},
         "skipped_lines": {reason: lines[:LINES_IN_JSON] for reason, lines in skipped.items()},
         "total_duration_s": round(float(log.duration_s.sum()), 4),
+        "busy_s": round(float(log.busy_s.sum()), 4),
         "total_reward": round(float(log.reward.sum()), 6),
         "columns": log.account.columns,
         "notes": log.account.notes,
@@ -82,21 +104,67 @@ def _result_as_json(result: Result) -> dict[str, object]:
         "offer_rate_from": result.rate.source,
         "best_threshold_per_hour": _rounded(result.best_threshold_per_hour),
         "policies": {name: _line_as_json(line) for name, line in result.lines.items()},
+        "few_rows": _plain(result.few_rows),
+        "unseen_offers": _plain(result.unseen_offers),
     }
 
 
 def _line_as_json(line: Line) -> dict[str, float]:
-    score = line.score
+    values = _score_as_json(line.score)
+    if line.threshold_per_hour is not None:
+        values["threshold_per_hour"] = _rounded(line.threshold_per_hour[-1])
+    return values
+
+
+def _holdout_as_json(held: Holdout) -> dict[str, object]:
+    scores = {"auto": held.auto, "threshold": held.threshold, "accept_all": held.accept_all}
+    facts = {name: _plain(value) for name, value in vars(held).items() if name not in scores}
+    return facts | {"policies": {name: _score_as_json(score) for name, score in scores.items()}}
+
+
+def _score_as_json(score: Score) -> dict[str, float]:
     values = dict(zip(("per_hour", "low", "high"), astuple(score.per_hour), strict=True))
     values["accept_rate"] = score.accept_rate
     values.update(zip(("gain", "gain_low", "gain_high"), astuple(score.gain_per_hour), strict=True))
-    if line.threshold_per_hour is not None:
-        values["threshold_per_hour"] = line.threshold_per_hour[-1]
     return {name: _rounded(value) for name, value in values.items()}
+
+
+def _plain(value: object) -> object:
+    if is_dataclass(value):
+        return {name: _plain(field) for name, field in vars(value).items()}
+    if isinstance(value, np.ndarray):
+        return np.sort(value)[:LINES_IN_JSON].tolist()
+    return _rounded(value) if isinstance(value, float) else value
 
 
 def _rounded(value: float) -> float:
     return float(f"{value:.9g}")
+
+
+def _print_when_and_where(console: Console, log: Log, study: Study) -> None:
+    tables = breakdowns(log, study)
+    for breakdown in tables:
+        console.print(f"\n{breakdown.title}", style="bold")
+        console.print(" ".join(filter(None, (breakdown.finding, breakdown.key))))
+        titles = (breakdown.subject, "Tasks", *(measure.title for measure in breakdown.measures))
+        console.print("", _table(titles, breakdown.rows()))
+    if tables or study.holdout:
+        console.print("\nOn tasks that were not learned from", style="bold")
+        console.print(holdout_verdict(log, study))
+    if study.holdout:
+        console.print("", _comparison(holdout_rows(log, study.holdout)))
+
+
+def _comparison(rows: list[words.Row]) -> Table:
+    return _table(("", "Per hour", "95% range", "Gain", "Taken"), map(astuple, rows))
+
+
+def _table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    numbers = (Column(title, justify="right") for title in titles[1:])
+    table = Table(titles[0], *numbers, box=box.SIMPLE_HEAD, show_edge=False)
+    for row in rows:
+        table.add_row(*row)
+    return table
 
 
 def _console() -> Console:

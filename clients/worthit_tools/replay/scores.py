@@ -1,11 +1,12 @@
 """What a set of decisions earns per hour, and how sure that is."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from worthit.learners.quantities import HOUR_S
-from worthit_tools.logs.table import Mask
+from worthit_tools.logs.table import Ints, Mask
 from worthit_tools.play import Floats
 
 BLOCKS = 100
@@ -21,6 +22,16 @@ class Estimate:
     low: float
     high: float
 
+    @classmethod
+    def of(cls, samples: Floats) -> Self:
+        """The first sample is from the log itself, and the others from its resamples."""
+        value = float(samples[0])
+        low, high = np.percentile(samples[1:], PERCENTILES).tolist()
+        return cls(value, min(low, value), max(high, value))
+
+    def times(self, factor: float) -> Self:
+        return type(self)(self.value * factor, self.low * factor, self.high * factor)
+
 
 @dataclass(frozen=True)
 class Score:
@@ -30,34 +41,40 @@ class Score:
     accept_rate: float
 
 
-class Scorer:
-    """A bootstrap over runs of consecutive tasks, since a good hour is good for several of them.
+def resample(rows: int, seed: int, resamples: int = RESAMPLES) -> tuple[Ints, Floats]:
+    """A bootstrap over runs of consecutive rows, since a good hour is good for several of them.
 
-    Every policy meets the same resamples, so a gain is known far better than either of its sides.
+    Returns where each run starts, and how often each resample holds it. The first is the log.
     """
+    blocks = min(BLOCKS, rows)
+    draws = np.random.default_rng(seed).multinomial(blocks, [1 / blocks] * blocks, resamples)
+    return np.arange(blocks) * rows // blocks, np.vstack([np.ones(blocks), draws])
 
-    def __init__(self, reward: Floats, duration_s: Floats, idle_s: Floats, seed: int) -> None:
+
+class Scorer:
+    """Every policy meets the same resamples, so a gain is known better than either of its sides."""
+
+    def __init__(
+        self,
+        reward: Floats,
+        duration_s: Floats,
+        idle_s: Floats,
+        seed: int,
+        baseline: Mask | None = None,
+    ) -> None:
+        """`baseline` is what an agent gets by accepting everything, if that is not every task."""
         self._reward, self._duration_s, self._idle_s = reward, duration_s, idle_s
-        blocks = min(BLOCKS, len(reward))
-        self._starts = np.arange(blocks) * len(reward) // blocks
-        draws = np.random.default_rng(seed).multinomial(blocks, [1 / blocks] * blocks, RESAMPLES)
-        # The first row is the log itself.
-        self._weights = np.vstack([np.ones(blocks), draws])
-        self._accepting_all = self._per_hour(np.ones(len(reward), dtype=bool))
+        self._starts, self._weights = resample(len(reward), seed)
+        everything = np.ones(len(reward), dtype=bool)
+        self._accepting_all = self._per_hour(everything if baseline is None else baseline)
 
     def score(self, accepted: Mask) -> Score:
         per_hour = self._per_hour(accepted)
         gain = per_hour - self._accepting_all
-        return Score(_estimate(per_hour), _estimate(gain), float(accepted.mean()))
+        return Score(Estimate.of(per_hour), Estimate.of(gain), float(accepted.mean()))
 
     def _per_hour(self, accepted: Mask) -> Floats:
         earned = self._weights @ np.add.reduceat(self._reward * accepted, self._starts)
         time_s = self._idle_s + self._duration_s * accepted
         spent_s = self._weights @ np.add.reduceat(time_s, self._starts)
         return np.asarray(HOUR_S * earned / np.where(spent_s > 0, spent_s, np.inf))
-
-
-def _estimate(samples: Floats) -> Estimate:
-    value = float(samples[0])
-    low, high = np.percentile(samples[1:], PERCENTILES).tolist()
-    return Estimate(value, min(low, value), max(high, value))

@@ -38,3 +38,9 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
+
+
+@pytest.fixture
+def said(worthit):
+    """What a replay prints, as one line."""
+    return lambda *arguments: " ".join(worthit("replay", *arguments).split())

@@ -87,7 +87,7 @@ def test_text_from_the_file_stays_text(worthit, saved, tmp_path):
 def test_the_report_needs_nothing_beside_itself(worthit, example, tmp_path):
     worthit("replay", example, "--report", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
-    assert page.count("src=") == page.count('src="data:image/png') == 3
+    assert page.count("src=") == page.count('src="data:image/png') == 4
     assert "http:" not in page
 
 

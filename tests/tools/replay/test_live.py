@@ -2,10 +2,12 @@ import time
 
 import pytest
 
+from examples.make_fleet import HEADER, rows
 from worthit.store.draft import TASKS_HELD
 from worthit_client import Client, UnavailableError
 from worthit_tools.errors import UserError
 from worthit_tools.launch import LocalService
+from worthit_tools.logs.reader import read_log
 
 
 @pytest.fixture
@@ -174,3 +176,66 @@ def test_tasks_that_the_service_has_forgotten_are_not_taught_again(
         with pytest.raises(UserError, match="counts twice"):
             repeat_until_forgotten()
         assert client.get_agent(agent_id)["offers_seen"] == tasks
+
+
+@pytest.fixture
+def fleet(saved, agent_id):
+    """A day of three drivers, with names that no other test uses."""
+    return saved(HEADER + "".join(f"{agent_id}-{row}" for row in rows(3, 1, seed=0)))
+
+
+def test_a_warm_start_passes_times_and_places_on(warm_start, client, agent_id, saved):
+    path = saved(HEADER + "".join(rows(1, 1, seed=0)))
+    warm_start(path, "--timezone", "europe/berlin")
+    *_, second, first = client.history(agent_id)
+    _, start, _, _, origin, destination = path.read_text().splitlines()[1].split(",")
+    assert first["at"] == f"{start[:10]}T10{start[13:]}Z"
+    assert (first["place"], first["destination"]) == (origin, destination)
+    assert (first["waited_s"], second["waited_s"] > 0) == (None, True)
+    agent = client.get_agent(agent_id)
+    assert (agent["settings"]["timezone"], agent["warnings"]) == ("Europe/Berlin", [])
+
+
+def test_coordinates_come_back_from_a_history(warm_start, worthit, saved, service, agent_id):
+    text = "minutes,pay,dropoff_lat,dropoff_lon\n5,9,-33.87,151.21\n"
+    warm_start(saved(text), "--offers-per-hour", 6)
+    history = worthit("history", agent_id, "-", "--url", service.url)
+    assert read_log(saved(history)).destination[0] == pytest.approx((-33.87, 151.21), abs=0.01)
+
+
+def test_times_with_no_zone_are_pointed_out(said, first, service, agent_id):
+    assert "--timezone" in said(first(12), "--warm-start", agent_id, "--url", service.url)
+
+
+def test_a_fleets_log_starts_a_group_once(warm_start, client, agent_id, fleet):
+    done = warm_start(fleet, "--as-group", "--timezone", "America/Chicago")
+    lines = fleet.read_text().splitlines()[1:]
+    assert done == {"group_id": agent_id, "agents": 3, "taught": len(lines), "already_known": 0}
+    member = client.get_agent(f"{agent_id}-D2")
+    assert member["completed"] == sum("-D2," in line for line in lines)
+    assert member["settings"]["group"] == agent_id
+    assert member["settings"]["timezone"] == "America/Chicago"
+    assert warm_start(fleet, "--as-group", "--timezone", "America/Chicago")["taught"] == 0
+
+
+def test_a_namesake_outside_the_group_is_not_taught(warm_start, client, agent_id, fleet):
+    client.propose(f"{agent_id}-D3", duration_s=60)
+    with pytest.raises(UserError, match="Nothing was taught"):
+        warm_start(fleet, "--as-group")
+    assert len(list(client.agents(search=agent_id))) == 1
+
+
+def test_a_fleets_log_starts_one_agent_with_slots(warm_start, client, agent_id, fleet):
+    warm_start(fleet, "--slots", 3)
+    agent = client.get_agent(agent_id)
+    assert (agent["settings"]["slots"], agent["warnings"]) == (3, [])
+    with pytest.raises(UserError, match="has 3 slots, not 4"):
+        warm_start(fleet, "--slots", 4)
+
+
+def test_what_a_busy_service_turned_away_is_sent_again(warm_start, first, monkeypatch):
+    propose_batch, turned_away = Client.propose_batch, iter([[UnavailableError("overloaded")]])
+    monkeypatch.setattr(
+        Client, "propose_batch", lambda *call: next(turned_away, None) or propose_batch(*call)
+    )
+    assert warm_start(first(12))["taught"] == 12

@@ -4,6 +4,7 @@ import numpy as np
 
 from worthit.learners.quantities import HOUR_S
 from worthit_tools.logs.parse.values.dates import DAY_S
+from worthit_tools.logs.table import Ints
 from worthit_tools.logs.text import length
 from worthit_tools.play import Floats
 
@@ -34,12 +35,23 @@ def break_after_s(gaps_s: Floats, at: Floats, usual_task_s: float) -> float:
     return min(break_s, LONGEST_WAIT_S) if sleeps else break_s
 
 
-def why_no_waits(gaps_s: Floats, break_s: float, mean_task_s: float) -> str | None:
+def breaks_by_place_s(gaps_s: Floats, place: Ints, break_s: float) -> Floats:
+    """The longest wait for each gap. At an airport it is longer than the log's own `break_s`."""
+    rows = np.flatnonzero((gaps_s >= 0) & (gaps_s <= LONGEST_WAIT_S))
+    rows = rows[np.lexsort((gaps_s[rows], place[rows]))]
+    places, firsts, counts = np.unique(place[rows], return_index=True, return_counts=True)
+    medians_s = np.zeros(place.max() + 1)
+    medians_s[places] = gaps_s[rows[firsts + counts // 2]] * (counts >= FEWEST_WAITS)
+    own_s = np.minimum(BREAK_IN_MEDIANS * medians_s, LONGEST_WAIT_S)
+    return np.asarray(np.maximum(own_s, break_s)[place])
+
+
+def why_no_waits(gaps_s: Floats, break_s: Floats, mean_task_s: float) -> str | None:
     """Why these gaps, one for each task, cannot be taken for waits."""
     known_s = gaps_s[~np.isnan(gaps_s)]
     if 2 * len(known_s) < len(gaps_s) - 1:
         return "it has too few tasks for each driver, as a thin sample of a fleet has"
-    waits_s = np.maximum(known_s[known_s <= break_s], 0)
+    waits_s = np.maximum(gaps_s[gaps_s <= break_s], 0)
     if 2 * len(waits_s) < len(known_s):
         return f"most of its tasks have time off between them, {_TIME_OFF}"
     if len(known_s) < FEWEST_WAITS:

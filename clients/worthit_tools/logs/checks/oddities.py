@@ -20,7 +20,7 @@ def note_oddities(log: Log, layout: Layout, hints: Hints) -> None:
         _losses(log),
         None if hints.reward_per or len(layout.pay.terms[0]) > 1 else _pay_like_a_rate(log),
         _unpaid_rows(log, layout),
-        _several_agents(log, layout),
+        _several_agents(log, layout, hints),
         _timeless(log),
         _repeats(log),
     )
@@ -62,12 +62,12 @@ def _unpaid_rows(log: Log, layout: Layout) -> str | None:
     )
 
 
-def _several_agents(log: Log, layout: Layout) -> str | None:
-    if log.agent is None or (count := len(np.unique(log.agent.codes))) < 2:
+def _several_agents(log: Log, layout: Layout, hints: Hints) -> str | None:
+    if hints.slots > 1 or (count := log.agents) < 2:
         return None
     return (
-        f"{layout.agent} names {count:,} agents. Their tasks are replayed as one market, so each "
-        "figure is for one agent; --where picks one of them."
+        f"{layout.agent} names {count:,} agents. Each figure is for one of them, in the market "
+        "that they share. --where picks one, and --slots treats them as one fleet."
     )
 
 

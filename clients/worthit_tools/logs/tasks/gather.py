@@ -1,5 +1,6 @@
 """Puts the rows that are tasks in order of time, as a `Log`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -29,12 +30,11 @@ def gather_tasks(
     waits = idleness.waits
     distance = read_distances(layout.distance, marks) if layout.distance else None
     place = read_places(layout.place, hints.place and "--place")
-    destination = read_places(layout.destination, hints.destination and "--destination")
+    destination = rows.destination
     for role, found in (("place", place), ("destination", destination)):
         if found:
             account.columns[role] = ", ".join(map(str, getattr(layout, role)))
     clock_s = timeline.time_of_day_s
-    driven = ~rows.declined & ~rows.in_between & (rows.duration_s > 0)
     return Log(
         line=rows.lines[tasks],
         duration_s=rows.duration_s[tasks],
@@ -53,17 +53,18 @@ def gather_tasks(
         wild=rows.wild[tasks],
         time_of_day_s=None if clock_s is None else (clock_s - rows.began_earlier_s)[tasks] % DAY_S,
         clock_is_utc=timeline.clock_is_utc,
+        zone_is_unknown=timeline.zone_is_unknown,
         agent=read_labels(layout.agent).take(tasks) if layout.agent else None,
         place=place and place.take(tasks),
         destination=destination and destination.take(tasks),
-        waited_at=destination and destination.take(rows.sequence.previous(driven)[tasks]),
+        waited_at=rows.waited_at and rows.waited_at.take(tasks),
     )
 
 
 def _describe_columns(rows: Rows) -> None:
     layout, verdicts = rows.layout, rows.layout.verdicts
     statuses = [column for column in verdicts.cancelled if column in verdicts.declined]
-    roles = {
+    roles: dict[str, Sequence[object]] = {
         "time": [layout.start or layout.end],
         "expected_duration": [None if rows.expected_s is None else layout.expected_duration],
         "quote": [layout.quote],

@@ -9,7 +9,7 @@ from worthit_tools.errors import UserError
 from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import DecimalMark, Hints
 from worthit_tools.logs.log import Account
-from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_numbers
+from worthit_tools.logs.parse.values.numbers import Marks, Numbers, is_currency, read_numbers
 from worthit_tools.logs.table import Mask
 from worthit_tools.logs.text import fold, listed, quoted
 from worthit_tools.logs.vocabulary import words_of
@@ -30,7 +30,8 @@ def read_pay(
     layout: Layout, duration_s: Floats, marks: Marks, hints: Hints, account: Account
 ) -> Pay:
     """In a sum, a blank part is nothing, as a tip is; a blank first part leaves the pay unknown."""
-    amounts, parts, blanks = np.zeros(len(duration_s)), [], []
+    parts: list[Numbers] = []
+    amounts, blanks = np.zeros(len(duration_s)), []
     for term in layout.pay.terms:
         factors = [read_numbers(column, marks, is_currency) for column in term]
         product = np.prod([factor.values for factor in factors], axis=0)

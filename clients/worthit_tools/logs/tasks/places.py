@@ -9,8 +9,11 @@ from worthit_tools.logs.hints import DecimalMark
 from worthit_tools.logs.log import Labels, Places, Points
 from worthit_tools.logs.parse.values.numbers import Marks, read_numbers
 from worthit_tools.logs.parse.values.points import holds_points, read_points
-from worthit_tools.logs.table import Column
+from worthit_tools.logs.table import Column, Ints
 from worthit_tools.play import Floats
+
+# About 3 km.
+ROUGH_DEGREES = 0.03
 
 
 def read_labels(column: Column) -> Labels:
@@ -33,10 +36,20 @@ def read_places(columns: list[Column], flag: str | None) -> Places | None:
     else:
         degrees = np.column_stack([_degrees(column) for column in columns])
     # A receiver with no fix reports 0, 0.
-    on_earth = (np.abs(degrees) <= (90, 180)).all(axis=1) & degrees.any(axis=1)
+    on_earth = np.asarray((np.abs(degrees) <= (90, 180)).all(axis=1) & degrees.any(axis=1))
     if flag and not on_earth.any():
         raise UserError(f"{flag}: no row has a latitude and a longitude in degrees there")
     return Points(np.where(on_earth[:, None], degrees, np.nan)) if on_earth.any() else None
+
+
+def rough_codes(places: Places | None, count: int) -> Ints:
+    """A number from 0 up for each row, the same for those in about the same place."""
+    if places is None:
+        return np.zeros(count, dtype=np.int64)
+    if isinstance(places, Labels):
+        return places.codes + 1
+    lat, lon = np.nan_to_num(places.degrees // ROUGH_DEGREES).T
+    return np.unique(lat * 360 / ROUGH_DEGREES + lon, return_inverse=True)[1]
 
 
 def _degrees(column: Column) -> Floats:

@@ -15,6 +15,7 @@ from worthit_tools.logs.tasks.activities import find_activities
 from worthit_tools.logs.tasks.approach import read_approach
 from worthit_tools.logs.tasks.lengths import read_estimates, read_lengths
 from worthit_tools.logs.tasks.pay import check_one_currency, read_pay
+from worthit_tools.logs.tasks.places import read_places
 from worthit_tools.logs.tasks.sequence import Sequence
 from worthit_tools.logs.tasks.timeline import Timeline
 from worthit_tools.play import Floats
@@ -53,6 +54,9 @@ class Rows:
         self.wild, self.wild_duration = self._find_wild()
         self.has_approach = self._add_approach()
         self.sequence = self._sequence()
+        self.destination = read_places(layout.destination, hints.destination and "--destination")
+        driven = ~self.declined & ~self.in_between & (self.duration_s > 0)
+        self.waited_at = self.destination and self.destination.take(self.sequence.previous(driven))
 
     def _sequence(self) -> Sequence:
         named = self.layout.agent
@@ -75,7 +79,8 @@ class Rows:
             self._skip("break", self.activities.resting)
         self._skip("declined_without_pay", self.declined & np.isnan(self.reward))
         self._skip("blank_duration", self._no_duration)
-        source = layout.duration[0] if layout.duration else layout.end and layout.end.column
+        end = layout.end.column if layout.end else None
+        source = layout.duration[0] if layout.duration else end
         self._skip_unreadable("duration", np.isnan(seconds), source)
         self._skip("zero_duration", seconds == 0)
         self._skip("negative_duration", seconds < 0)

@@ -53,13 +53,13 @@ class Spells:
     def running(self) -> Ints:
         """How many rows are under way as each begins, itself among them."""
         ended = np.searchsorted(np.sort(self._ends), self._starts + self.rounding_s, side="right")
-        return np.maximum(np.arange(1, len(self.at) + 1) - ended, 1)
+        return np.asarray(np.maximum(np.arange(1, len(self.at) + 1) - ended, 1))
 
     def progress(self) -> Floats:
         """For each row that overlaps the one before it, how far along that one was, from 0 to 1."""
         rows = np.flatnonzero(self.overlaps)
         shares = (self._starts[rows] - self._starts[rows - 1]) / self.length_s[rows - 1]
-        return shares[shares < 1]
+        return np.asarray(shares[shares < 1])
 
     def unshared_s(self) -> Floats:
         """Each row's length, when a minute that several share is split evenly among them."""

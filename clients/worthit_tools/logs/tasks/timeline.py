@@ -34,6 +34,7 @@ class Timeline:
     """From the layout's earlier time to the start."""
     time_of_day_s: Floats | None = None
     clock_is_utc: bool = False
+    zone_is_unknown: bool = False
 
 
 class Clocks:
@@ -62,8 +63,13 @@ class Clocks:
         if timeline.has_clock:
             time_of_day_s, in_utc = self._time_of_day_s(first, local_s)
             lead_s = self._lead_s(first, local_s, order)
+            has_zone = self._zone or first.is_in_utc or mostly(~np.isnan(first.clock.offset_s))
             timeline = replace(
-                timeline, lead_s=lead_s, time_of_day_s=time_of_day_s, clock_is_utc=in_utc
+                timeline,
+                lead_s=lead_s,
+                time_of_day_s=time_of_day_s,
+                clock_is_utc=in_utc,
+                zone_is_unknown=at is not None and not has_zone,
             )
         if self._start is None or self._end is None:
             return timeline
@@ -87,10 +93,9 @@ class Clocks:
             return None, False
         if self._local_start:
             return read_moments(self._local_start).clock_s, False
-        in_utc = mostly(start.clock.offset_s == 0) or is_utc(start.when.column)
-        if in_utc and self._zone and start.has_dates:
+        if start.is_in_utc and self._zone and start.has_dates:
             return (start_s + zones.offsets_s(self._zone, start_s, fold=0)) % DAY_S, False
-        return start_s % DAY_S, in_utc
+        return start_s % DAY_S, start.is_in_utc
 
     def _spans(
         self, start: "_Point", end: "_Point", start_s: Floats, order: DateOrder
@@ -110,6 +115,7 @@ class Clocks:
             + self._offset_s(start, start_s)
         )
         local = np.isnan(start_offset_s) & np.isnan(end_offset_s) & start.has_dates
+        local &= not is_utc(start.when.column)
         zone_matters = np.zeros(len(span_s), dtype=bool)
         if self._zone:
             span_s[local] = zones.span_s(self._zone, start_s[local], end_s[local])
@@ -126,7 +132,8 @@ class Clocks:
 
     def _offset_s(self, point: "_Point", local_s: Floats, stated_s: Floats | None = None) -> Floats:
         stated_s = point.clock.offset_s if stated_s is None else stated_s
-        unstated_s = zones.offsets_s(self._zone, local_s, fold=0) if self._zone else 0.0
+        zone = None if is_utc(point.when.column) else self._zone
+        unstated_s = zones.offsets_s(zone, local_s, fold=0) if zone else 0.0
         return np.where(np.isnan(stated_s), unstated_s, stated_s)
 
 
@@ -166,6 +173,10 @@ class _Point:
     @cached_property
     def has_clock(self) -> bool:
         return mostly(self.clock.timed[self.when.column.filled])
+
+    @cached_property
+    def is_in_utc(self) -> bool:
+        return mostly(self.clock.offset_s == 0) or is_utc(self.when.column)
 
     def local_s(self, order: DateOrder) -> Floats:
         if not self.has_dates:

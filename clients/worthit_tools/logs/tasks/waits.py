@@ -11,6 +11,7 @@ from worthit_tools.logs.checks.overlaps import SLIPS, why_mixed
 from worthit_tools.logs.log import Waits
 from worthit_tools.logs.table import Ints, Mask
 from worthit_tools.logs.tasks.lengths import read_side_lengths
+from worthit_tools.logs.tasks.places import rough_codes
 from worthit_tools.logs.tasks.sifting import Rows, is_about
 from worthit_tools.logs.tasks.spells import Spells
 from worthit_tools.logs.text import counted, length
@@ -31,7 +32,12 @@ class Idleness:
 
 
 def find_waits(rows: Rows) -> Idleness:
-    found = _logged_in_rows(rows) or _logged_in_a_column(rows) or _from_timestamps(rows)
+    found = (
+        _between_arrivals(rows)
+        or _logged_in_rows(rows)
+        or _logged_in_a_column(rows)
+        or _from_timestamps(rows)
+    )
     if isinstance(waits := found.waits, str):
         return found
     # An offer declined at an unknown pay is no task, so the wait for the next one goes on.
@@ -99,8 +105,6 @@ def _is_far_below_the_gaps(rows: Rows, waits_s: Floats) -> bool:
 
 
 def _from_timestamps(rows: Rows) -> Idleness:
-    if rows.hints.slots > 1 and rows.at is not None:
-        return Idleness(_between_arrivals(rows, rows.at))
     if not rows.has_times:
         return Idleness("it has no waits, and no start times with their dates")
     worked, tasks = _spells(rows, rows.kept & ~rows.declined & ~rows.wild_duration)
@@ -142,24 +146,35 @@ def _between_tasks(rows: Rows) -> Waits | str:
     gaps_s[order] = np.where(np.roll(rows.wild_duration[order], 1), np.nan, spells.gaps_s)
     tasks_s = rows.duration_s[rows.kept]
     break_s = gaps.break_after_s(gaps_s, spells.at, float(np.median(tasks_s)))
-    if reason := gaps.why_no_waits(gaps_s[busy], break_s, float(tasks_s.mean())):
+    breaks_s = gaps.breaks_by_place_s(gaps_s, rough_codes(rows.waited_at, len(gaps_s)), break_s)
+    if reason := gaps.why_no_waits(gaps_s[busy], breaks_s[busy], float(tasks_s.mean())):
         return reason
     # An offer that came during another task took no waiting.
-    return Waits(np.where(gaps_s <= break_s, np.maximum(gaps_s, 0), np.nan), break_s)
+    return Waits(np.where(gaps_s <= breaks_s, np.maximum(gaps_s, 0), np.nan), break_s)
 
 
-def _between_arrivals(rows: Rows, at: Floats) -> Waits | str:
+def _between_arrivals(rows: Rows) -> Idleness | None:
     """Offers to a fleet keep coming while its tasks run, so a wait is from start to start."""
+    if rows.hints.slots == 1 or rows.hints.wait or (at := rows.at) is None:
+        return None
     by_time = rows.sequence.by_time
     order = by_time[((rows.kept | rows.declined) & ~np.isnan(at))[by_time]]
     steps_s = np.diff(at[order])
     if len(steps_s) < gaps.FEWEST_WAITS or not steps_s.any():
-        return "it has too few tasks"
+        return Idleness("it has too few tasks")
+    steps_s = np.diff(_spread_ties(at[order]))
     usual_task_s = float(np.median(rows.duration_s[rows.kept]))
-    break_s = gaps.break_after_s(steps_s[steps_s > 0], at[order], usual_task_s)
+    break_s = gaps.break_after_s(steps_s, at[order], usual_task_s)
     waits_s = np.full(len(at), np.nan)
     waits_s[order[1:]] = np.where(steps_s <= break_s, steps_s, np.nan)
-    return Waits(waits_s, break_s)
+    return Idleness(Waits(waits_s, break_s))
+
+
+def _spread_ties(at: Floats) -> Floats:
+    """Times that were rounded to the quarter hour, or the day, did not all come at once."""
+    moments, firsts, counts = np.unique(at, return_index=True, return_counts=True)
+    shares = (np.arange(len(at)) - np.repeat(firsts, counts)) / np.repeat(counts, counts)
+    return np.asarray(at + shares * np.diff(moments).min())
 
 
 def _spells(rows: Rows, among: Mask, no_length: Mask | bool = False) -> tuple[Ints, Spells | None]:

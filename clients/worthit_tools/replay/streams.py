@@ -1,0 +1,121 @@
+"""A log's tasks as a stream of offers, and what any one threshold earns from it."""
+
+import heapq
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from worthit.learners.quantities import HOUR_S
+from worthit_tools.logs.log import Log
+from worthit_tools.logs.table import Mask
+from worthit_tools.play import Floats
+from worthit_tools.replay.hindsight import best_threshold, earnings_by_threshold
+from worthit_tools.replay.market import OfferRate
+from worthit_tools.replay.scores import Scorer
+
+TAKE_EVERYTHING = -math.inf
+THRESHOLDS_TRIED = 40
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Offers to an agent that does one task at a time. They come only while it is idle."""
+
+    reward: Floats
+    duration_s: Floats
+    waited_s: Floats
+    slots: int = 1
+
+    @cached_property
+    def pay_per_hour(self) -> Floats:
+        return self.reward / self.duration_s * HOUR_S
+
+    @cached_property
+    def best_threshold(self) -> float:
+        return best_threshold(self.reward, self.duration_s, float(self.waited_s.sum()))
+
+    @property
+    def clock_s(self) -> Floats:
+        """How far taking each task moves the clock on."""
+        return self.duration_s
+
+    def taken(self, threshold: float) -> Mask:
+        return self.pay_per_hour >= threshold
+
+    def earned(self, threshold: float) -> float:
+        """Per hour, waits included."""
+        taken = self.taken(threshold)
+        spent_s = self.waited_s.sum() + self.clock_s[taken].sum()
+        return float(HOUR_S * self.reward[taken].sum() / spent_s) if spent_s else 0.0
+
+    def curve(self) -> tuple[Floats, Floats]:
+        """Thresholds on both sides of the best one, and what each earns."""
+        rates, earned = earnings_by_threshold(self.reward, self.duration_s, self.waited_s.sum())
+        tried = np.linspace(0, max(2 * self.best_threshold, np.percentile(rates, 80), 1e-9), 400)
+        return tried, np.append(0.0, earned)[np.searchsorted(-rates, -tried, side="right")]
+
+    def scorer(self, seed: int) -> Scorer:
+        return Scorer(self.reward, self.clock_s, self.waited_s, seed, self.taken(TAKE_EVERYTHING))
+
+    def busier(self, times: float) -> Self:
+        return replace(self, waited_s=self.waited_s / times)
+
+    def without(self, rows: Mask) -> Self:
+        kept = {name: getattr(self, name)[~rows] for name in ("reward", "duration_s", "waited_s")}
+        return replace(self, **kept)
+
+
+@dataclass(frozen=True)
+class FleetStream(Stream):
+    """Offers to an agent with several slots. They keep coming, and are lost if none is free."""
+
+    @cached_property
+    def best_threshold(self) -> float:
+        """There is no formula, so it is the best of those tried."""
+        tried, earned = self._curve
+        return float(tried[earned.argmax()])
+
+    @property
+    def clock_s(self) -> Floats:
+        return np.zeros(len(self.reward))
+
+    def taken(self, threshold: float) -> Mask:
+        wanted = np.flatnonzero(self.pay_per_hour >= threshold)
+        starts_s = self.waited_s.cumsum()[wanted]
+        ends_s = starts_s + self.duration_s[wanted]
+        taken, free_at_s = np.zeros(len(self.reward), dtype=bool), [0.0] * self.slots
+        for row, start_s, end_s in zip(
+            wanted.tolist(), starts_s.tolist(), ends_s.tolist(), strict=True
+        ):
+            if free_at_s[0] <= start_s:
+                heapq.heapreplace(free_at_s, end_s)
+                taken[row] = True
+        return taken
+
+    def curve(self) -> tuple[Floats, Floats]:
+        return self._curve
+
+    @cached_property
+    def _curve(self) -> tuple[Floats, Floats]:
+        shares = np.arange(1, THRESHOLDS_TRIED) / THRESHOLDS_TRIED
+        # The poorest few can fill a slot for hours, so the low end is tried more finely.
+        quantiles = np.quantile(self.pay_per_hour, np.append(shares[:3] / 4, shares))
+        tried = np.unique(np.append(quantiles, 0.0).clip(min=0))
+        return tried, np.array([self.earned(threshold) for threshold in tried])
+
+
+def stream_of(log: Log, rate: OfferRate, slots: int, seed: int) -> Stream:
+    if slots == 1:
+        return Stream(log.reward, log.busy_s, rate.idle_s(len(log)))
+    mean_s = HOUR_S / rate.per_hour
+    if rate.waits is None:
+        # Evenly spaced offers would hide the bursts in which a fleet runs out of slots.
+        gaps_s = np.random.default_rng(seed).exponential(size=len(log))
+        return FleetStream(log.reward, log.duration_s, gaps_s * mean_s / gaps_s.mean(), slots)
+    # A break is cut short, but stays long enough for the running tasks to end.
+    unknown_s = np.where(np.arange(len(log)), rate.waits.break_s or mean_s, mean_s)
+    gaps_s = np.where(np.isnan(rate.waits.seconds), unknown_s, rate.waits.seconds)
+    return FleetStream(log.reward, log.duration_s, gaps_s, slots)
