@@ -170,3 +170,30 @@ def test_only_a_listed_origin_may_call_from_a_page(web):
         assert (
             web.get("/agents", headers=bearer(NEW_KEY) | {"origin": origin}).status_code == status
         )
+
+
+def test_a_token_with_the_right_sets_its_own_costs_and_limits_and_nothing_else(web, agent_id):
+    path, operator = f"/agents/{agent_id}", bearer(NEW_KEY)
+    web.put(path, json={"min_accept_rate": 0.5, "group": "north"}, headers=operator)
+    web.post("/propose", json=OFFER | {"agent_id": agent_id}, headers=operator)
+    issued = web.post(f"{path}/tokens", json={"may_configure": True}, headers=operator)
+    phone = bearer(issued.json()["token"])
+
+    web.put(path, json={"limits": {"min_reward": 4}}, headers=phone).raise_for_status()
+    settings = web.get(path, headers=phone).json()["settings"] | {"cost_per_distance": 0.2}
+    state = web.put(path, json=settings, headers=phone).json()
+    assert (state["settings"], state["offers_seen"]) == (settings, 1)
+    assert (settings["min_accept_rate"], settings["limits"]["min_reward"]) == (0.5, 4)
+
+    for target, body, field in [
+        (path, {"min_accept_rate": 0}, "min_accept_rate"),
+        (path, {"group": "south"}, "group"),
+        (path, {"policy": {"name": "accept_all"}}, "policy"),
+        (f"{path}?reset=true", {}, "reset"),
+        ("/agents/other", {}, "agent_id"),
+        ("/agents/-?id=other", {}, "agent_id"),
+        ("/groups/north", {}, None),
+    ]:
+        refusal = web.put(target, json=body, headers=phone)
+        assert (refusal.status_code, refusal.json()["field"]) == (403, field)
+    assert web.get(path, headers=phone).json()["settings"] == settings

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import resource
 import signal
 import stat
 import subprocess
@@ -10,6 +11,7 @@ import pytest
 from redis import Redis
 
 from loadtest.servers import Service, wait_until
+from tests.faults.single_tries import assert_try_again, try_offer
 from worthit.store.redis.embedded import (
     SOCKET,
     EmbeddedServerError,
@@ -129,3 +131,40 @@ def test_a_folder_that_cannot_be_made_is_a_clear_error(start, folder):
     (folder / "file").touch()
     with pytest.raises(EmbeddedServerError, match="--data-dir"):
         start(embedded_server(folder / "file" / "data"))
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="it needs Linux's prlimit")
+def test_on_a_full_disk_reads_go_on_and_writes_name_the_cause_until_there_is_room(start, folder):
+    service = start(Service(folder, "--deadline-s", 30))
+    client = start(service.patient_client())
+    first = client.propose("ann", task_id="ride", duration_s=60)
+
+    def limit_files(size):
+        for pid in (service.process.pid, service.embedded_pid()):
+            resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+
+    # So that the limit stops the journal and not the logs.
+    client.propose_batch([{"agent_id": "bob", "duration_s": 60}] * 200)
+    limit_files(max(path.stat().st_size for path in folder.glob("data/appendonlydir/*")))
+    wait_until(lambda: "disk" in try_offer(service, "ann", "next").text, "the cause is named")
+    server_pid = service.embedded_pid()
+    assert_try_again(try_offer(service, "ann", "next"), "disk is full")
+    assert client.propose("ann", task_id="ride", duration_s=60) == first
+    assert len(list(client.export_records())) == 2
+    assert "File too large" in service.log.read_text()
+
+    limit_files(resource.RLIM_INFINITY)
+    assert client.propose("ann", task_id="next", duration_s=60).offers_seen == 2
+    assert service.embedded_pid() == server_pid
+    with service.embedded_server() as server:
+        assert server.config_get("appendfsync") == {"appendfsync": "always"}
+
+
+def test_a_server_that_keeps_dying_is_started_ever_less_often(start, folder, caplog):
+    start(embedded_server(folder))
+    [journal] = folder.glob("appendonlydir/*.incr.aof")
+    journal.write_bytes(b"damaged")
+    os.kill(int((folder / "valkey.pid").read_text()), signal.SIGKILL)
+    wait_until(lambda: len(caplog.records) >= 3, "it has died three times")
+    assert [record.pause_s for record in caplog.records[:3]] == [0, 0.5, 1]
+    assert "append only file" in caplog.records[1].cause

@@ -26,3 +26,7 @@ class BadCursorError(RefusalError):
 
     def __init__(self) -> None:
         super().__init__("cursor", "pass the next_cursor of the page before, unchanged")
+
+
+class ForbiddenError(RefusalError):
+    """Only an operator may do this."""

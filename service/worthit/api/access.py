@@ -9,11 +9,9 @@ from functools import lru_cache
 import jwt
 from msgspec import Struct
 
-from worthit.api.problems import ProblemError
+from worthit.api.problems import CHALLENGE, ProblemError
 
 ALGORITHM = "HS256"
-# Basic is what makes a browser ask for the key, for the console.
-CHALLENGE = {"www-authenticate": 'Basic realm="worthit", Bearer realm="worthit"'}
 
 
 class Caller(Struct, frozen=True):
@@ -21,6 +19,9 @@ class Caller(Struct, frozen=True):
     """None for an operator."""
     group: str | None = None
     expires_at: float = math.inf
+    mark: str | None = None
+    """A token's: the mark of the agent's last deletion before it, or else empty."""
+    may_configure: bool = False
 
     def check_agent(self, agent_id: str) -> None:
         if self.agent_id is not None and agent_id != self.agent_id:
@@ -46,12 +47,25 @@ class Keyring:
         self._secrets = [hmac.digest(key, b"worthit token", "sha256") for key in self._keys]
         self._holder_of = lru_cache(maxsize=20_000)(self._verify)
 
-    def issue(self, agent_id: str, group: str | None, expires_at: int) -> str:
+    @property
+    def signs_tokens(self) -> bool:
+        return bool(self._secrets)
+
+    def issue(
+        self,
+        agent_id: str,
+        group: str | None,
+        expires_at: int,
+        *,
+        mark: str = "",
+        may_configure: bool = False,
+    ) -> str:
         if not self._secrets:
             raise ProblemError(
                 409, "tokens are signed with a key; start the service with --api-key"
             )
         claims = {"sub": agent_id, "group": group, "exp": expires_at}
+        claims |= {"mark": mark, "may_configure": may_configure}
         return jwt.encode(claims, self._secrets[0], ALGORITHM)
 
     def identify(self, authorization: bytes | None) -> Caller:
@@ -80,7 +94,13 @@ class Keyring:
                 )
             except jwt.InvalidTokenError:
                 continue
-            return Caller(claims["sub"], claims.get("group"), claims["exp"])
+            return Caller(
+                claims["sub"],
+                claims.get("group"),
+                claims["exp"],
+                claims.get("mark", ""),
+                claims.get("may_configure", False),
+            )
         raise _unknown("the key or token is not valid")
 
 

@@ -131,6 +131,7 @@ class Config(BaseModel):
         return Options(
             deadline_s=self.deadline_s,
             wait_for_replicas=self.wait_for_replicas,
+            is_embedded=not self.redis_url,
             max_pending=self.max_pending,
             cache_bytes=self.cache_mb * MIB,
             limits=Limits(self.report_window_s, self.max_open_tasks),

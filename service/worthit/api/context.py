@@ -1,6 +1,7 @@
 """What a route is given beside its input."""
 
-from typing import Annotated
+from collections.abc import Awaitable
+from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 from msgspec import Struct
@@ -8,7 +9,10 @@ from msgspec import Struct
 from worthit.api.access import Caller
 from worthit.api.guard import Guard
 from worthit.api.metrics import Metrics
+from worthit.store.actions import Action
 from worthit.store.store import Store
+
+T = TypeVar("T")
 
 
 class Context(Struct, gc=False):
@@ -17,6 +21,10 @@ class Context(Struct, gc=False):
     guard: Guard
     caller: Caller
     request_id: bytes
+
+    def run(self, agent_id: str, action: Action[T]) -> Awaitable[T]:
+        """The action's result once it is committed, unless the caller's token is revoked."""
+        return self.store.run(agent_id, action, self.caller.mark)
 
 
 async def _context(request: Request) -> Context:

@@ -117,6 +117,9 @@ class Gateway:
             with NO_ROOM_NEEDED if is_small else self._intake.room(path, headers, caller.agent_id):
                 parsed = await parse(direct.body_model, await read_body(headers, receive, limit))
                 return await reply.json(await direct.endpoint(parsed, context))
+        if caller.agent_id is not None:
+            # On the direct routes, the commit checks this without a round trip of its own.
+            await context.store.revocations.check(caller.agent_id, caller.mark or "")
         body = bytes(await read_body(headers, receive)) if method in ("POST", "PUT") else b""
         unread = [{"type": "http.request", "body": body}]
 

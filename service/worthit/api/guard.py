@@ -84,8 +84,11 @@ def _check_reach(caller: Caller, method: str, path: str) -> None:
     if path in TASK_PATHS:
         return
     own = AGENT_PATH.fullmatch(path)
-    if own is None or method != "GET":
+    is_setting = method == "PUT" and path.count("/") == 2
+    if own is None or not (method == "GET" or is_setting):
         raise ProblemError(403, "this takes an operator key, not an agent's token")
+    if is_setting and not caller.may_configure:
+        raise ProblemError(403, "this takes an operator key, or a token issued with may_configure")
     caller.check_agent(unquote(own[1]))
 
 

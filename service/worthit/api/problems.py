@@ -14,14 +14,17 @@ from typing_extensions import TypedDict
 from worthit.agent import errors
 from worthit.learners.base import UnplaceableOfferError
 from worthit.learners.registry import LEARNERS
-from worthit.store.errors import UnavailableError, UnreadableError
+from worthit.store.errors import RevokedError, UnavailableError, UnreadableError
 
 MEDIA_TYPE = "application/problem+json"
+# Basic is what makes a browser ask for the key, for the console.
+CHALLENGE = {"www-authenticate": 'Basic realm="worthit", Bearer realm="worthit"'}
 CAUSES_SHOWN = 5
 LONGEST_NAME_SHOWN = 80
 LONGEST_CAUSE_SHOWN = 300
 
 REFUSAL_STATUSES: dict[type[Exception], int] = {
+    errors.ForbiddenError: 403,
     errors.NotFoundError: 404,
     errors.ConflictError: 409,
     errors.TooManyOpenTasksError: 429,
@@ -31,6 +34,7 @@ FORESEEN = (
     RequestValidationError,
     errors.RefusalError,
     UnplaceableOfferError,
+    RevokedError,
     UnavailableError,
     UnreadableError,
 )
@@ -70,6 +74,10 @@ class ProblemError(HTTPException):
             case RequestValidationError():
                 # The first part of a place only says whether it is in the path, query or body.
                 return _invalid([cause | {"loc": cause["loc"][1:]} for cause in error.errors()])
+            case RevokedError():
+                return cls(
+                    401, "the token's agent was deleted after it was issued", None, CHALLENGE
+                )
             case UnavailableError():
                 return cls(503, f"{error}; try again", headers={"retry-after": "1"})
             case UnreadableError():

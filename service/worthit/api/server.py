@@ -27,7 +27,7 @@ from worthit.api.logs import log_config
 from worthit.store.errors import UnavailableError
 from worthit.store.redis.address import Address
 from worthit.store.redis.database import Database
-from worthit.store.redis.embedded import EmbeddedServerError, embedded_server
+from worthit.store.redis.embedded import PURGE_EVERY_S, EmbeddedServerError, embedded_server
 from worthit.store.redis.inspection import risks
 
 logger = logging.getLogger("worthit")
@@ -39,6 +39,8 @@ KEEP_ALIVE_S = 75
 DRAIN_S = 10
 SHORTEST_INSPECTION_S = 5.0
 WORKER_SILENCE_S = 30
+# It is the survey that strikes a deleted agent off the last lists.
+SURVEYS_PER_PURGE = 8
 ALLOCATIONS_PER_COLLECTION = 20_000
 
 
@@ -107,7 +109,10 @@ def _ready_redis(config: Config, stack: ExitStack) -> str:
         asyncio.run(_inspect(config.redis_url, config))
         return config.redis_url
     try:
-        return stack.enter_context(embedded_server(config.data_dir or DEFAULT_DATA_DIR))
+        purge_every_s = min(SURVEYS_PER_PURGE * config.survey_every_s, PURGE_EVERY_S)
+        return stack.enter_context(
+            embedded_server(config.data_dir or DEFAULT_DATA_DIR, purge_every_s)
+        )
     except EmbeddedServerError as error:
         raise StartError(str(error)) from None
 

@@ -6,7 +6,7 @@ from typing import Any, Generic, Literal, Protocol, TypeVar
 from msgspec import Struct
 
 from worthit.agent.agent import Agent, Limits
-from worthit.agent.errors import NotFoundError
+from worthit.agent.errors import ForbiddenError, NotFoundError
 from worthit.agent.retries import check_repeated_offer, check_repeated_set
 from worthit.agent.settings import Settings
 from worthit.agent.task import Report, Task
@@ -18,6 +18,7 @@ T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 ReportStatus = Literal["recorded", "duplicate", "amended"]
+OWN_SETTINGS = ("cost_per_distance", "limits")
 
 
 class Action(Protocol[T_co]):
@@ -151,6 +152,29 @@ class Configure(Struct, Generic[T]):
             agent.configure(settings, reset=self.reset, experience=group.experience_for(settings))
             draft.put(agent)
         return self.describe(agent, now)
+
+
+class Adjust(Struct, Generic[T]):
+    """An agent's own change of its costs and limits. All else stays as it is."""
+
+    given: Settings
+    group: str | None
+    describe: Callable[[Agent, float], T]
+    task_ids = ()
+
+    def group_needed(self, draft: Draft) -> str | None:
+        return self.group if draft.agent is None else draft.agent.settings.group
+
+    def run(self, draft: Draft, group: Group, now: float, limits: Limits) -> T:
+        agent = draft.agent
+        current = agent.settings if agent else Settings(group=self.group).over(group.settings)
+        fields = {name: getattr(current, name) for name in Settings.model_fields}
+        for name in sorted(self.given.model_fields_set):
+            value = getattr(self.given, name)
+            if name not in OWN_SETTINGS and value != fields[name]:
+                raise ForbiddenError(name, f"a token may change only {' and '.join(OWN_SETTINGS)}")
+            fields[name] = value
+        return Configure(Settings(**fields), False, self.describe).run(draft, group, now, limits)
 
 
 AnyAction = Action[Any]

@@ -21,6 +21,7 @@ from worthit.store.options import Options
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.redis.node import Node
+from worthit.store.revocations import Revocations
 from worthit.store.tasks.packer import Packer
 from worthit.store.upkeep import Upkeep
 
@@ -43,6 +44,7 @@ class Committer:
     ) -> None:
         self._database = database
         self._groups = Groups(database)
+        self._revocations = Revocations(database)
         self.packer = Packer(database, options)
         self._options = options
         self._observer = observer
@@ -63,7 +65,9 @@ class Committer:
         if self._pending and self._pending + actions > self._options.max_pending:
             raise UnavailableError("the service is overloaded")
 
-    def submit(self, agent_id: str, action: Action[T]) -> asyncio.Future[T | Exception]:
+    def submit(
+        self, agent_id: str, action: Action[T], token_mark: str | None = None
+    ) -> asyncio.Future[T | Exception]:
         """The action's result or its error, as a value: in a batch each has its own."""
         job = self._jobs.get(agent_id)
         if job is None:
@@ -75,7 +79,7 @@ class Committer:
             job = self._jobs[agent_id] = Job(agent_id, draft or Draft(agent_id))
             self._schedule(job)
         future: asyncio.Future[T | Exception] = self._loop.create_future()
-        job.queue.append(Waiting(action, time.monotonic(), future))
+        job.queue.append(Waiting(action, time.monotonic(), future, token_mark))
         self._pending += 1
         return future
 
@@ -140,6 +144,8 @@ class Committer:
         groups = {}
         if needed:
             groups = await self._groups.get_all(needed, (ends_at - time.monotonic()) / 2)
+        if unmarked := [job.draft for job in jobs if job.needs_mark()]:
+            await self._revocations.look_up(unmarked, (ends_at - time.monotonic()) / 2)
         drafts = [job.draft for job in jobs]
         await self._upkeep.lender.lend(drafts, groups, (ends_at - time.monotonic()) / 2)
         now, options = time.time(), self._options

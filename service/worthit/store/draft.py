@@ -34,8 +34,10 @@ class Draft:
         "_tasks",
         "_tasks_kept_until",
         "agent",
+        "agent_id",
         "events",
         "keys",
+        "mark",
         "outlook",
         "snapshot_bytes",
         "stored_group",
@@ -43,12 +45,15 @@ class Draft:
     )
 
     def __init__(self, agent_id: str) -> None:
+        self.agent_id = agent_id
         self.keys = AgentKeys.of(agent_id)
         self.version = self._next_version = NOT_LOADED
         self.agent: Agent | None = None
         self.outlook = OwnOutlook()
         self.stored_group: str | None = None
         """The agent's group as Redis has it, which shows when a commit moves it to another."""
+        self.mark: str | Exception | None = None
+        """What a token must carry, or why that is not known. None until a token comes."""
         self.events: list[Task] = []
         self.snapshot_bytes = self._tail = self._tasks_kept_until = 0
         self._records: list[bytes] = []
@@ -158,7 +163,7 @@ class Draft:
             self._tail = int(fields.get(b"tail", 0))
             if self._tail < 0:
                 raise UnreadableError("it is damaged: its tail has a negative length")
-            self._tasks, self._tasks_kept_until = {}, 0
+            self._tasks, self._tasks_kept_until, self.mark = {}, 0, None
             self._clear_changes()
         if pages:
             asked = {*self._asked[0], *self._asked[1]}

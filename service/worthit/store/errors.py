@@ -7,3 +7,7 @@ class UnavailableError(Exception):
 
 class UnreadableError(Exception):
     """Stored data is damaged, or was written by a newer release."""
+
+
+class RevokedError(Exception):
+    """A token was issued before its agent was deleted."""

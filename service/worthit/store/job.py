@@ -12,6 +12,7 @@ from worthit.learners.base import UnplaceableOfferError
 from worthit.store.actions import AnyAction
 from worthit.store.draft import Draft
 from worthit.store.groups import NO_GROUP, Group
+from worthit.store.revocations import refusal_of
 
 # Keeps one script short, and within the number of values that Lua can unpack.
 TASKS_PER_COMMIT = 200
@@ -21,6 +22,8 @@ class Waiting(Struct):
     action: AnyAction
     since: float
     future: asyncio.Future[Any]
+    token_mark: str | None = None
+    """None for an operator."""
 
 
 class Job:
@@ -50,6 +53,11 @@ class Job:
             return []
         return [name for waiting in self.taken if (name := waiting.action.group_needed(draft))]
 
+    def needs_mark(self) -> bool:
+        if isinstance(self.draft.mark, str) or not self.draft.is_loaded:
+            return False
+        return any(waiting.token_mark is not None for waiting in self.taken)
+
     def run(
         self, groups: Mapping[str, Group | Exception | None], now: float, limits: Limits
     ) -> tuple[list[str], list[str]]:
@@ -61,7 +69,10 @@ class Job:
             return task_ids
         self.before = self.losses_and_shifts()
         for waiting in self.taken:
-            action = waiting.action
+            action, token_mark = waiting.action, waiting.token_mark
+            if token_mark is not None and (barred := refusal_of(token_mark, draft.mark)):
+                results.append(barred)
+                continue
             group = groups.get(action.group_needed(draft) or "") if groups else None
             if isinstance(group, Exception):
                 results.append(group)

@@ -1,5 +1,6 @@
 """Every key's name. An id is percent-encoded, so nothing in it can end its hash tag."""
 
+import hashlib
 from urllib.parse import quote, unquote
 
 from msgspec import Struct
@@ -18,6 +19,8 @@ WARNED = b"worthit:{fleet}:warned"
 """Sorted set: the agents that last had a warning, by when."""
 RENEWALS = b"worthit:{fleet}:renewals"
 """Sorted set: "<kind> <group>", by when a member of that pool or outlook will be forgotten."""
+PURGE = b"worthit:{fleet}:purge"
+"""Asks the embedded server's keeper to rid its files of an agent that was deleted."""
 
 
 class AgentKeys(Struct, frozen=True, gc=False):
@@ -47,6 +50,11 @@ class AgentKeys(Struct, frozen=True, gc=False):
     def upload(self) -> bytes:
         """Hash: the pieces of a record that is too large for one request."""
         return self.state + b":upload"
+
+
+def revocation(agent_id: str) -> bytes:
+    """The mark of the agent's last deletion. It outlives the agent, so it does not hold the id."""
+    return b"worthit:revoked:" + hashlib.sha256(agent_id.encode()).hexdigest()[:32].encode()
 
 
 def group(group_id: str) -> bytes:

@@ -11,6 +11,7 @@ from worthit.agent.task import Task
 class Options(Struct, frozen=True, kw_only=True):
     deadline_s: float = 2.0
     wait_for_replicas: int = 0
+    is_embedded: bool = False
     max_pending: int = 10_000
     cache_bytes: int = 512 * 2**20
     limits: Limits = DEFAULT_LIMITS

@@ -5,6 +5,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import TypeVar
 
+from redis.crc import key_slot
+
 from worthit.agent.task import Task
 from worthit.store import codec, keys, scripts
 from worthit.store.actions import Action, no_such_agent
@@ -20,11 +22,14 @@ from worthit.store.options import Options
 from worthit.store.redis.address import Address
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
+from worthit.store.revocations import Revocations
 from worthit.store.survey import read_summaries
 from worthit.store.tasks.history import read_history
 from worthit.store.upkeep import Upkeep
 
 T = TypeVar("T")
+
+PURGE_KEPT_S = 86_400
 
 
 class Store:
@@ -34,18 +39,20 @@ class Store:
             Address.parse(url),
             deadline_s=options.deadline_s,
             wait_for_replicas=options.wait_for_replicas,
+            is_embedded=options.is_embedded,
             on_round_trip=observer.round_trip,
         )
         self.upkeep = Upkeep(url, database, options, observer)
         self.activity = self.upkeep.activity
         self.committer = Committer(database, options, observer, self.upkeep)
         self.groups = Groups(database)
+        self.revocations = Revocations(database)
         self.backup = Backup(database, options, self.activity)
 
-    async def run(self, agent_id: str, action: Action[T]) -> T:
+    async def run(self, agent_id: str, action: Action[T], token_mark: str | None = None) -> T:
         """The action's result, once it is committed."""
         self.committer.admit(1)
-        result = await self.committer.submit(agent_id, action)
+        result = await self.committer.submit(agent_id, action, token_mark)
         if isinstance(result, Exception):
             raise result.with_traceback(None)
         return result
@@ -62,7 +69,10 @@ class Store:
         erase = Command.calling(
             scripts.ERASE, where.slot, (*where.all, *where.staged, where.upload)
         )
-        await self.database.call(erase, durable=True)
+        purge = Command.calling(scripts.MARK, key_slot(keys.PURGE), (keys.PURGE,), 1, PURGE_KEPT_S)
+        await self.database.call_all(
+            [erase, purge] if self.options.is_embedded else [erase], durable=True
+        )
         self.committer.forget(agent_id)
         if not existed:
             raise no_such_agent()

@@ -9,7 +9,7 @@ from fastapi import Body, Query
 from pydantic import BaseModel, ConfigDict, Field
 from typing_extensions import TypedDict
 
-from worthit.agent.errors import BadCursorError
+from worthit.agent.errors import BadCursorError, ForbiddenError
 from worthit.agent.settings import MAX_ID_LENGTH, Id, Settings
 from worthit.api.context import Current
 from worthit.api.routing import PathId, errors, new_router
@@ -17,7 +17,8 @@ from worthit.api.schemas.agents import AgentPage, AgentState, state_of, summary_
 from worthit.api.schemas.fields import TimeText, time_text
 from worthit.api.schemas.history import HistoryPage, past_task
 from worthit.learners.quantities import Checked
-from worthit.store.actions import Configure, Inspect
+from worthit.store.actions import Adjust, Configure, Inspect
+from worthit.store.revocations import LONGEST_TOKEN_S
 
 SETTINGS_EXAMPLES = [
     {"cost_per_distance": 0.2, "min_accept_rate": 0.5},
@@ -50,10 +51,12 @@ class Resetting(_Query):
 
 
 class TokenRequest(Checked):
-    ttl_s: Annotated[float, Field(gt=0, le=366 * 86_400)] = 86_400
+    ttl_s: Annotated[float, Field(gt=0, le=LONGEST_TOKEN_S)] = 86_400
     """How long the token is good for."""
     group: Id | None = None
     """The group that the agent joins, if this token's first offer creates it."""
+    may_configure: bool = False
+    """Let the token set its agent's `cost_per_distance` and `limits`."""
 
 
 class Token(TypedDict):
@@ -83,14 +86,24 @@ async def configure_agent(
     query: Annotated[Resetting, Query()],
     context: Current,
 ) -> AgentState:
-    """Create an agent or replace its settings. A change that discards learning needs `reset`."""
-    action = Configure(body, query.reset, partial(state_of, agent_id))
-    return await context.store.run(agent_id, action)
+    """Create an agent or replace its settings. A change that discards learning needs `reset`.
+
+    A token with `may_configure` changes `cost_per_distance` and `limits`, and what it leaves out
+    stays as it is.
+    """
+    caller, describe = context.caller, partial(state_of, agent_id)
+    if caller.agent_id is None:
+        return await context.run(agent_id, Configure(body, query.reset, describe))
+    if query.reset:
+        raise ForbiddenError("reset", "this takes an operator key, not an agent's token")
+    return await context.run(agent_id, Adjust(body, caller.group, describe))
 
 
 @router.delete("/agents/{agent_id}", status_code=204, responses=errors(404))
 async def delete_agent(agent_id: PathId, context: Current) -> None:
-    """Erase an agent with its learning, tasks and history."""
+    """Erase an agent with its learning, tasks and history, and revoke its tokens."""
+    if context.guard.keyring.signs_tokens:
+        await context.store.revocations.revoke(agent_id)
     await context.store.delete(agent_id)
 
 
@@ -120,5 +133,8 @@ async def issue_token(
 ) -> Token:
     """A signed token that is good for this agent's offers and reports, and to read its state."""
     expires_at = math.ceil(time.time() + body.ttl_s)
-    token = context.guard.keyring.issue(agent_id, body.group, expires_at)
+    mark = await context.store.revocations.mark(agent_id)
+    token = context.guard.keyring.issue(
+        agent_id, body.group, expires_at, mark=mark, may_configure=body.may_configure
+    )
     return {"token": token, "expires_at": time_text(expires_at)}

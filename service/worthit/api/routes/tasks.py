@@ -45,7 +45,7 @@ router = new_router("Tasks")
 @router.post("/propose", responses=errors(409, 429))
 async def propose(body: Offer, context: Current) -> Answer:
     """Ask whether a task is worth its time."""
-    return answer_to(await context.store.run(body.agent_id, _proposal(body, context.caller)))
+    return answer_to(await context.run(body.agent_id, _proposal(body, context.caller)))
 
 
 @router.post("/choose", responses=errors(409, 429))
@@ -56,7 +56,7 @@ async def choose(body: OfferSet, context: Current) -> Choice:
     _charge(len(body.offers), context)
     offers = [(each.task_id or _new_id(), _offer(each, body)) for each in body.offers]
     action = Choose(offers, body.at, caller.group_for(body.group), body.dry_run, body.busy)
-    ranked = {each.id: each for each in await context.store.run(body.agent_id, action)}
+    ranked = {each.id: each for each in await context.run(body.agent_id, action)}
     return {
         "chosen": [each.id for each in ranked.values() if each.verdict.accept],
         "answers": [answer_to(ranked[task_id]) for task_id, _ in offers],
@@ -67,7 +67,7 @@ async def choose(body: OfferSet, context: Current) -> Choice:
 async def complete(body: Report, context: Current) -> Receipt:
     """Report what a task paid, or that it was skipped, cancelled or a mistake."""
     try:
-        result = await context.store.run(body.agent_id, _completion(body, context.caller))
+        result = await context.run(body.agent_id, _completion(body, context.caller))
     except (NotFoundError, ConflictError) as refusal:
         _count_refusal(refusal, context)
         raise
@@ -165,7 +165,7 @@ async def _run_all(
             under_way.append(ProblemError.of(item))
             continue
         try:
-            under_way.append(committer.submit(item.agent_id, action_for(item, caller)))
+            under_way.append(committer.submit(item.agent_id, action_for(item, caller), caller.mark))
         except ProblemError as refusal:
             under_way.append(refusal)
     results = [each if isinstance(each, Exception) else await each for each in under_way]

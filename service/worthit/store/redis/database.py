@@ -30,6 +30,8 @@ REFUSALS_IN_WORDS = {
     "NOREPLICAS": "Redis has too few replicas",
     "CLUSTERDOWN": "the Redis cluster is down",
 }
+# Its keeper stops writes by asking for a replica.
+EMBEDDED_REFUSALS = {"NOREPLICAS": "the service's disk is full or failing, so it only reads"}
 NO_WAIT = "this Redis has no WAIT command, or forbids it, so --wait-for-replicas cannot be used"
 
 
@@ -59,11 +61,13 @@ class Database:
         *,
         deadline_s: float,
         wait_for_replicas: int = 0,
+        is_embedded: bool = False,
         on_round_trip: Callable[[float], None] = lambda seconds: None,
     ) -> None:
         self.topology = Topology(address, deadline_s)
         self.deadline_s = deadline_s
         self._wait_for_replicas = wait_for_replicas
+        self._refusals = REFUSALS_IN_WORDS | (EMBEDDED_REFUSALS if is_embedded else {})
         self._on_round_trip = on_round_trip
         self._complained_at = -COMPLAIN_EVERY_S
 
@@ -177,7 +181,7 @@ class Database:
     def _fail(self, pipeline: _Pipeline, index: int, error: Exception) -> None:
         """The first failure may be an old connection or an old master. The second is final."""
         if index in pipeline.failures:
-            pipeline.settle(index, self._unavailable(_in_words(error), error))
+            pipeline.settle(index, self._unavailable(_in_words(error, self._refusals), error))
         else:
             pipeline.failures[index] = error
             pipeline.unsent.append(index)
@@ -195,14 +199,19 @@ def lacks_wait(refusal: BaseException | None) -> bool:
     """A master that has become a replica refuses WAIT too, but only for a while."""
     if not isinstance(refusal, exceptions.ResponseError):
         return False
-    is_passing = getattr(refusal, "status_code", "") in REFUSALS_IN_WORDS
+    is_passing = _code_of(refusal) in REFUSALS_IN_WORDS
     return not (is_passing or "replica" in str(refusal) or "UNBLOCKED" in str(refusal))
 
 
-def _in_words(error: Exception) -> str:
+def _in_words(error: Exception, refusals: dict[str, str]) -> str:
     """What callers are told. The cause names hosts, so only the log gets it."""
-    if words := REFUSALS_IN_WORDS.get(getattr(error, "status_code", "")):
+    if words := refusals.get(_code_of(error)):
         return words
     if isinstance(error, exceptions.ResponseError):
         return "Redis refuses the command"
     return "Redis cannot be reached"
+
+
+def _code_of(error: Exception) -> str:
+    """redis-py takes the code off an error that it knows, and leaves it on any other."""
+    return getattr(error, "status_code", None) or str(error).partition(" ")[0]
