@@ -23,9 +23,12 @@ def main(
     rounds: Annotated[
         int, Option(min=1, max=100, help="How often each fault comes.")
     ] = Plan.rounds,
+    largest_batch: Annotated[
+        int, Option(min=1, max=1000, help="Larger batches make a long run shorter.")
+    ] = Plan.largest_batch,
     seed: int = Plan.seed,
     failover: Annotated[
-        bool, Option(help="Give each master a replica that takes over, and wait for it.")
+        bool, Option(help="Give each master a replica, wait for it, and also split the network.")
     ] = Plan.failover,
     deduplication: Annotated[
         bool, Option(help="Without it, the checker should fail.")
@@ -34,7 +37,7 @@ def main(
         Path | None,
         Option(exists=True, help="A redis-server to use instead of the bundled Valkey."),
     ] = Plan.binary,
-    time_limit_s: Annotated[float, Option(min=1, max=3600)] = Plan.time_limit_s,
+    time_limit_s: Annotated[float, Option(min=1, max=4 * 3600)] = Plan.time_limit_s,
 ) -> None:
     """Break a service and its Redis on loopback under load, and check that every answer holds."""
     # So that the servers are stopped on the way out.
@@ -42,6 +45,7 @@ def main(
     plan = Plan(
         operations,
         rounds,
+        largest_batch=largest_batch,
         seed=seed,
         failover=failover,
         deduplication=deduplication,

@@ -14,7 +14,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # Short, so that a client soon tries the other replica.
-CLIENT_DEADLINE_S = 1.0
+CLIENT_DEADLINE_S = 3.0
 OWN_FAULT = 500
 
 

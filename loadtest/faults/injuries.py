@@ -1,14 +1,17 @@
 """The faults. Each returns once the rig is whole again, or will be by itself."""
 
+import time
 from collections.abc import Callable
 from random import Random
 
 from loadtest.faults.rig import Rig
+from loadtest.servers.polling import wait_until
 from loadtest.servers.proxy import ANSWER, COMMIT
 from worthit.store.keys import AgentKeys
 
 REPLIES_LOST_PER_LINK = 5
 SLOTS_MOVED_AT_ONCE = 3
+TWO_MASTERS_S = 2
 
 Injury = Callable[[Rig, list[str], Random], None]
 
@@ -34,6 +37,21 @@ def kill_redis(rig: Rig, agents: list[str], random: Random) -> None:
     cluster.settle()
     if rig.fails_over:
         cluster.wait_for_replicas()
+
+
+def split_network(rig: Rig, agents: list[str], random: Random) -> None:
+    """A master is cut off from all other members until its replica has taken over.
+
+    The service still reaches it, so for a while it takes writes that will be thrown away.
+    """
+    cluster = rig.cluster
+    master = cluster.owner(AgentKeys.of(random.choice(agents)).slot)
+    replica = cluster.replica_of(master)
+    with cluster.split_off(master):
+        wait_until(lambda: replica.is_master and master.is_master, "a slot has two masters")
+        time.sleep(TWO_MASTERS_S)
+    cluster.settle()
+    cluster.wait_for_replicas()
 
 
 def flush_scripts(rig: Rig, agents: list[str], random: Random) -> None:

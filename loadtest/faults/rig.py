@@ -8,6 +8,8 @@ from pathlib import Path
 from loadtest.servers import Cluster, Proxy, Service, open_cluster
 
 REPLICAS = 2
+# Long enough that a busy machine does not pass for a dead master.
+NODE_TIMEOUT_MS = 5000
 
 
 @dataclass
@@ -28,7 +30,13 @@ def open_rig(folder: Path, *, workers: int, failover: bool, binary: Path | None)
     """With `failover`, each master has a replica, and the service waits for it."""
     with ExitStack() as stack:
         cluster = stack.enter_context(
-            open_cluster(folder, replicas=failover, proxied=True, binary=binary)
+            open_cluster(
+                folder,
+                replicas=failover,
+                proxied=True,
+                binary=binary,
+                node_timeout_ms=NODE_TIMEOUT_MS,
+            )
         )
         flags = ("--redis-url", cluster.url, "--wait-for-replicas", int(failover))
         services = [

@@ -12,7 +12,7 @@ from itertools import cycle
 from pathlib import Path
 
 from loadtest.faults.checker import Finding, Stored, check, read_back
-from loadtest.faults.injuries import INJURIES, Injury
+from loadtest.faults.injuries import INJURIES, Injury, split_network
 from loadtest.faults.ledger import Ledger
 from loadtest.faults.rig import Rig, open_rig
 from loadtest.faults.sabotage import without_deduplication
@@ -29,6 +29,7 @@ class Plan:
     rounds: int = 5
     """How often each fault comes."""
     agents: int = 48
+    largest_batch: int = 8
     seed: int = 0
     workers: int = 2
     failover: bool = False
@@ -38,7 +39,9 @@ class Plan:
     injuries: Sequence[Injury] = tuple(INJURIES)
 
     def stages(self, draw: random.Random) -> list[Injury]:
-        rounds = (draw.sample(self.injuries, len(self.injuries)) for _ in range(self.rounds))
+        """A split takes a replica: without one, nothing would happen on its other side."""
+        injuries = [*self.injuries, split_network] if self.failover else self.injuries
+        rounds = (draw.sample(injuries, len(injuries)) for _ in range(self.rounds))
         return [injury for shuffled in rounds for injury in shuffled]
 
 
@@ -65,7 +68,9 @@ def run(plan: Plan, folder: Path, say: Callable[[str], None] = lambda line: None
             for agent_id, settings in zip(agents, cycle(SETTINGS)):
                 client.configure_agent(agent_id, settings)
         dispatchers = [
-            Dispatcher(f"{plan.seed}-{number}", rig.urls, agents, ledger, ends_at)
+            Dispatcher(
+                f"{plan.seed}-{number}", rig.urls, agents, ledger, ends_at, plan.largest_batch
+            )
             for number in range(CLIENTS)
         ]
         pool = stack.enter_context(ThreadPoolExecutor(CLIENTS))

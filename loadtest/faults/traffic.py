@@ -29,8 +29,8 @@ SETTINGS: list[dict[str, Any]] = [
     *({"policy": policy} for policy in POLICIES),
     {"policy": {"name": "auto"}, "slots": 6},
 ]
-# Half of the requests carry one item, and the others are batches.
-REQUEST_SIZES = (1, 1, 3, 8)
+# Half of the requests carry one item, and the others are batches: of three, or the largest.
+SMALL_REQUESTS = (1, 1, 3)
 SET_SIZES = (2, 3, 5)
 SETS_PER_REQUEST = 0.25
 # Mostly the service counts free slots itself.
@@ -47,11 +47,18 @@ class Dispatcher:
     """
 
     def __init__(
-        self, name: str, urls: list[str], agents: list[str], ledger: Ledger, ends_at: float
+        self,
+        name: str,
+        urls: list[str],
+        agents: list[str],
+        ledger: Ledger,
+        ends_at: float,
+        largest_batch: int,
     ) -> None:
         self._random = random.Random(name)
         self._task_ids = (f"{name}-{number}" for number in itertools.count())
         self._agents = agents
+        self._sizes = (*SMALL_REQUESTS, largest_batch)
         self._ledger = ledger
         self._delivery = Delivery(urls, ledger, self._random, ends_at)
 
@@ -73,7 +80,7 @@ class Dispatcher:
         entries = self._propose(
             [
                 {"agent_id": self._random.choice(self._agents), **self._task(), **self._situation()}
-                for _ in range(self._random.choice(REQUEST_SIZES))
+                for _ in range(self._random.choice(self._sizes))
             ]
         )
         self._propose(

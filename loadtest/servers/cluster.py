@@ -18,7 +18,7 @@ NODE_TIMEOUT_MS = 1500
 
 
 class Member(Server):
-    """With a proxy, it announces the proxy's port, so that all its clients pass through that."""
+    """With proxies, it announces their ports, so that clients and members pass through them."""
 
     def __init__(self, folder: Path, node_timeout_ms: int, binary: Path | None) -> None:
         self.bus_port = quiet_port()
@@ -35,10 +35,10 @@ class Member(Server):
         )
         self.public_port = self.port
 
-    def announce(self, proxy: Proxy) -> None:
-        self.public_port = proxy.port
+    def announce(self, proxy: Proxy, bus_proxy: Proxy) -> None:
+        self.proxy, self.bus_proxy, self.public_port = proxy, bus_proxy, proxy.port
         self.configure(
-            f"cluster-announce-port {proxy.port}", f"cluster-announce-bus-port {self.bus_port}"
+            f"cluster-announce-port {proxy.port}", f"cluster-announce-bus-port {bus_proxy.port}"
         )
 
     def cluster(self, *words: object) -> Any:
@@ -96,6 +96,15 @@ class Cluster:
         with self.moving(slot, target):
             pass
 
+    @contextmanager
+    def split_off(self, master: Member) -> Iterator[None]:
+        """Within the block it hears no other member, nor they it. Clients still reach them all."""
+        with ExitStack() as cuts:
+            cuts.enter_context(master.proxy.cutting(b"REPLCONF"))
+            for member in self.members:
+                cuts.enter_context(member.bus_proxy.cutting(b"" if member is master else master.id))
+            yield
+
     def settle(self) -> None:
         """Until the running members agree, and every slot has a running master."""
 
@@ -123,17 +132,22 @@ class Cluster:
 
 @contextmanager
 def open_cluster(
-    folder: Path, *, replicas: bool = False, proxied: bool = False, binary: Path | None = None
+    folder: Path,
+    *,
+    replicas: bool = False,
+    proxied: bool = False,
+    binary: Path | None = None,
+    node_timeout_ms: int = NODE_TIMEOUT_MS,
 ) -> Iterator[Cluster]:
     # With no replica to take over, a short timeout could only make a busy machine look dead.
-    node_timeout_ms = NODE_TIMEOUT_MS if replicas else 10 * NODE_TIMEOUT_MS
+    node_timeout_ms *= 1 if replicas else 10
     members = [Member(folder, node_timeout_ms, binary) for _ in range(MASTERS * (1 + replicas))]
     with ExitStack() as stack:
         proxies = []
         for member in members:
             if proxied:
                 proxies.append(stack.enter_context(Proxy(member.port)))
-                member.announce(proxies[-1])
+                member.announce(proxies[-1], stack.enter_context(Proxy(member.bus_port)))
             stack.enter_context(member)
         _introduce(members)
         for master, replica in zip(members[:MASTERS], members[MASTERS:], strict=False):

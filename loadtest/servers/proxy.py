@@ -1,14 +1,17 @@
-"""A TCP proxy on loopback that can lose a reply."""
+"""A TCP proxy on loopback that can lose a reply, or let some connections fall silent."""
 
 import select
 import socket
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple, Self
 
 from loadtest.servers.ports import LOOPBACK, quiet_port
 
 CHUNK_BYTES = 1 << 16
+# Enough to hold the sender's id in a message of the cluster bus, or a replica's greeting.
+OPENING_BYTES = 80
 
 
 class Exchange(NamedTuple):
@@ -30,6 +33,17 @@ class Proxy:
         self._target_port = target_port
         self._to_lose: list[Exchange] = []
         self._lock = threading.Lock()
+        self._cut: tuple[bytes, threading.Event] | None = None
+
+    @contextmanager
+    def cutting(self, opening: bytes) -> Iterator[None]:
+        """Nothing passes, in either direction, on a connection whose first bytes hold these."""
+        self._cut = opening, (mended := threading.Event())
+        try:
+            yield
+        finally:
+            self._cut = None
+            mended.set()
 
     def lose_reply(self, exchange: Exchange) -> None:
         """The next time that the server has done this, hang up instead of passing on its reply."""
@@ -58,11 +72,15 @@ class Proxy:
         with suppress(OSError), client, socket.create_connection(target) as server:
             for end in (client, server):
                 end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            request = b""
+            request = opening = b""
             while True:
                 sender = select.select([client, server], [], [])[0][0]
                 if not (data := sender.recv(CHUNK_BYTES)):
                     return
+                if sender is client and len(opening) < OPENING_BYTES:
+                    opening = (opening + data)[:OPENING_BYTES]
+                if (cut := self._cut) and cut[0] in opening:
+                    cut[1].wait()
                 if sender is client:
                     request = request[-CHUNK_BYTES:] + data
                     server.sendall(data)
