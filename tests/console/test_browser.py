@@ -1,20 +1,20 @@
 """The console in headless Chromium, against a service that has a key."""
 
 import re
-from base64 import b64encode
-from urllib.parse import urlencode
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.monitoring.programs import program
-from worthit_client import Client
-from worthit_tools.launch import LocalService
+from tests.console.visiting import (
+    KEY,
+    MARKUP,
+    THIRTY_AN_HOUR,
+    listed,
+    open_agent,
+    region,
+    spill,
+    try_offer,
+)
 
-KEY = "a-key:with-a-colon-in-it"
-PATIENCE_MS = 60_000
-MARKUP = "<img src=x onerror=alert(1)><b>\"'&amp;</b>"
-THIRTY_AN_HOUR = {"policy": {"name": "fixed", "threshold_per_hour": 30}}
 BANDIT = {
     "name": "bandit",
     "horizon_s": 360_000,
@@ -26,82 +26,13 @@ BANDIT = {
 }
 
 
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    flags = ("--api-key", KEY, "--deadline-s", 30)
-    with LocalService(tmp_path_factory.mktemp("console"), *flags) as running:
-        yield running
-
-
-@pytest.fixture
-def client(service):
-    """Each test starts with no agents."""
-    with Client(service.url, key=KEY, deadline_s=60) as connection:
-        yield connection
-        for agent in list(connection.agents()):
-            connection.delete_agent(agent["agent_id"])
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = program("chromium")
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
-
-
-@pytest.fixture(scope="module")
-def signed_in(browser, service):
-    login = {"authorization": "Basic " + b64encode(f"anyone:{KEY}".encode()).decode()}
-    context = browser.new_context(base_url=service.url, extra_http_headers=login, locale="en-US")
-    context.set_default_timeout(PATIENCE_MS)
-    return context
-
-
-@pytest.fixture
-def page(signed_in):
-    """Fails its test on a script's error, a breach of the security policy or malformed SVG."""
-    faults = []
-
-    def note(message):
-        if message.type == "error" and not message.text.startswith("Failed to load resource"):
-            faults.append(message.text)
-
-    tab = signed_in.new_page()
-    tab.on("pageerror", lambda error: faults.append(error))
-    tab.on("console", note)
-    yield tab
-    tab.unroute_all(behavior="ignoreErrors")
-    tab.close()
-    assert faults == []
-
-
 def create(client, agent_ids):
     client.propose_batch({"agent_id": name, "duration_s": 900, "quote": 9} for name in agent_ids)
 
 
-def open_agent(page, agent_id):
-    page.goto(f"/#/?{urlencode({'agent': agent_id})}")
-
-
-def region(page, name):
-    return page.get_by_role("region", name=name)
-
-
-def listed(page):
-    return page.get_by_role("table", name="Agents").get_by_role("link")
-
-
-def try_offer(page, minutes, quote):
-    page.get_by_label("Minutes").fill(str(minutes))
-    page.get_by_label("Quoted pay").fill(str(quote))
-    page.keyboard.press("Enter")
-    return region(page, "Try an offer").get_by_role("status")
-
-
-def test_an_empty_console_shows_an_offer_to_send_and_then_its_agent(page, service, client):
+def test_an_empty_console_shows_an_offer_to_send_and_then_its_agent(page, guarded, client):
     page.goto("/")
-    expect(page.locator("pre")).to_contain_text(f"curl {service.url}/propose")
+    expect(page.locator("pre")).to_contain_text(f"curl {guarded.url}/propose")
     offer = re.search(r"-d '(.*)'", page.locator("pre").inner_text())[1]
 
     page.request.post("/propose", data=offer, headers={"content-type": "application/json"})
@@ -195,7 +126,7 @@ def test_accepted_offers_are_drawn_above_the_threshold_and_rejected_ones_below(p
         boxes = [mark.bounding_box() for mark in card.locator(f".plot .{kind}").all()]
         return [box["y"] + box["height"] / 2 for box in boxes]
 
-    [first, third], [threshold], [second] = map(depths, ("accepted", "threshold", "rejected"))
+    [first, third], [threshold], [second] = map(depths, ("untaken", "threshold", "rejected"))
     assert first < third < threshold < second
 
     for _ in range(2):
@@ -258,24 +189,23 @@ def test_nothing_spills_sideways_on_a_phone_even_with_the_longest_id(page, clien
     answer = client.propose(name, duration_s=900, quote=9, group=name)
     client.complete(name, answer.task_id, reward=1e12)
     page.set_viewport_size({"width": 340, "height": 700})
-    spill = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
     page.goto("/")
     expect(listed(page)).to_have_count(1)
-    assert page.evaluate(spill) == 0
+    assert spill(page) == 0
     listed(page).click()
     expect(page.locator(".plot svg")).to_have_count(3)
-    assert page.evaluate(spill) == 0
+    assert spill(page) == 0
 
 
-def test_it_works_under_a_proxys_prefix_and_asks_for_nothing_outside_it(page, service, client):
+def test_it_works_under_a_proxys_prefix_and_asks_for_nothing_outside_it(page, guarded, client):
     create(client, ["a/b"])
-    prefix, strays = f"{service.url}/tools/worthit/", []
+    prefix, strays = f"{guarded.url}/tools/worthit/", []
 
     def proxy(route):
         url = route.request.url
         if url.startswith(prefix):
-            route.fulfill(response=route.fetch(url=f"{service.url}/{url.removeprefix(prefix)}"))
+            route.fulfill(response=route.fetch(url=f"{guarded.url}/{url.removeprefix(prefix)}"))
         else:
             strays.append(url)
             route.abort()
@@ -289,13 +219,13 @@ def test_it_works_under_a_proxys_prefix_and_asks_for_nothing_outside_it(page, se
 
 
 def test_a_browser_is_asked_for_the_key_and_only_the_operators_signs_it_in(
-    browser, service, client
+    browser, guarded, client
 ):
     create(client, ["driver"])
     for password, status in (("wrong", 401), (client.issue_token("driver"), 403), (KEY, 200)):
         with browser.new_context(http_credentials={"username": "", "password": password}) as other:
-            assert other.new_page().goto(service.url).status == status
+            assert other.new_page().goto(guarded.url).status == status
 
     with browser.new_page() as page:
-        page.goto(service.url.replace("//", f"//anyone:{KEY.replace(':', '%3A')}@"))
+        page.goto(guarded.url.replace("//", f"//anyone:{KEY.replace(':', '%3A')}@"))
         expect(listed(page)).to_have_text(["driver"])

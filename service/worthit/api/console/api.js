@@ -4,7 +4,8 @@
 export const BASE = new URL(".", location.origin + location.pathname);
 
 const PATIENCE_MS = 20_000;
-export const HISTORY_SHOWN = 1000;
+const HISTORY_SHOWN = 1000;
+export const WARNED_SHOWN = 200;
 
 export class Problem extends Error {
   constructor(message, status) {
@@ -17,8 +18,21 @@ export function listAgents(search, cursor, limit, signal) {
   return call(`agents?${new URLSearchParams({ search, cursor, limit })}`, { signal });
 }
 
+export function listWarned(signal) {
+  return call(`warnings?limit=${WARNED_SHOWN}`, { signal });
+}
+
 export function getAgent(id, signal) {
-  return call(agentPath(id), { signal });
+  return call(pathOf("agents", id), { signal });
+}
+
+export function getGroup(id, signal) {
+  return call(pathOf("groups", id), { signal });
+}
+
+/** `kind` is "agents" or "groups". */
+export function getOutlook(kind, id, signal) {
+  return call(`${pathOf(kind, id)}/outlook`, { signal });
 }
 
 /** The latest offers, oldest first. */
@@ -27,20 +41,24 @@ export async function getHistory(id, signal) {
   let cursor = "";
   while (cursor !== null && offers.length < HISTORY_SHOWN) {
     const query = new URLSearchParams({ cursor, limit: HISTORY_SHOWN });
-    const page = await call(`${agentPath(id)}/history?${query}`, { signal });
+    const page = await call(`${pathOf("agents", id)}/history?${query}`, { signal });
     offers.push(...page.items);
     cursor = page.next_cursor;
   }
   return offers.slice(0, HISTORY_SHOWN).reverse();
 }
 
-export function tryOffer(id, offer, signal) {
-  return call("propose", {
-    method: "POST",
-    headers: { "content-type": "application/json" },
-    body: JSON.stringify({ ...offer, agent_id: id, dry_run: true }),
-    signal,
-  });
+/** The answers to a dry run of offers that come together, in their order. */
+export async function tryOffers(id, offers, situation, signal) {
+  const post = (path, fields) =>
+    call(path, {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify({ ...fields, ...situation, agent_id: id, dry_run: true }),
+      signal,
+    });
+  if (offers.length === 1) return [await post("propose", offers[0])];
+  return (await post("choose", { offers })).answers;
 }
 
 /** Browsers resolve these two as folders, even when they are percent-encoded. */
@@ -48,8 +66,8 @@ export function isAddressable(id) {
   return id !== "." && id !== "..";
 }
 
-function agentPath(id) {
-  return `agents/${encodeURIComponent(id)}`;
+function pathOf(kind, id) {
+  return `${kind}/${encodeURIComponent(id)}`;
 }
 
 async function call(path, { signal, ...request }) {

@@ -18,6 +18,8 @@ export function foreign(text) {
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") element.addEventListener(name.slice("on".length), value);
+    // The security policy forbids a style attribute, but not setting its properties.
+    else if (name === "style") Object.assign(element.style, value);
     else if (isGiven(value)) element.setAttribute(name, value === true ? "" : value);
   }
   element.append(...children.flat().filter(isGiven));

@@ -1,30 +1,32 @@
-// An agent's headline numbers.
+// The headline numbers of an agent and of a group.
 
 import { html } from "./dom.js";
 import * as format from "./format.js";
 
-export function figures(agent) {
-  return html(
-    "dl",
-    { class: "card figures" },
-    figure("Threshold per hour", format.money(agent.threshold_per_hour), driftWords(agent)),
-    figure(
-      "Offers",
-      format.count(agent.offers_seen),
-      agent.offers_seen ? `${format.share(agent.accepted / agent.offers_seen)} accepted` : "",
-    ),
-    figure("Offers per idle hour", format.rough(agent.offers_per_hour), rateSource(agent)),
-    figure(
-      "Pay per busy hour",
-      format.money((3600 * agent.total_reward) / agent.busy_s),
-      `${format.money(agent.total_reward)} in all`,
-    ),
-    figure(
-      "Completed",
-      format.count(agent.completed),
-      `${format.count(agent.open_tasks)} open, ${format.count(agent.missing)} missing`,
-    ),
+export function agentFigures(agent) {
+  const { offers_seen: offers, accepted, completed, cancelled, settings } = agent;
+  const eachSlot = settings.slots > 1 ? " and slot" : "";
+  return figures(
+    figure(`Threshold per hour${eachSlot}`, format.money(agent.threshold_per_hour), driftWords(agent)),
+    figure("Earned per hour", format.money(agent.earned_per_hour), earningsWords(agent)),
+    figure("Offers", format.count(offers), rateWords(agent)),
+    figure("Advised", format.count(accepted), offers ? `${format.share(accepted / offers)} of offers` : ""),
+    figure("Taken", format.count(completed + cancelled), othersWords(agent)),
   );
+}
+
+export function groupFigures(outlook) {
+  return figures(
+    figure("Threshold per hour", format.money(outlook.threshold_per_hour), "over all hours and places"),
+    figure("Offers per idle hour", format.rough(outlook.offers_per_hour), "for one member"),
+    figure("Members", format.count(outlook.members), "whose offers were read"),
+    figure("Offers", format.count(outlook.offers), `up to ${format.moment(outlook.latest_offer_at)}`),
+    figure("Places", format.count(outlook.places.length), "seen by several members"),
+  );
+}
+
+function figures(...each) {
+  return html("dl", { class: "card figures" }, each);
 }
 
 function figure(name, value, remark) {
@@ -32,12 +34,23 @@ function figure(name, value, remark) {
   return html("div", {}, html("dt", {}, name), details);
 }
 
-function rateSource({ settings, offers_per_hour: rate }) {
-  if (rate === null) return "not known yet";
-  return settings.offers_per_hour === null ? "learned" : "from its settings";
+function earningsWords({ earned_per_hour: earned, total_reward: total, settings: { slots } }) {
+  const each = slots > 1 && earned !== null ? `${format.money(earned / slots)} a slot` : "on duty";
+  return `${each}, after costs; ${format.money(total)} paid in all`;
+}
+
+function rateWords({ settings, offers_per_hour: rate }) {
+  if (rate === null) return "their rate is not known yet";
+  const hour = settings.slots > 1 ? "an hour" : "per idle hour";
+  return `${format.rough(rate)} ${hour}, ${settings.offers_per_hour === null ? "learned" : "as set"}`;
+}
+
+function othersWords({ skipped, open_tasks: open, missing, voided }) {
+  const counts = Object.entries({ skipped, open, missing, void: voided }).filter(([, count]) => count);
+  return counts.map(([name, count]) => `${format.count(count)} ${name}`).join(", ") || "as reported";
 }
 
 function driftWords({ drift_ratio: ratio }) {
   if (ratio === null) return "the least a task must pay, after costs";
-  return `${format.change(ratio - 1)} against its longer-run level`;
+  return `${format.change(ratio - 1)} against its usual level`;
 }

@@ -1,10 +1,11 @@
 // The list of agents, with its search and its pages.
 
+import { fleetLink } from "./addresses.js";
 import { foreign, html } from "./dom.js";
 import * as format from "./format.js";
 import { Listing } from "./listing.js";
-import { drift, notice, problemNotice, quiet, table } from "./parts.js";
-import { agentLink, fleetLink } from "./places.js";
+import { agentAnchor, drift, groupAnchor, notice, problemNotice, quiet, table } from "./parts.js";
+import { warningChips } from "./warnings.js";
 import { welcome } from "./welcome.js";
 
 const TYPING_PAUSE_MS = 200;
@@ -12,8 +13,8 @@ const LOOK_AGAIN_MS = 2000;
 const LONGEST_ID = 200;
 
 const COLUMNS = [
-  { title: "Agent", cell: (a) => html("a", { href: agentLink(a.agent_id) }, foreign(a.agent_id)) },
-  { title: "Group", cell: (a) => foreign(a.group ?? "–"), kind: "wide-only" },
+  { title: "Agent", cell: (a) => [agentAnchor(a.agent_id), warningChips(a.warnings ?? [])] },
+  { title: "Group", cell: (a) => groupAnchor(a.group ?? null), kind: "wide-only" },
   { title: "Policy", cell: (a) => a.policy ?? "–", kind: "wide-only" },
   {
     title: "Threshold per hour",
@@ -22,7 +23,12 @@ const COLUMNS = [
   },
   { title: "Drift", cell: (a) => drift(a.drift_ratio ?? null), kind: "number wide-only" },
   { title: "Offers", cell: (a) => format.count(a.offers_seen), kind: "number" },
-  { title: "Accepted", cell: (a) => format.share(a.accepted / a.offers_seen), kind: "number" },
+  { title: "Advised", cell: (a) => format.share(a.accepted / a.offers_seen), kind: "number" },
+  {
+    title: "Completed",
+    cell: (a) => format.share(a.completed / a.offers_seen),
+    kind: "number wide-only",
+  },
   { title: "Total pay", cell: (a) => format.money(a.total_reward), kind: "number wide-only" },
   {
     title: "Last change",
@@ -31,15 +37,15 @@ const COLUMNS = [
   },
 ];
 
-export function showFleet(main, place, leaving) {
-  let listing = new Listing(place.search);
+export function showFleet(main, address, leaving) {
+  let listing = new Listing(address.search);
   let loading = new AbortController();
   let timer;
 
   const results = html("div", {}, quiet("Loading…"));
   const search = html("input", {
     type: "search",
-    value: place.search,
+    value: address.search,
     maxlength: LONGEST_ID,
     placeholder: "Search by id",
     "aria-label": "Search agents by id",
@@ -49,7 +55,7 @@ export function showFleet(main, place, leaving) {
   const title = html("h1", { tabindex: -1 }, "Agents");
   main.replaceChildren(html("div", { class: "heading" }, title, search), results);
   leaving.addEventListener("abort", stop);
-  load(place.page);
+  load(address.page);
 
   function stop() {
     clearTimeout(timer);

@@ -25,6 +25,35 @@ export function money(value) {
   return value && Math.abs(value) < 0.1 ? rough(value) : cents(value);
 }
 
+export function gain(value) {
+  return value > 0 ? `+${money(value)}` : money(value || 0).replace("-", "−");
+}
+
+/** A label as it is, or the coordinates of a cell's centre. */
+export function place(where) {
+  return typeof where === "string" ? where : `${where.lat.toFixed(3)}, ${where.lon.toFixed(3)}`;
+}
+
+/** `signs` names the positive side and the negative one, as in "NS". */
+export function degrees(value, signs) {
+  return `${Number(Math.abs(value).toFixed(4))}°${signs[Number(value < 0)]}`;
+}
+
+/** An hour of the day, and of the week if `weekday` is given. Monday is 0. */
+export function hour(number, weekday = null) {
+  const parts = { hour: "numeric", weekday: weekday === null ? undefined : "short", timeZone: "UTC" };
+  return inFirstWeek(weekday ?? 0, number).toLocaleString(undefined, parts);
+}
+
+export function weekday(number) {
+  return inFirstWeek(number, 0).toLocaleString(undefined, { weekday: "short", timeZone: "UTC" });
+}
+
+/** The year 2024 began on a Monday. */
+function inFirstWeek(day, hours) {
+  return new Date(Date.UTC(2024, 0, 1 + day, hours));
+}
+
 export function durationUnit(seconds) {
   return DURATION_UNITS.find((unit) => seconds >= unit.from);
 }

@@ -1,8 +1,10 @@
 // Shows the page that the address names.
 
+import { currentAddress } from "./addresses.js";
 import { showAgent } from "./agent.js";
 import { showFleet } from "./fleet.js";
-import { currentPlace } from "./places.js";
+import { showGroup } from "./group.js";
+import { showWarned } from "./warned.js";
 
 const main = document.querySelector("main");
 let visit = new AbortController();
@@ -11,10 +13,12 @@ function show() {
   // A slow answer for the page that was left must not draw over this one.
   visit.abort();
   visit = new AbortController();
-  const place = currentPlace();
-  document.title = `${place.agentId ?? "Agents"} · worthit`;
-  if (place.agentId === null) showFleet(main, place, visit.signal);
-  else showAgent(main, place.agentId, visit.signal);
+  const address = currentAddress();
+  if (address.agentId !== null) showAgent(main, address.agentId, visit.signal);
+  else if (address.groupId !== null) showGroup(main, address.groupId, visit.signal);
+  else if (address.warnings) showWarned(main, visit.signal);
+  else showFleet(main, address, visit.signal);
+  document.title = `${main.querySelector("h1").textContent} · worthit`;
 }
 
 addEventListener("hashchange", () => {

@@ -14,6 +14,10 @@ export function dot(kind, [x, y], radius = 3) {
   return svg("circle", { class: `mark ${kind}`, cx: x, cy: y, r: radius });
 }
 
+export function square(kind, [x, y]) {
+  return svg("rect", { class: `mark ${kind}`, x: x - 3, y: y - 3, width: 6, height: 6 });
+}
+
 export function cross(kind, [x, y]) {
   return svg("path", { class: `mark ${kind}`, d: `M${x - 2.5} ${y - 2.5} l5 5 m0 -5 l-5 5` });
 }
@@ -23,6 +27,7 @@ export const SAMPLES = {
   line: (kind) => line(kind, [[1, 7], [13, 7]]),
   area: (kind) => area(kind, [[0, 2], [14, 2]], [[0, 12], [14, 12]]),
   dot: (kind) => dot(kind, [7, 7], 3.5),
+  square: (kind) => square(kind, [7, 7]),
   cross: (kind) => cross(kind, [7, 7]),
 };
 

@@ -1,31 +1,34 @@
-// Accepted and rejected offers, each against the threshold that it met.
+// Offers against the threshold that each met, marked by what was advised and what was done.
 
 import { chart, nothingToDraw } from "./chart.js";
+import { deedOf, DEEDS } from "./deeds.js";
 import * as format from "./format.js";
-import { cross, dot, line } from "./marks.js";
+import { cross, dot, line, square } from "./marks.js";
 import { card } from "./parts.js";
 import { reasonOf } from "./reasons.js";
 import { amountAxis, serialAxis, withoutWild } from "./scales.js";
 
 const OFFERS_DRAWN = 200;
+const SHAPES = { dot, cross, square };
 
-export function offersCard(offers) {
+export function offersCard(agent, history) {
+  const offers = numbered(history.slice(-OFFERS_DRAWN), agent.offers_seen);
   return card(
     "Offers against the threshold",
     "Expected pay per hour, after costs.",
-    offers.length ? offersChart(sinceReset(offers)) : nothingToDraw("No recent offers."),
+    offers.length ? offersChart(offers) : nothingToDraw("No recent offers."),
   );
 }
 
-/** A reset numbers the offers from 1 again, while the history keeps the earlier ones. */
-function sinceReset(offers) {
-  const first = offers.findLastIndex((offer) => offer.offers_seen === 1);
-  return offers.slice(Math.max(first, 0)).slice(-OFFERS_DRAWN);
+/** Counted back from the latest. The history also keeps offers from before a reset, which go. */
+function numbered(offers, latest) {
+  const first = latest - offers.length + 1;
+  return offers.map((offer, i) => ({ ...offer, number: first + i })).filter(({ number }) => number > 0);
 }
 
 /**
- * `break_even` holds the threshold, the costs and any expected overrun. Measuring from it puts an
- * offer above the line exactly when its pay clears the bar.
+ * `break_even` holds the threshold, the costs, any expected overrun and the worth of the destination.
+ * Measuring from it puts an offer above the line exactly when its pay clears the bar.
  */
 function payPerHour(offer) {
   const surplus = (offer.expected_reward ?? offer.quote ?? NaN) - offer.break_even;
@@ -45,20 +48,19 @@ function offersChart(offers) {
   ];
   return chart({
     label: "Expected pay per hour of each offer",
-    x: serialAxis(offers[0].offers_seen, offers.at(-1).offers_seen),
+    x: serialAxis(offers[0].number, offers.at(-1).number),
     y,
     stops,
     legend: [
-      ["dot", "accepted", "Accepted"],
-      ["cross", "rejected", "Rejected"],
+      ...Object.entries(DEEDS)
+        .filter(([deed]) => stops.some((stop) => stop.deed === deed))
+        .map(([deed, { shape, name }]) => [shape, deed, name]),
       ["line", "threshold", "Threshold"],
     ],
     caption: `${remarks.filter(Boolean).join("; ")}.`,
     draw: (at) => [
-      ...stops.map((stop) =>
-        stop.accepted ? dot("accepted", at(stop.x, stop.y)) : cross("rejected", at(stop.x, stop.y)),
-      ),
-      line("threshold", offers.map((offer) => at(offer.offers_seen, offer.threshold_per_hour))),
+      ...stops.map((stop) => SHAPES[DEEDS[stop.deed].shape](stop.deed, at(stop.x, stop.y))),
+      line("threshold", offers.map((offer) => at(offer.number, offer.threshold_per_hour))),
     ],
   });
 }
@@ -66,10 +68,7 @@ function offersChart(offers) {
 function stopOf(offer) {
   const y = payPerHour(offer);
   const task = `${format.duration(offer.duration_s)} at ${format.money(y)} per hour`;
-  return {
-    x: offer.offers_seen,
-    y,
-    accepted: offer.decision === "accept",
-    text: `Offer ${offer.offers_seen}, ${task}: ${offer.decision}ed, ${reasonOf(offer).short}`,
-  };
+  const deed = deedOf(offer);
+  const fate = `${DEEDS[deed].name.toLowerCase()}, ${reasonOf(offer).short}`;
+  return { x: offer.number, y, deed, text: `Offer ${offer.number}, ${task}: ${fate}` };
 }

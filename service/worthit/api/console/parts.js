@@ -1,6 +1,7 @@
-// Pieces that both pages use.
+// Pieces that several pages use.
 
-import { html } from "./dom.js";
+import { agentLink, fleetLink, groupLink } from "./addresses.js";
+import { foreign, html } from "./dom.js";
 import * as format from "./format.js";
 
 // The same bounds as the drift alert's.
@@ -20,8 +21,30 @@ export function chip(kind, ...content) {
   return html("span", { class: `chip ${kind}` }, ...content);
 }
 
+export function agentAnchor(id) {
+  return html("a", { href: agentLink(id) }, foreign(id));
+}
+
+export function groupAnchor(id) {
+  return id === null ? "–" : html("a", { class: "group", href: groupLink(id) }, foreign(id));
+}
+
 export function notice(title, ...content) {
   return html("section", { class: "card notice" }, html("h2", {}, title), ...content);
+}
+
+export function unaddressable(kind, id) {
+  return notice(
+    `A browser cannot open this ${kind}`,
+    html(
+      "p",
+      {},
+      `Browsers read “${id}” in an address as a folder, however it is encoded. `,
+      `The ${kind} itself works as usual, and the Python client can read it:`,
+    ),
+    html("pre", {}, `client.get_${kind}("${id}")`),
+    html("a", { href: fleetLink() }, "All agents"),
+  );
 }
 
 export function problemNotice(problem, retry) {

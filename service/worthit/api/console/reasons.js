@@ -7,6 +7,10 @@ const REASONS = {
   ruled_out: { short: "ruled out", long: "Tasks of this length have proved to pay too little." },
   accept_all: { short: "takes all", long: "This agent's policy takes every task." },
   min_accept_rate: { short: "keeps the rate up", long: "It keeps the acceptance rate above its floor." },
+  limit: { short: "past a limit", long: "One of the agent's limits rules it out." },
+  past_shift_end: { short: "ends too late", long: "It would run past the end of the shift." },
+  no_free_slot: { short: "no free slot", long: "Every slot is in use." },
+  better_offer: { short: "a better one came", long: "Another offer of the set gains more." },
 };
 
 export function reasonOf({ reason }) {

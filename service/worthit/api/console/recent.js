@@ -8,11 +8,19 @@ import { reasonOf } from "./reasons.js";
 
 const OFFERS_LISTED = 15;
 
+// A column with `needs` is shown only if some offer has one of those fields.
 const COLUMNS = [
   { title: "When", cell: (o) => format.moment(o.at), kind: "moment" },
   { title: "Advice", cell: (o) => chip(o.decision, o.decision) },
   { title: "Why", cell: (o) => reasonOf(o).short, kind: "wide-only" },
-  { title: "Features", cell: featuresOf, kind: "wide-only" },
+  { title: "From, to", cell: routeOf, kind: "wide-only", needs: ["place", "destination"] },
+  { title: "Features", cell: featuresOf, kind: "wide-only", needs: ["features"] },
+  {
+    title: "Free slots",
+    cell: (o) => format.count(o.free_slots),
+    kind: "number wide-only",
+    needs: ["free_slots"],
+  },
   { title: "Time", cell: (o) => format.duration(o.duration_s), kind: "number" },
   { title: "Quote", cell: (o) => format.money(o.quote), kind: "number" },
   { title: "Expected", cell: (o) => format.money(o.expected_reward), kind: "number wide-only" },
@@ -22,13 +30,18 @@ const COLUMNS = [
 
 export function recentCard(offers) {
   const latest = offers.slice(-OFFERS_LISTED).reverse();
-  const hasFeatures = latest.some((offer) => offer.features);
-  const columns = COLUMNS.filter((column) => hasFeatures || column.cell !== featuresOf);
+  const isGiven = (field) => latest.some((offer) => (offer[field] ?? null) !== null);
+  const columns = COLUMNS.filter(({ needs }) => needs?.some(isGiven) ?? true);
   return card(
     "Latest offers",
     "Newest first.",
     latest.length ? table("Latest offers", columns, latest) : nothingToDraw("No recent offers."),
   );
+}
+
+function routeOf({ place, destination }) {
+  const [from, to] = [place, destination].map((where) => foreign(where ? format.place(where) : "?"));
+  return [from, " → ", to];
 }
 
 function featuresOf({ features }) {

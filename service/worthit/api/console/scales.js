@@ -34,6 +34,15 @@ export function durationAxis(longestSeconds) {
   return { low: 0, high, ticks };
 }
 
+/** The hours of a day, or of a week. */
+export function hourAxis(hours) {
+  const ticks = (room) => {
+    if (hours > 24) return multiples(0, 6, 1).map((day) => [24 * day + 12, format.weekday(day)]);
+    return multiples(0, 23, room < 6 ? 6 : 3).map((hour) => [hour, format.hour(hour)]);
+  };
+  return { low: 0, high: hours, ticks };
+}
+
 export function timeAxis(firstMs, lastMs) {
   const margin = lastMs - firstMs < 2000 ? 1000 : 0;
   const [low, high] = [firstMs - margin, lastMs + margin];
@@ -49,12 +58,12 @@ export function withoutWild(values) {
   return sorted.filter((value) => low - slack <= value && value <= high + slack);
 }
 
-function roundStep(least) {
+export function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));
   return [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
 }
 
-function multiples(low, high, step) {
+export function multiples(low, high, step) {
   const first = Math.ceil(low / step - 1e-9);
   const length = Math.floor(high / step + 1e-9) - first + 1;
   return Array.from({ length }, (_, index) => (first + index) * step);

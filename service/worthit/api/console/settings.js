@@ -1,0 +1,39 @@
+// An agent's or a group's settings, as chips. Those left at their defaults are not shown.
+
+import { foreign } from "./dom.js";
+import * as format from "./format.js";
+import { chip } from "./parts.js";
+
+const AVOIDED_SHOWN = 3;
+const LIMITS = {
+  min_reward: (least) => `pay at least ${format.money(least)}`,
+  min_reward_per_distance: (least) => `at least ${format.money(least)} per distance`,
+  max_duration_s: (most) => `at most ${format.duration(most)}`,
+  max_distance: (most) => `distance at most ${format.rough(most)}`,
+};
+
+export function settingChips(settings) {
+  const { policy, slots, timezone, cost_per_distance: cost, min_accept_rate: floor } = settings;
+  return [
+    chip("", `policy ${policy.name}`),
+    slots > 1 && chip("", format.counted(slots, "slot")),
+    cost > 0 && chip("", `costs ${format.money(cost)} per distance`),
+    floor > 0 && chip("", `takes at least ${format.share(floor)}`),
+    timezone !== "UTC" && chip("", timezone),
+    ...limitChips(settings.limits ?? {}),
+  ];
+}
+
+function limitChips(limits) {
+  const set = Object.keys(LIMITS).filter((name) => Number.isFinite(limits[name]));
+  const avoided = Object.entries(limits.avoid ?? {}).filter(([, labels]) => labels.length);
+  return [
+    ...set.map((name) => chip("limit", `limit: ${LIMITS[name](limits[name])}`)),
+    ...avoided.map(([name, labels]) => chip("limit", "avoids ", foreign(name), ": ", ...some(labels))),
+  ];
+}
+
+function some(labels) {
+  const rest = labels.length - AVOIDED_SHOWN;
+  return [foreign(labels.slice(0, AVOIDED_SHOWN).join(", ")), rest > 0 && ` and ${rest} more`];
+}

@@ -1,0 +1,63 @@
+"""Headless Chromium, and a service that has a key."""
+
+from base64 import b64encode
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.console.visiting import KEY
+from tests.monitoring.programs import program
+from worthit_client import Client
+from worthit_tools.launch import LocalService
+
+PATIENCE_MS = 60_000
+
+
+@pytest.fixture(scope="session")
+def guarded(tmp_path_factory):
+    flags = ("--api-key", KEY, "--deadline-s", 30)
+    with LocalService(tmp_path_factory.mktemp("console"), *flags) as running:
+        yield running
+
+
+@pytest.fixture
+def client(guarded):
+    """Each test starts with no agents."""
+    with Client(guarded.url, key=KEY, deadline_s=60) as connection:
+        yield connection
+        for agent in list(connection.agents()):
+            connection.delete_agent(agent["agent_id"])
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = program("chromium")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+
+
+@pytest.fixture(scope="module")
+def signed_in(browser, guarded):
+    login = {"authorization": "Basic " + b64encode(f"anyone:{KEY}".encode()).decode()}
+    context = browser.new_context(base_url=guarded.url, extra_http_headers=login, locale="en-US")
+    context.set_default_timeout(PATIENCE_MS)
+    return context
+
+
+@pytest.fixture
+def page(signed_in):
+    """Fails its test on a script's error, a breach of the security policy or malformed SVG."""
+    faults = []
+
+    def note(message):
+        if message.type == "error" and not message.text.startswith("Failed to load resource"):
+            faults.append(message.text)
+
+    tab = signed_in.new_page()
+    tab.on("pageerror", lambda error: faults.append(error))
+    tab.on("console", note)
+    yield tab
+    tab.unroute_all(behavior="ignoreErrors")
+    tab.close()
+    assert faults == []
