@@ -92,15 +92,17 @@ class Units(Struct, array_like=True, gc=False):
         self.unsampled = 0 if is_suspect or duration.samples < FIRST_SAMPLES else SAMPLE_EVERY
         return is_suspect
 
-    def completed(self, task: Task, report: Report) -> bool:
+    def completed(self, task: Task, report: Report, clock_offset_s: float) -> bool:
         """Returns whether `look_wrong` may have changed."""
         offer, took_s, paid = task.offer, report.duration_s, report.reward
         if offer.quote is None:
             self.reward.observe(paid, sample=self.unsampled <= 1)
-        if took_s is None and report.at is not None:
-            took_s = report.at - task.at
-        if (offer.quote and _mismatch(offer.quote, paid)) or (
-            took_s and _mismatch(offer.duration_s, took_s)
+        # The clock cannot be in another unit, so it also shows two durations that are wrong alike.
+        elapsed_s = None if report.at is None else report.at - clock_offset_s - task.at
+        if (
+            (offer.quote and _mismatch(offer.quote, paid))
+            or (took_s and _mismatch(offer.duration_s, took_s))
+            or (elapsed_s and _mismatch(offer.duration_s, elapsed_s))
         ):
             self.mismatches = min(_struck(self.mismatches), STRIKES_ONCE_WARNED)
         elif self.mismatches:

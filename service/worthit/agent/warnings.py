@@ -8,7 +8,7 @@ from worthit.agent.account.earnings import Earnings
 
 OFFERS_BETWEEN_CHECKS = 7
 CHECKS_IN_A_WINDOW = 3
-FEWEST_MISSING = 5
+FEWEST_MISSING = 4
 FEWEST_PAID_TASKS = 5
 LOW_SHARE = 0.5
 VERY_LOW_SHARE = 0.25
@@ -59,7 +59,10 @@ class Checkup(Struct, array_like=True):
         earlier = self.earlier = self.earlier[-CHECKS_IN_A_WINDOW:] or [Totals()]
         then, last = earlier[0], earlier[-1]
         earlier.append(now)
-        self.long_run_pay = LONG_RUN_KEPT * self.long_run_pay + now.pay - last.pay
+        # A task without a report is taken to have paid its way.
+        task_pay = threshold_per_s * usual_task_s
+        unreported_pay = (overdue - last.overdue) * task_pay
+        self.long_run_pay = LONG_RUN_KEPT * self.long_run_pay + now.pay - last.pay + unreported_pay
         self.long_run_duty_s = LONG_RUN_KEPT * self.long_run_duty_s + now.duty_s - last.duty_s
 
         missing, reports = overdue - then.overdue, now.reports - then.reports
@@ -74,6 +77,6 @@ class Checkup(Struct, array_like=True):
         paid_tasks = reports - (now.skipped - then.skipped)
         lately = pay < VERY_LOW_SHARE * expected and paid_tasks >= FEWEST_PAID_TASKS
         expected = threshold_per_s * self.long_run_duty_s
-        least_deficit = LEAST_DEFICIT_IN_TASKS * threshold_per_s * usual_task_s
+        least_deficit = LEAST_DEFICIT_IN_TASKS * task_pay
         for_long = self.long_run_pay < min(LOW_SHARE * expected, expected - least_deficit)
         self.earns_little = len(earlier) > CHECKS_IN_A_WINDOW and (lately or for_long)

@@ -12,6 +12,8 @@ from msgspec import Struct
 RECENT_REPORTS = 12
 REPORTS_TO_FIND_IT_AHEAD = 4
 REPORTS_TO_FIND_IT_BEHIND = 8
+UNLIKELY_GAP_IN_WAITS = 24
+"""The shortest of n random waits is about 1/n of the usual one, and hardly ever 24/n."""
 SMALLEST_OFFSET_IN_TASKS = 0.1
 FAULT = 4
 """What a time that cannot be true adds to `faults`. Each sound report takes 1 off."""
@@ -73,9 +75,15 @@ class Clock(Struct, array_like=True):
         if abs(offset_s) < SMALLEST_OFFSET_IN_TASKS * length_s or unexplained_s >= abs(late_s):
             return 0.0
         if most_s > 0:
-            is_clear = most_s > (usual_wait_s if reports >= REPORTS_TO_FIND_IT_AHEAD else length_s)
-            is_clear = is_clear or most_s > length_s
+            is_clear = most_s > length_s or (
+                reports >= REPORTS_TO_FIND_IT_AHEAD and most_s > usual_wait_s
+            )
         else:
-            explains_it = unexplained_s < -late_s / 4 and -most_s > 2 * usual_wait_s
-            is_clear = self.faults > 0 or (explains_it and reports >= REPORTS_TO_FIND_IT_BEHIND)
+            # Tasks that end early leave short waits now and then. A slow clock never does.
+            is_clear = self.faults > 0 or (
+                reports >= REPORTS_TO_FIND_IT_BEHIND
+                and unexplained_s < -late_s / 4
+                and -overshoots_s[-1] * reports > UNLIKELY_GAP_IN_WAITS * usual_wait_s
+                and sum(lateness_s >= 0 for lateness_s in self.lateness_s) <= 1
+            )
         return offset_s if is_clear else 0.0

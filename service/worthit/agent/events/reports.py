@@ -23,7 +23,7 @@ def reported(life: Life, task: Task, report: Report, slots: int) -> None:
     life.earnings.count(task, report, +1, slots)
     if not is_news:
         return
-    if ending == "completed" and life.units.completed(task, report):
+    if ending == "completed" and life.units.completed(task, report, life.clock.offset_s):
         life.renew_warnings()
     serial = task.stands_for
     _follow_advice(life, task, serial, ending == "completed", span)
