@@ -1,5 +1,6 @@
 """What the table makes of places: labels, cells, and ones that are absent or unseen."""
 
+import numpy as np
 import pytest
 from h3.api import basic_int as h3
 from msgspec.structs import replace
@@ -7,6 +8,8 @@ from msgspec.structs import replace
 from tests.learners.auto.outlook.town import Town, alone, price, together
 from worthit.learners.auto.opportunity.outlook import History
 from worthit.learners.auto.opportunity.outlook.constants import CONSTANTS
+from worthit.learners.auto.opportunity.outlook.market import Market, Samples
+from worthit.learners.auto.opportunity.outlook.values import solve_steady
 
 
 def cell(north_km, east_km=0.0):
@@ -110,3 +113,14 @@ def test_a_group_shows_a_place_only_once_three_members_have_been_there():
 
     assert shown(2) == {"hub", "edge"}
     assert shown(3) == {"hub", "edge", "lane"}
+
+
+def test_the_long_run_is_solved_where_it_pays_never_to_leave_a_place():
+    chance, time_s = np.array([0.5, 0.45, 0.05]), np.full((2, 3), 600.0)
+    pay, to = np.array([[5.0, 5, 5], [4, 12, 4]]), np.array([[0, 0, 1], [0, 1, 0]])
+    market = Market(
+        np.full((1, 2), 1 / 600), np.ones(1), np.eye(2), Samples(chance, time_s, pay, 0 * pay, to)
+    )
+
+    # The best rule waits at the second place for the trips that pay 12 and stay there.
+    assert solve_steady(market).earnings_per_s == pytest.approx(12 / (600 / 0.45 + 600), rel=0.01)

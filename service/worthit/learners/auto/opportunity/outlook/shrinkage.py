@@ -72,7 +72,8 @@ def believed_shares(observed: Floats, noise: Floats, least_log_evidence: float) 
     The prior is a mixture of variances, fitted by EM, as in Stephens's adaptive shrinkage. So one
     airport that is unlike the rest does not make chance differences among the rest credible.
 
-    >>> believed_shares(np.array([0.1, -0.1, 0, 0.1, -0.1, 3]), np.full(6, 0.01), 2).round().tolist()
+    >>> means = np.array([0.1, -0.1, 0, 0.1, -0.1, 3])
+    >>> believed_shares(means, np.full(6, 0.01), 2).round().tolist()
     [0.0, 0.0, 0.0, 0.0, 0.0, 1.0]
     """
     total = _MIXED_VARIANCES + noise

@@ -13,7 +13,9 @@ from worthit.learners.auto.opportunity.outlook.arrays import Floats, sum_by
 from worthit.learners.auto.opportunity.outlook.market import Market
 from worthit.learners.quantities import HOUR_S
 
-_STEADY_STEPS = 7
+_MOST_NEWTON_STEPS = 25
+# Newton's method stops once it moves V by less than this share of a usual task's pay.
+_TOLERANCE = 0.02
 # Where the agent started is forgotten within this time, in any market with a daily rhythm.
 _RUN_IN_S = 8 * HOUR_S
 
@@ -26,12 +28,11 @@ class Steady(NamedTuple):
 
 
 def solve_steady(market: Market) -> Steady:
-    """A step far longer than any task is one round of policy iteration."""
+    """One step far longer than any task, so that Newton's method is policy iteration."""
     step_s = 1e3 * (market.samples.time_s.max() + 1 / market.offers_per_s.min())
-    left_s = step_s * np.arange(_STEADY_STEPS + 1)
-    values = np.zeros((len(left_s), len(market.moves)))
-    _induct(market, left_s, values, 1, 0.0)
-    return Steady(float((values[-1] - values[-2]).mean() / step_s), values[-1] - values[-1].mean())
+    values = np.zeros((3, len(market.moves)))
+    _induct(market, step_s * np.arange(3), values, 2, 0.0)
+    return Steady(float(values[-1].mean() / step_s), values[-1] - values[-1].mean())
 
 
 def solve_cycle(market: Market, steady: Steady, step_s: float) -> Floats:
@@ -57,37 +58,42 @@ def solve_ending(market: Market, ends_s: float, left_s: Floats) -> Floats:
 def _induct(market: Market, left_s: Floats, values: Floats, first: int, ends_s: float) -> None:
     """Fill `values` from row `first` on. Row k is V at `left_s[k]` before the time `ends_s`.
 
-    Each row takes one Newton step of the implicit Euler method, which is stable for any step.
+    The method is implicit Euler, which is stable for any step.
     """
     offers, moves = market.samples, market.moves
     states = len(moves)
     identity, flat = np.eye(states), values.ravel()
     route = (np.arange(states)[:, None] * states + offers.destination).ravel()
     rows = np.arange(len(left_s), dtype=np.float64)
-    slope = np.zeros(states)
-    if first > 1:
-        slope = (values[first - 1] - values[first - 2]) / (left_s[first - 1] - left_s[first - 2])
+    tolerance = _TOLERANCE * (np.abs(offers.pay) @ offers.chance).mean()
     for k in range(first, len(left_s)):
         step_s = left_s[k] - left_s[k - 1]
         hour = int((ends_s - left_s[k] + step_s / 2) // HOUR_S) % len(market.pay_factor)
         rate = market.offers_per_s[hour]
-        guess = values[k] = values[k - 1] + slope * step_s
+        profit = offers.pay * market.pay_factor[hour] - offers.cost
 
         left_after_s = left_s[k] - offers.time_s
         position = np.interp(left_after_s, left_s, rows)
         below = np.minimum(position.astype(np.intp), k - 1)
         part, index = position - below, below * states + offers.destination
-        after = flat[index]
-        after += part * (flat[index + states] - after)
-        gain = offers.pay * market.pay_factor[hour] - offers.cost + after - guess[:, None]
         # A task that only just fits does so for a part of the step.
-        taken = offers.chance * (gain > 0) * np.minimum(np.maximum(left_after_s / step_s, 0), 1)
-
+        fits = offers.chance * np.clip(left_after_s / step_s, 0, 1)
         # A task that ends within this step depends on the row that is being solved.
-        within = (part * taken * (below == k - 1)).ravel()
-        onward = sum_by(route, within, states**2).reshape(states, states)
-        onward += identity * (1 - taken.sum(axis=1))
-        residual = rate * (moves @ (guess + (gain * taken).sum(axis=1)) - guess) - slope
-        jacobian = identity / step_s - rate[:, None] * (moves @ onward - identity)
-        values[k] += np.linalg.solve(jacobian, residual)
-        slope = (values[k] - values[k - 1]) / step_s
+        within = part * (below == k - 1)
+
+        value = values[k]
+        value[:] = values[k - 1]
+        if k > 1:
+            value += (value - values[k - 2]).mean() * step_s / (left_s[k - 1] - left_s[k - 2])
+        for _ in range(_MOST_NEWTON_STEPS):
+            after = flat[index]
+            gain = profit + after + part * (flat[index + states] - after) - value[:, None]
+            taken = fits * (gain > 0)
+            onward = sum_by(route, (within * taken).ravel(), states**2).reshape(states, states)
+            onward += identity * (1 - taken.sum(axis=1))
+            slope = rate * (moves @ (value + (gain * taken).sum(axis=1)) - value)
+            jacobian = identity / step_s - rate[:, None] * (moves @ onward - identity)
+            correction = np.linalg.solve(jacobian, slope - (value - values[k - 1]) / step_s)
+            value += correction
+            if np.abs(correction).max() <= tolerance:
+                break
