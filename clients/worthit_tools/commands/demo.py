@@ -21,7 +21,7 @@ def demo(
     days: Annotated[int, Option(min=1, max=60, help="Days that each driver works.")] = 10,
     seed: Annotated[int, Option(help="Another seed makes other offers.")] = 0,
 ) -> None:
-    """Play a made-up fleet through a throwaway service, and show the gain and the console."""
+    """Play a made-up city through a throwaway service, and show the gain and the console."""
     from worthit_tools.demo.run import run_demo
 
     keep_serving = sys.stdout.isatty() if serve is None else serve

@@ -22,7 +22,7 @@ def simulate(
         Option(
             help="A market: affine, concave or finite, from the paper; two_bands, jump,"
             " heavy_tails, all_good or shift. An app: courier, sets, depot or exponential_depot."
-            " Or a TOML file of your own."
+            " A city: harbour, lunch_town, sprawl or even_city. Or a TOML file of your own."
         ),
     ] = "affine",
     policy: Annotated[
@@ -35,7 +35,7 @@ def simulate(
     ] = None,
     horizon: Annotated[
         float | None,
-        Option(help="The length of a run, in hours.", show_default="10,000, or the app's own"),
+        Option(help="The length of a run, in hours.", show_default="10,000, or the scenario's own"),
     ] = None,
     runs: Annotated[int, Option(min=1, max=100_000, help="Runs for each policy.")] = 20,
     seed: Annotated[int, Option(min=0, help="The first run's seed. The next has one more.")] = 0,
@@ -53,17 +53,24 @@ def simulate(
         Option(help="Give an app a habit, as in copies or lost_to_others=0.5. Repeat it to mix."),
     ] = None,
 ) -> None:
-    """Measure policies against the best rule, in a made-up market or through a made-up app."""
-    from worthit_tools.simulator.scenarios.catalogue import is_app
+    """Measure policies against the best rule, in a made-up market, app or city."""
+    from worthit_tools.simulator.scenarios.catalogue import kind_of
     from worthit_tools.terminal import print_json
 
     seeds = range(seed, seed + runs)
     summary: Findings
-    if is_app(scenario):
-        _refuse(scenario, "the markets, such as affine", report=report)
-        summary = _simulate_app(scenario, policy, horizon, seeds, url, slots, habit or [])
-    else:
+    kind = kind_of(scenario)
+    if kind != "app":
         _refuse(scenario, "the apps, such as courier and depot", slots=slots, habit=habit)
+    if kind in ("app", "city"):
+        _refuse(scenario, "the markets, such as affine", report=report)
+    if kind == "app":
+        summary = _simulate_app(scenario, policy, horizon, seeds, url, slots, habit or [])
+    elif kind == "city":
+        from worthit_tools.simulator.cities.summary import simulate_city
+
+        summary = simulate_city(scenario, policy, horizon, seeds, url)
+    else:
         summary = _simulate_market(scenario, policy, horizon, seeds, url, report)
     if as_json:
         print_json(summary.as_json())

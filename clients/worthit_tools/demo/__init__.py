@@ -1,1 +1,1 @@
-"""A made-up fleet, played through a live service."""
+"""A made-up fleet in a made-up city, played through a live service."""

@@ -1,41 +1,35 @@
-"""Plays the drivers through a service in step: a batch of offers, then a batch of reports."""
+"""Plays the demo's city through a service, over the days that end with yesterday."""
 
-from collections.abc import Callable, Iterable
-from datetime import UTC, datetime
-from itertools import cycle
-from typing import TypeVar
+from collections.abc import Callable
+from datetime import UTC, datetime, time, timedelta
 
-from worthit_client import Client, WorthitError
-from worthit_tools.demo.driver import Driver
-from worthit_tools.demo.zones import COST_PER_MILE, ZONES
+from worthit_client import Client
+from worthit_tools.simulator.cities.experiment import Comparison
+from worthit_tools.simulator.cities.oracle import Oracle
+from worthit_tools.simulator.cities.phone import Phone
+from worthit_tools.simulator.cities.play import Season
+from worthit_tools.simulator.cities.remote import RemoteFleet
+from worthit_tools.simulator.cities.scenario import CityScenario
+from worthit_tools.simulator.cities.summary import CitySummary
+from worthit_tools.simulator.scenarios.catalogue import load_as
 
-T = TypeVar("T")
-
+CITY = "harbour"
 DRIVERS = 12
 
 
 def play_fleet(
     client: Client, *, days: int, seed: int, advance: Callable[[int], None]
-) -> list[Driver]:
-    """The drivers after their last shift. `advance` hears of the offers played."""
-    for zone in ZONES:
-        client.configure_group(zone.name, {"cost_per_distance": COST_PER_MILE})
-    places = zip(range(1, DRIVERS + 1), cycle(ZONES))
-    drivers = [Driver(f"driver-{number:02}", zone, seed) for number, zone in places]
-    now = datetime.now(UTC)
-    streams = {driver: driver.offers(days, until=now) for driver in drivers}
-    while offers := {d: offer for d, stream in streams.items() if (offer := next(stream, None))}:
-        answers = zip(offers, _without_errors(client.propose_batch(offers.values())), strict=True)
-        reports = [driver.take(answer.task_id) for driver, answer in answers if answer.accepted]
-        _without_errors(client.complete_batch(reports))
-        advance(len(offers))
-    return drivers
+) -> CitySummary:
+    """`advance` hears of the shifts played."""
+    scenario = load_as(CityScenario, CITY)
+    city = scenario.build()
+    first = datetime.combine(datetime.now(UTC), time(), UTC) - timedelta(days=days)
+    monday = first - timedelta(days=first.weekday())
+    season = Season(Oracle(city), DRIVERS, range(first.weekday(), first.weekday() + days), seed)
 
-
-def _without_errors(results: Iterable[T | WorthitError]) -> list[T]:
-    good = []
-    for result in results:
-        if isinstance(result, WorthitError):
-            raise result
-        good.append(result)
-    return good
+    client.configure_group(CITY, {"cost_per_distance": city.cost_per_km})
+    phone = Phone(city, scenario.sends, monday=monday.timestamp())
+    agent_ids = [f"driver-{number:02}" for number in range(1, DRIVERS + 1)]
+    books = season.play(RemoteFleet(phone, client, agent_ids, CITY), advance)
+    comparison = Comparison.with_rules({"worthit": [books]}, [season])
+    return CitySummary(f"The made-up city of {CITY}", DRIVERS, comparison)

@@ -9,8 +9,7 @@ from pathlib import Path
 import httpx
 
 from worthit_client import Client
-from worthit_tools.demo.fleet import play_fleet
-from worthit_tools.demo.gain import print_gain
+from worthit_tools.demo.fleet import DRIVERS, play_fleet
 from worthit_tools.errors import UserError
 from worthit_tools.launch import LocalService
 from worthit_tools.service import PATIENCE_S
@@ -28,9 +27,9 @@ def run_demo(*, port: int | None, days: int, seed: int, keep_serving: bool) -> N
         service.start()
         # A transport of its own keeps a proxy in the environment from being asked for loopback.
         client = Client(service.url, deadline_s=PATIENCE_S, transport=httpx.HTTPTransport())
-        with client, progress_bar("Playing a made-up fleet", None) as advance:
-            drivers = play_fleet(client, days=days, seed=seed, advance=advance)
-        print_gain(drivers, days)
+        with client, progress_bar("Playing a made-up fleet", DRIVERS * days) as advance:
+            summary = play_fleet(client, days=days, seed=seed, advance=advance)
+        summary.print()
         print(f"\nConsole: {service.url}/")
         if not keep_serving:
             print("It stops now. To look around, run this in a terminal or pass --serve.")

@@ -12,12 +12,12 @@ from worthit_tools.simulator.scenarios.scenario import Scenario
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_MARKETS, _APPS = (
+_MARKETS, _APPS, _CITIES = (
     {
         file.name.removesuffix(".toml"): file
         for file in (files("worthit_tools.simulator") / folder / "builtin").iterdir()
     }
-    for folder in ("scenarios", "apps")
+    for folder in ("scenarios", "apps", "cities")
 )
 SCENARIO_NAMES, APP_NAMES = sorted(_MARKETS), sorted(_APPS)
 
@@ -33,8 +33,9 @@ def load_as(model: type[Model], name_or_path: str) -> Model:
         raise UserError(f"{name_or_path}: {explain(error)}") from None
 
 
-def is_app(name_or_path: str) -> bool:
-    return _read(name_or_path).get("kind") == "app"
+def kind_of(name_or_path: str) -> object:
+    """A market has none."""
+    return _read(name_or_path).get("kind")
 
 
 def explain(error: ValidationError) -> str:
@@ -47,9 +48,9 @@ def explain(error: ValidationError) -> str:
 
 
 def _read(name_or_path: str) -> dict[str, Any]:
-    file = (_MARKETS | _APPS).get(name_or_path, Path(name_or_path))
+    file = (_MARKETS | _APPS | _CITIES).get(name_or_path, Path(name_or_path))
     if not file.is_file():
-        names = ", ".join(SCENARIO_NAMES + APP_NAMES)
+        names = ", ".join(SCENARIO_NAMES + APP_NAMES + sorted(_CITIES))
         raise UserError(f"no scenario {name_or_path!r}; give a TOML file or one of {names}")
     try:
         return tomllib.loads(file.read_bytes().decode("utf-8-sig"))

@@ -1,0 +1,1 @@
+"""Made-up cities, where place, hour and the end of a shift matter, each with a solved oracle."""

@@ -1,0 +1,57 @@
+"""CPU time and size: of a solve, and of a look-up."""
+
+import time
+from collections.abc import Callable, Iterator
+
+from loadtest.places.cities import built_in
+from loadtest.places.trials import NEVER_SOLVED
+from worthit.agent.outlook import history_of
+from worthit.agent.settings import Settings
+from worthit.learners.auto.opportunity.outlook import MEMBERS_WANTED, History, solve
+from worthit_tools.simulator.cities.local import LocalFleet
+from worthit_tools.simulator.cities.oracle import Oracle
+from worthit_tools.simulator.cities.phone import Phone
+from worthit_tools.simulator.cities.play import Season
+
+CASES = [("harbour", 16, 1, 30), ("harbour", 16, 30, 14), ("sprawl", 300, 1000, 8)]
+
+
+def rows() -> Iterator[tuple[str, ...]]:
+    for name, places, members, days in CASES:
+        city = built_in(name, places=places)
+        # The solver reads no more members than this, so the rest may be copies.
+        drivers = min(members, MEMBERS_WANTED)
+        fleet = LocalFleet(
+            Phone(city, "labels"), Settings(), drivers, group=True, constants=NEVER_SOLVED
+        )
+        Season(Oracle(city), drivers, range(days), 0).play(fleet)
+        yield _measure(
+            [history_of(t, 0) for t in fleet.tasks for _ in range(members // drivers)], fleet
+        )
+
+
+def _measure(histories: list[History], fleet: LocalFleet) -> tuple[str, ...]:
+    def solved():
+        return solve(histories, "UTC", shared=len(histories) > 1)
+
+    table, offers = solved(), [task.offer for task in fleet.tasks[0]]
+    outlook, threshold = table.for_member(0), table.stored.threshold_per_s
+    look_ups_s = _cpu_s(lambda: [outlook.opportunity(o, o.duration_s, threshold) for o in offers])
+    return (
+        f"{len(histories):,}",
+        f"{len(table.stored.places)}",
+        f"{table.offers:,}",
+        f"{1e3 * _cpu_s(solved):,.0f} ms",
+        f"{len(table.encode()) / 1000:,.0f} kB",
+        f"{1e6 * look_ups_s / len(offers):.1f} µs",
+    )
+
+
+def _cpu_s(work: Callable[[], object]) -> float:
+    """The least of three."""
+    spans = []
+    for _ in range(3):
+        start = time.process_time()
+        work()
+        spans.append(time.process_time() - start)
+    return min(spans)

@@ -1,0 +1,56 @@
+"""One fleet in one city, scored once it has had time to learn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from worthit.agent.settings import Settings
+from worthit.learners.auto.opportunity.outlook.constants import Constants
+from worthit_tools.simulator.cities.local import LocalFleet
+from worthit_tools.simulator.cities.oracle import Oracle
+from worthit_tools.simulator.cities.phone import Phone
+from worthit_tools.simulator.cities.play import Season, Threshold, best_threshold, total
+from worthit_tools.simulator.cities.scenario import Sends
+from worthit_tools.simulator.cities.shift import Books
+
+NEVER_SOLVED = Constants(fewest_offers=10**9)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A group of 30 is scored on days 4 to 10, and 12 lone drivers on days 21 to 40."""
+
+    oracle: Oracle
+    group: bool
+    seed: int
+    days: int | None = None
+
+    @cached_property
+    def season(self) -> Season:
+        drivers, days = (30, 10) if self.group else (12, 40)
+        return Season(self.oracle, drivers, range(self.days or days), self.seed)
+
+    @cached_property
+    def take_everything(self) -> Books:
+        return self.scored(self.season.play(Threshold(None)))
+
+    @cached_property
+    def best_rule(self) -> Books:
+        return self.scored(self.season.play(best_threshold([self.season])))
+
+    def play(self, sends: Sends, constants: Constants, *, show_quote: bool = True) -> list[Books]:
+        city = self.oracle.city
+        fleet = LocalFleet(
+            Phone(city, sends, show_quote),
+            Settings(cost_per_distance=city.cost_per_km),
+            self.season.drivers,
+            group=self.group,
+            constants=constants,
+        )
+        return self.season.play(fleet)
+
+    def scored(self, days: list[Books]) -> Books:
+        return total(days[3 if self.group else 20 :])
+
+    def share(self, books: Books) -> float:
+        """Of the regret of taking everything, how much is won back."""
+        return 1 - books.regret / self.take_everything.regret
