@@ -37,6 +37,7 @@ class Role(Enum):
     WAIT = auto()
     AGENT = auto()
     TASK_ID = auto()
+    STEP = auto()
     TAKEN = auto()
     DECLINED = auto()
     CANCELLED = auto()
@@ -112,8 +113,8 @@ _NOT_WORK = (
 _LENGTH = _set("duration time dauer duree") | frozenset(UNIT_WORDS) - {"m"}
 _PRICES = "fare pay fee charge price cost amount earnings tarif tarifa preis prix precio"
 _CANCELLED = _set(
-    "cancel canceled cancelled cancellation cancelation noshow storniert storno annule annulee "
-    "cancelado cancelada annullato geannuleerd anulowany"
+    "cancel canceled cancelled cancellation cancelation noshow voided aborted storniert "
+    "storno annule annulee cancelado cancelada annullato geannuleerd anulowany"
 )
 
 
@@ -171,7 +172,7 @@ def _places(side: str, alone: str) -> list[Sign]:
         _set("address street tract adresse direccion"),
     ]
     signs = [Sign(_set(side), never=never, strong=True, needs=kind) for kind in kinds]
-    return [*signs, Sign(_set(alone), _set("name up off"), _set("value amount total"))]
+    return [*signs, Sign(_set(alone), _set("name id up off"), _set("value amount total"))]
 
 
 _EARNINGS = (
@@ -291,7 +292,8 @@ _SIGNS: dict[Role, list[Sign]] = {
     Role.CLAIMED: [
         sign(words)
         for words in (
-            "accept accepted acceptance dispatch dispatched assigned matched angenommen aceptado",
+            "accept accepted acceptance dispatch dispatched assigned matched enroute angenommen "
+            "aceptado",
             "request requested offer offered ping solicitud solicitado anfrage demande",
         )
         for sign in (_moment, _qualified_moment)
@@ -317,6 +319,7 @@ _SIGNS: dict[Role, list[Sign]] = {
         Sign(_set("vehicle car node host hack"), _set("id uuid name number no license")),
     ],
     Role.TASK_ID: [Sign(_set("id jobid"), _set("raw step"))],
+    Role.STEP: [Sign(_set("step stepid jobstep"), _set("id name"))],
     Role.TAKEN: [
         Sign(
             _set("taken took take accepted accept decision action response angenommen aceptado"),
@@ -330,9 +333,9 @@ _SIGNS: dict[Role, list[Sign]] = {
             never=_set(f"{_PRICES} previous prior count rate policy free allowed not deadline"),
             strong=True,
         ),
-        Sign(_set("show"), _set("is was"), needs=_set("no")),
+        Sign(_set("show"), _set("is was rider customer passenger guest flag"), needs=_set("no")),
     ],
-    Role.COMPLETED: [Sign(_set("completed complete finished delivered"), _set("is was y n"))],
+    Role.COMPLETED: [Sign(_set("completed complete finished delivered"), _set("is was y n flag"))],
     Role.STATUS: [
         Sign(
             _set("status state outcome result disposition statut estado stato статус"),

@@ -1,7 +1,9 @@
 """One small log, and the means to save it in other ways."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -33,3 +35,45 @@ CLEAN = table({"start": STARTS, "duration_s": SECONDS, "pay": PAY})
 def assert_is_the_sample(log):
     assert log.duration_s.tolist() == SECONDS
     assert log.reward.tolist() == PAY
+
+
+@dataclass(frozen=True)
+class Ride:
+    """A made-up ride: the wait for it, the drive to its pickup, and the ride itself."""
+
+    number: int
+    free: datetime
+    asked: datetime
+    start: datetime
+    end: datetime
+    minutes: int
+    pay: float
+    tip: float
+
+    @property
+    def odd_one(self):
+        return self.number % 5 == 2
+
+
+def _rides():
+    random, end = Random(1), datetime(2025, 5, 14, 9, 3)
+    for number in range(16):
+        free, minutes = end, random.randint(8, 35)
+        asked = free + timedelta(minutes=random.randint(2, 12))
+        start = asked + timedelta(minutes=random.randint(4, 11))
+        end = start + timedelta(minutes=minutes)
+        pay = round(3 + minutes * random.uniform(0.35, 0.7), 2)
+        yield Ride(number, free, asked, start, end, minutes, pay, random.choice([0, 1, 3.5]))
+
+
+RIDES = list(_rides())
+
+
+def rides(header, row):
+    """Text with the rides in it. `row` gives one ride's line, or lines."""
+    return header + "\n" + "".join(f"{row(ride)}\n" for ride in RIDES)
+
+
+def assert_are_the_rides(log, which=RIDES):
+    assert log.duration_s.tolist() == [60 * ride.minutes for ride in which]
+    assert log.reward.tolist() == [ride.pay for ride in which]

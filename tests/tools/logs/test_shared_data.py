@@ -1,7 +1,10 @@
+import json
+
 import pytest
 
 from tests.tools.logs.samples import SHARED_DATA, needs_shared_data
 from worthit_tools.errors import UserError
+from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.reader import read_log
 
 pytestmark = needs_shared_data
@@ -40,3 +43,24 @@ def test_a_known_file_gives_its_stated_values_with_no_flags(name, tasks, skipped
 def test_a_file_that_cannot_be_read_is_refused_with_the_cause(name, cause):
     with pytest.raises(UserError, match=cause):
         read_log(SHARED_DATA / "forms" / name)
+
+
+def test_the_fleets_day_gives_its_stated_values():
+    log = read_log(SHARED_DATA / "chicago_fleet_2022-03-01.csv")
+    assert (len(log), log.duration_s.sum()) == (14_247, 16_287_406)
+    assert sum(map(len, log.account.skipped.values())) == 389
+    assert log.reward.sum() == pytest.approx(285_469.75)
+
+
+def test_each_file_that_is_easily_misunderstood_gives_its_stated_values():
+    folder = SHARED_DATA / "meanings"
+    for name, right in json.loads((folder / "expected.json").read_text()).items():
+        flags = iter(right.get("flags", ()))
+        hints = Hints(**{flag.removeprefix("--"): next(flags) for flag in flags})
+        if "tasks" not in right:
+            with pytest.raises(UserError, match=right["or_refusal_naming"]):
+                read_log(folder / name, hints)
+            continue
+        log = read_log(folder / name, hints)
+        totals = (len(log), log.duration_s.sum(), round(log.reward.sum(), 2))
+        assert totals == (right["tasks"], right["total_duration_s"], right["total_reward"]), name

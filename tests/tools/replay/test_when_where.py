@@ -43,7 +43,7 @@ def test_coordinates_are_gathered_into_areas(replayed, saved):
 def test_waits_cut_off_by_the_end_of_the_log_do_not_flatter_its_last_hour(replayed, saved):
     one_day = [row for row in rows(200, 1, 0, {"Town": (30, 1)}) if row.split()[1] < "17"]
     hours = replayed(saved(HEADER + "".join(one_day)), *QUICKLY)["by_hour"]
-    assert min(hour["wait_s"]["value"] for hour in hours if hour["wait_s"]) > 0.8 * 1800
+    assert min(hour["wait_s"]["high"] for hour in hours if hour["wait_s"]) > 1800
 
 
 def test_an_interval_holds_the_true_wait_about_as_often_as_it_claims():

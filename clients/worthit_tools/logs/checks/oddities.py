@@ -6,8 +6,9 @@ from worthit_tools.logs.columns.contents import amounts
 from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.log import Log, cite_lines
+from worthit_tools.logs.parse.values import outcomes
 from worthit_tools.logs.parse.values.dates import DAY_S
-from worthit_tools.logs.text import counted
+from worthit_tools.logs.text import as_argument, counted, listed
 from worthit_tools.logs.vocabulary import Role, fit
 
 FEWEST_TO_JUDGE = 8
@@ -17,9 +18,11 @@ FLAT_POWER = 0.25
 
 def note_oddities(log: Log, layout: Layout, hints: Hints) -> None:
     notes = (
-        _losses(log),
+        _losses(log, layout),
         None if hints.reward_per or len(layout.pay.terms[0]) > 1 else _pay_like_a_rate(log),
         _unpaid_rows(log, layout),
+        _other_lengths(layout, hints),
+        _unfinished(log, layout),
         _several_agents(log, layout, hints),
         _timeless(log),
         _repeats(log),
@@ -27,7 +30,9 @@ def note_oddities(log: Log, layout: Layout, hints: Hints) -> None:
     log.account.notes += filter(None, notes)
 
 
-def _losses(log: Log) -> str | None:
+def _losses(log: Log, layout: Layout) -> str | None:
+    if not log.reward.any():
+        return f"The pay, {layout.pay}, is zero or empty on every row; --reward names another."
     losses = log.line[log.reward < 0]
     return f"The pay is negative on {cite_lines(losses)}." if len(losses) else None
 
@@ -60,6 +65,30 @@ def _unpaid_rows(log: Log, layout: Layout) -> str | None:
         "Many rows have a duration but no pay, and count as neither work nor waiting. If they log "
         "the waiting, name them with --wait COLUMN=VALUE."
     )
+
+
+def _other_lengths(layout: Layout, hints: Hints) -> str | None:
+    if hints.duration or not layout.other_lengths:
+        return None
+    together = "+".join(column.name for column in (*layout.duration, *layout.other_lengths))
+    return (
+        f"The time in {listed(column.name for column in layout.other_lengths)} is not counted. If "
+        f"it is part of each task, give --duration {as_argument(together)}."
+    )
+
+
+def _unfinished(log: Log, layout: Layout) -> str | None:
+    """They took their time, and some are paid, so only the user can tell if they count."""
+    for status in layout.verdicts.cancelled:
+        failed = status.take(status.matches(outcomes.UNFINISHED))
+        failed = failed.take(np.isin(failed.lines, log.line))
+        if len(failed.lines):
+            condition = as_argument(f"{status.name}!={failed.distinct[0][0]}")
+            return (
+                f"{status} is {listed(failed.distinct[0][:3])} on {cite_lines(failed.lines)}. Such "
+                f"tasks are kept; --where {condition} leaves them out."
+            )
+    return None
 
 
 def _several_agents(log: Log, layout: Layout, hints: Hints) -> str | None:

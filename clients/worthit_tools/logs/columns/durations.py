@@ -9,7 +9,7 @@ from worthit_tools.logs.columns.free import FreeColumns, refuse_ties
 from worthit_tools.logs.hints import Hints, Unit
 from worthit_tools.logs.parse.values.durations import Durations, read_durations
 from worthit_tools.logs.table import Column, Ints, nearly_all
-from worthit_tools.logs.vocabulary import UNIT_WORDS, Role, unit_of, words_of
+from worthit_tools.logs.vocabulary import UNIT_WORDS, Role, roles_of, unit_of, words_of
 from worthit_tools.play import Floats
 
 # Rounding evens out over a column, so the totals of two that agree are closer than this.
@@ -34,13 +34,26 @@ def choose_durations(free: FreeColumns, hints: Hints) -> list[Column]:
     return parts or [best if hints.duration_unit else min(same, key=_coarseness)]
 
 
+def unexplained_lengths(free: FreeColumns, duration: list[Column]) -> list[Column]:
+    """Such as "shop_min" beside "drive_min". Ask once every other role has its column."""
+    if len(duration) != 1 or (unit := unit_of(duration[0].name)) is None:
+        return []
+    return [
+        column
+        for column in free.left()
+        if unit_of(column.name) == unit
+        and roles_of(column.name) <= {Role.DURATION, Role.TIME}
+        and holds_durations(column)
+    ]
+
+
 def _parts_of_one(best: Column, found: list[Column], rows: Ints) -> list[Column]:
     """Such as "Ride_Min" and "Ride_Sec": one name in two units, the smaller a remainder."""
     stem = words_of(best.name) - UNIT_WORDS.keys()
     by_unit = {
         unit: column
         for column in reversed(found)
-        if (unit := unit_of(column.name)) and words_of(column.name) - UNIT_WORDS.keys() == stem
+        if (unit := unit_of(column.name)) and words_of(column.name) - UNIT_WORDS.keys() <= stem
     }
     units = sorted(by_unit, key=lambda unit: -unit.seconds)
     if len(units) < 2:

@@ -38,6 +38,9 @@ class FreeColumns:
     def asked_several(self, text: str, sign: str, flag: str) -> list[Column]:
         return [self.take(self.table.named(name, flag)) for name in self.split(text, sign)]
 
+    def left(self) -> list[Column]:
+        return list(self._columns.values())
+
     def all(self, role: Role, holds: Test = bool) -> list[Column]:
         """The best fit first."""
         fits = {name: rank for name in self._columns if (rank := fit(name, role)) is not None}

@@ -11,7 +11,7 @@ from worthit_tools.logs.columns.contents import (
     holds_lengths,
     holds_money,
 )
-from worthit_tools.logs.columns.durations import choose_durations
+from worthit_tools.logs.columns.durations import choose_durations, unexplained_lengths
 from worthit_tools.logs.columns.free import FreeColumns
 from worthit_tools.logs.columns.moments import When, choose_earlier, choose_local, choose_moments
 from worthit_tools.logs.columns.pay import PayColumns, choose_pay
@@ -28,6 +28,8 @@ class Layout:
     pay: PayColumns
     duration: list[Column]
     """These are added up. Without any, the duration is end minus start."""
+    other_lengths: list[Column]
+    """Columns of time that no role explains, and that may be more of each task."""
     expected_duration: Column | None
     approach: Column | None
     start: When | None
@@ -80,6 +82,7 @@ def find_layout(table: Table, hints: Hints) -> Layout:
         place=choose_place(free, Role.ORIGIN, hints.place, "--place"),
         destination=choose_place(free, Role.DESTINATION, hints.destination, "--destination"),
         currency=free.best(Role.CURRENCY),
+        other_lengths=unexplained_lengths(free, duration),
         features=features or [c for c in table.columns if c.name.startswith(FEATURE_PREFIX)],
     )
 

@@ -8,7 +8,7 @@ from worthit_tools.logs.columns.contents import holds_yes_or_no
 from worthit_tools.logs.columns.free import FreeColumns
 from worthit_tools.logs.parse.values import outcomes
 from worthit_tools.logs.table import Column, Mask, mostly
-from worthit_tools.logs.vocabulary import Role
+from worthit_tools.logs.vocabulary import Role, roles_of
 
 Marked = dict[Column, Mask]
 
@@ -46,11 +46,19 @@ def choose_verdicts(free: FreeColumns) -> Verdicts:
         elif not (statuses or completed or column.filled.all()):
             # Such as "cancelled_at" or "Cancellation reason", filled only where it applies.
             cancelled[column] = column.filled & ~outcomes.no(column)
-    return Verdicts(declined, cancelled, unticked)
+    return Verdicts(declined, cancelled or _cancelled_under_any_name(free), unticked)
 
 
 def any_of(marked: Marked, count: int) -> Mask:
     return np.asarray(np.any([np.zeros(count, dtype=bool), *marked.values()], axis=0))
+
+
+def _cancelled_under_any_name(free: FreeColumns) -> Marked:
+    return {
+        column: column.matches(outcomes.ONLY_CANCELLED)
+        for column in free.left()
+        if not roles_of(column.name) and column.sample.matches(outcomes.ONLY_CANCELLED).any()
+    }
 
 
 def _says_if_taken(column: Column) -> bool:

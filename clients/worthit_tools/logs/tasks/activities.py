@@ -6,8 +6,10 @@ import numpy as np
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import Hints
-from worthit_tools.logs.table import Column, Mask, Table
+from worthit_tools.logs.table import Column, Mask, Table, nearly_all
 from worthit_tools.logs.text import listed, quoted
+
+FEWEST_TURNS = 9
 
 _ON_THE_WAY = (
     r"^\PL*(en.?route|approach|anfahrt|"
@@ -25,12 +27,15 @@ _RESTING = r"^\PL*(break|lunch|dinner break|rest|off.?(line|duty)|pause|pausa|de
 
 @dataclass(frozen=True)
 class Activities:
-    column: Column
+    column: Column | None
+    """None if the rows have no labels, and are known by their order."""
     waiting: Mask
     resting: Mask
     on_the_way: Mask
 
     def describe(self, rows: Mask) -> str:
+        if self.column is None:
+            return "the unpaid rows, which take turns with the paid ones"
         labels = self.column.take(rows).distinct[0]
         return f"the rows where {self.column} is {listed(labels[:3])}"
 
@@ -52,6 +57,14 @@ def find_activities(table: Table, unpaid: Mask, hints: Hints) -> Activities | No
             if (found.waiting | found.resting | found.on_the_way).any():
                 return found
     return None
+
+
+def find_unlabelled_waiting(unpaid: Mask) -> Activities | None:
+    """One unpaid row between every two tasks is the time between them, whatever it is called."""
+    turns = unpaid[1:] != unpaid[:-1]
+    if len(turns) < FEWEST_TURNS or not nearly_all(turns):
+        return None
+    return Activities(None, unpaid, *np.zeros((2, len(unpaid)), dtype=bool))
 
 
 def _activities(column: Column, unpaid: Mask, waiting: Mask) -> Activities:

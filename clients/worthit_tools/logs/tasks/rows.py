@@ -71,13 +71,16 @@ def totals(table: Table, layout: Layout, account: Account) -> Mask:
 
 
 def steps(table: Table, account: Account) -> Mask:
-    """The steps of a job that has a row of its own, as 2600.batch and 2600.0 are of job 2600."""
+    """The steps of a job that has a row of its own, as 2600.batch is a step of job 2600."""
     found = np.zeros(len(table.lines), dtype=bool)
     for column in table.columns:
         if fit(column.name, Role.TASK_ID) and column.sample.matches(r"\.").any():
             dotted = column.matches(r"\.")
             jobs = pc.replace_substring_regex(column.cells, r"\..*", "")
             found |= dotted & as_mask(pc.is_in(jobs, column.take(~dotted & column.filled).cells))
+        # A job's own row leaves the step blank.
+        if fit(column.name, Role.STEP) and not column.filled.all():
+            found |= column.filled
     account.skip("job_step", table.lines[found])
     return found
 

@@ -11,7 +11,7 @@ from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.log import Account, cite_lines
 from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_numbers
 from worthit_tools.logs.table import Column, Mask, bare_name, mostly
-from worthit_tools.logs.tasks.activities import find_activities
+from worthit_tools.logs.tasks.activities import find_activities, find_unlabelled_waiting
 from worthit_tools.logs.tasks.approach import read_approach
 from worthit_tools.logs.tasks.lengths import read_estimates, read_lengths
 from worthit_tools.logs.tasks.pay import check_one_currency, read_pay
@@ -46,7 +46,11 @@ class Rows:
         unpaid = self.pay.blank | (self.reward == 0)
         verdicts, count = layout.verdicts, len(self.lines)
         self.declined = any_of(verdicts.declined, count) | any_of(verdicts.unticked, count) & unpaid
-        self.activities = find_activities(layout.table, unpaid, hints)
+        cancelled = any_of(verdicts.cancelled, count)
+        self._find_unmarked_declines(unpaid & ~cancelled)
+        unexplained = unpaid & ~self.declined & ~cancelled & (self.duration_s > 0)
+        labelled = find_activities(layout.table, unpaid, hints)
+        self.activities = labelled or find_unlabelled_waiting(unexplained)
         self.in_between = np.zeros(count, dtype=bool)
         """The rows that log waiting, or the drive to the next task."""
         self._value_declined_offers(unpaid)
@@ -61,6 +65,17 @@ class Rows:
     def _sequence(self) -> Sequence:
         named = self.layout.agent
         return Sequence(self.at, named.distinct[1] if named else np.zeros_like(self.lines))
+
+    def _find_unmarked_declines(self, unpaid: Mask) -> None:
+        """An offer with its pay and estimate, that then took no time and paid nothing."""
+        if self.quote is None or self.expected_s is None or self.declined.any():
+            return
+        self.declined = unpaid & self._no_duration & (self.quote > 0) & (self.expected_s > 0)
+        if self.declined.any():
+            self.account.notes.append(
+                f"An offer with an estimate, but no time or pay of its own, is taken to have been "
+                f"declined: {cite_lines(self.lines[self.declined])}."
+            )
 
     def _value_declined_offers(self, unpaid: Mask) -> None:
         """A declined offer took no time and paid nothing, but it shows what it would have."""

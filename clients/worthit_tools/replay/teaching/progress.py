@@ -4,7 +4,6 @@ A task's id comes from its content, and the service counts an id once. But the s
 after a while, so new tasks are sent only if every offer that the agent has seen is accounted for.
 """
 
-
 from worthit_client import Client, NotFoundError
 from worthit_tools.errors import UserError
 from worthit_tools.logs.text import quoted

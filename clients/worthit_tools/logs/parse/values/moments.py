@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from worthit_tools.logs.hints import DateOrder
 from worthit_tools.logs.parse.values.dates import DAY_S, midnight_s
 from worthit_tools.logs.table import Column, Mask, as_mask, mostly
 from worthit_tools.logs.text import fold, quoted
+from worthit_tools.logs.vocabulary import words_of
 from worthit_tools.play import Floats
 
 _DATE_AND_HOUR = re.compile(r"(.*\D|)(\d\d?)")
@@ -90,7 +91,11 @@ class Moments:
 
 
 def read_moments(column: Column) -> Moments:
-    return _from_iso(column) or _from_numbers(column) or _from_text(column)
+    moments = _from_iso(column) or _from_numbers(column) or _from_text(column)
+    if "local" in words_of(column.name) and not np.nan_to_num(moments.offset_s).any():
+        # Some platforms put a Z after every time, also after those that they call local.
+        return replace(moments, offset_s=np.full(len(column.lines), np.nan))
+    return moments
 
 
 def possible_orders(columns: Sequence[Moments]) -> list[DateOrder]:

@@ -13,9 +13,12 @@ _DECLINED = re.compile(
     r"declin|reject|skipped|ignored|expired|missed|not.?(accept|respond)|abgelehnt|refus|rechaz"
 )
 _CANCELLED = re.compile(
-    r"(?<!not.)(?<!non.)(?<!un)cancel|unfulfilled|not?.?show|^void|storn|abgebrochen|annul|anul|"
+    r"(?<!not.)(?<!non.)(?<!un)cancel|unfulfilled|not?.?show|^void|^cxl|abort|storn|abgebrochen|annul|anul|"
     r"отмен"
 )
+# In a column that is not about outcomes, only a cell that says this and nothing else counts.
+ONLY_CANCELLED = r"^(\pL+[ _])?cancell?ed([ _]by[ _]\pL+)?$"
+UNFINISHED = r"fail|error|time.?out|timed.?out|refund|incomplete|unfinished|returned|killed"
 
 
 def yes(column: Column) -> Mask:
