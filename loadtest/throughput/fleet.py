@@ -29,7 +29,7 @@ def made_up_ride(chance: random.Random) -> tuple[Offer, Report]:
 
 def seed_fleet(url: str, agents: int, age: int, *, with_history: bool = False) -> None:
     """Put in `driver-0` and so on, each with the default policy and `age` offers behind it."""
-    states = [_aged(seed, age, with_history) for seed in range(max(OFFERS_AGED // age, 1))]
+    states = [aged_state(seed, age, with_history) for seed in range(max(OFFERS_AGED // age, 1))]
     records = (
         {"format": FORMAT, "kind": "agent", "id": f"driver-{number}", "state": state}
         for number, state in zip(range(agents), cycle(states))
@@ -57,7 +57,7 @@ def warm_up(url: str, agents: int) -> None:
 
 
 @cache
-def _aged(seed: int, age: int, with_history: bool) -> str:
+def aged_state(seed: int, age: int, with_history: bool) -> str:
     agent, chance, now, tasks = Agent.new(Settings()), random.Random(seed), time.time(), []
     for number in range(age):
         offer, report = made_up_ride(chance)
