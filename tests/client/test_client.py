@@ -2,9 +2,10 @@ import inspect
 import uuid
 
 import httpx
+import numpy as np
 import pytest
 
-from worthit_client import AsyncClient, Client, InvalidRequestError, UnavailableError
+from worthit_client import AsyncClient, Client, InvalidRequestError, NotFoundError, UnavailableError
 from worthit_tools.launch import free_port
 
 
@@ -98,6 +99,27 @@ def test_a_key_from_a_file_and_uuids_as_ids_are_taken(service):
         assert client.get_agent(agent_id)["offers_seen"] == 1
 
 
+def test_numbers_from_a_data_frame_are_taken(client, agent_id):
+    client.propose(agent_id, duration_s=np.int64(60), quote=np.float32(2.5), free_slots=np.int64(1))
+    task = next(client.history(agent_id))
+    assert (task.duration_s, task.quote) == (60, 2.5)
+
+
+@pytest.mark.parametrize("name", ["x/../alice", "..", "-", "a\\b", "a b?c=d&e#f", "%2F", "司机"])
+def test_any_id_names_its_own_agent(client, name):
+    client.propose(name, duration_s=60)
+    assert client.get_agent(name).agent_id == name
+    assert next(client.history(name)).duration_s == 60
+    client.delete_agent(name)
+    with pytest.raises(NotFoundError):
+        client.get_agent(name)
+
+
+def test_an_empty_id_is_refused(client):
+    with pytest.raises(InvalidRequestError):
+        client.delete_agent("")
+
+
 def test_both_clients_have_the_same_methods():
     def methods(kind):
         functions = dict(inspect.getmembers(kind, inspect.isfunction))
@@ -114,6 +136,10 @@ async def test_the_async_client_does_the_whole_job(service, agent_id):
         answer = await client.propose(agent_id, duration_s=60)
         assert (await client.complete(agent_id, answer.task_id, reward=4)).status == "recorded"
         assert [task["status"] async for task in client.history(agent_id)] == ["completed"]
+        offers = [{"task_id": f"pays-{pay}", "duration_s": 60, "quote": pay} for pay in (1, 9)]
+        assert len((await client.choose(agent_id, offers)).chosen) == 1
+        assert (await client.outlook(agent_id)).places == []
+        assert agent_id not in [agent.agent_id for agent in await client.warned_agents()]
 
 
 @pytest.mark.anyio

@@ -1,12 +1,14 @@
 """The Python SDK is written by hand, so it is held against the OpenAPI document."""
 
 import inspect
+import re
 from typing import get_type_hints
 
 import httpx
 import pytest
 
 import worthit_client as sdk
+from tests.manual.pages import ROOT
 from worthit_client import state
 
 TYPE_BY_SCHEMA = {
@@ -30,6 +32,7 @@ TYPE_BY_SCHEMA = {
     "PlaceView": state.OutlookPlace,
     "PlaceHour": state.PlaceHour,
 }
+METHODS = {name for name, each in vars(sdk.Client).items() if callable(each) and name[0] != "_"}
 FOR_MONITORS = {"GET /healthz", "GET /metrics"}
 ARGUMENTS = {
     "agent_id": "{agent_id}",
@@ -43,10 +46,6 @@ ARGUMENTS = {
 @pytest.fixture(scope="module")
 def document(http):
     return http.get("/openapi.json").json()
-
-
-def methods(client_type):
-    return {name for name, member in vars(client_type).items() if inspect.isfunction(member)}
 
 
 @pytest.mark.parametrize("name", TYPE_BY_SCHEMA)
@@ -68,20 +67,17 @@ def test_every_route_has_a_method(document):
         return httpx.Response(401)
 
     client = sdk.Client(transport=httpx.MockTransport(refuse))
-    for name in methods(sdk.Client) - {"close", "deliver"}:
-        if not name.startswith("_"):
-            method = getattr(client, name)
-            needed = [
-                ARGUMENTS[key] for key in inspect.signature(method).parameters if key in ARGUMENTS
-            ]
-            with pytest.raises(sdk.AccessError):
-                list(method(*needed))
+    for name in METHODS - {"close", "deliver"}:
+        method = getattr(client, name)
+        keys = [key for key in inspect.signature(method).parameters if key in ARGUMENTS]
+        with pytest.raises(sdk.AccessError):
+            list(method(*(ARGUMENTS[key] for key in keys)))
     routes = {f"{verb.upper()} {path}" for path, on in document["paths"].items() for verb in on}
     assert {route for route in routes - FOR_MONITORS if not route.startswith("HEAD")} == called
 
 
-def test_the_async_client_has_the_same_methods_and_arguments():
-    for name in methods(sdk.Client) - {"close"}:
-        if not name.startswith("_"):
-            blocking, awaited = (getattr(kind, name) for kind in (sdk.Client, sdk.AsyncClient))
-            assert inspect.signature(blocking).parameters == inspect.signature(awaited).parameters
+def test_the_typescript_client_has_the_same_methods():
+    source = (ROOT / "clients/typescript/src/client.ts").read_text()
+    names = re.findall(r"^  (?:async )?(\w+)\(", source, re.MULTILINE)
+    in_snake_case = {re.sub("(?=[A-Z])", "_", name).lower() for name in names}
+    assert METHODS - in_snake_case == {"close", "export_records", "import_records"}

@@ -139,12 +139,15 @@ export interface paths {
         /**
          * Configure Agent
          * @description Create an agent or replace its settings. A change that discards learning needs `reset`.
+         *
+         *     A token with `may_configure` changes `cost_per_distance` and `limits`, and what it leaves out
+         *     stays as it is.
          */
         put: operations["configure_agent"];
         post?: never;
         /**
          * Delete Agent
-         * @description Erase an agent with its learning, tasks and history.
+         * @description Erase an agent with its learning, tasks and history, and revoke its tokens.
          */
         delete: operations["delete_agent"];
         options?: never;
@@ -186,6 +189,26 @@ export interface paths {
          * @description A signed token that is good for this agent's offers and reports, and to read its state.
          */
         post: operations["issue_token"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/warnings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Warned Agents
+         * @description The agents that have a warning now, the most recently active first.
+         */
+        get: operations["list_warned_agents"];
+        put?: never;
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -1556,6 +1579,12 @@ export interface components {
              * @description The group that the agent joins, if this token's first offer creates it.
              */
             group?: string | null;
+            /**
+             * May Configure
+             * @description Let the token set its agent's `cost_per_distance` and `limits`.
+             * @default false
+             */
+            may_configure?: boolean;
         };
         /** UnreadableAgent */
         UnreadableAgent: {
@@ -1575,6 +1604,11 @@ export interface components {
             id: string;
             /** Error */
             error: string;
+        };
+        /** WarnedAgents */
+        WarnedAgents: {
+            /** Items */
+            items: (components["schemas"]["AgentSummary"] | components["schemas"]["UnreadableAgent"])[];
         };
     };
     responses: never;
@@ -2253,6 +2287,55 @@ export interface operations {
                 };
                 content: {
                     "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description A field is missing, unknown or out of range. Nothing has changed. */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Redis did not confirm in time, or the service is overloaded. Send the same again. */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Any other error, such as a missing key or a body that is not JSON. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_warned_agents: {
+        parameters: {
+            query?: {
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WarnedAgents"];
                 };
             };
             /** @description A field is missing, unknown or out of range. Nothing has changed. */

@@ -27,6 +27,27 @@ describe("with the service", () => {
     assert.deepEqual((await app.outlook(agent_id)).places, []);
   });
 
+  test("an offer is raised, and then taken back", async () => {
+    const { app, agent_id } = await newPhone();
+    const trip = { place: { lat: 41.88, lon: -87.63 }, destination: "airport", busy: false };
+    const offer = { agent_id, task_id: "ride", duration_s: 600, ...trip };
+    assert.equal((await app.propose({ ...offer, quote: 1 })).decision, "reject");
+    const raised = await app.propose({ ...offer, quote: 9, amend: true });
+    assert.deepEqual([raised.decision, raised.offers_seen, raised.warnings], ["accept", 1, []]);
+    await app.complete({ agent_id, task_id: "ride", outcome: "void" });
+    const { offers_seen, voided } = await app.getAgent(agent_id);
+    assert.deepEqual([offers_seen, voided], [0, 1]);
+    assert.ok((await office.warnedAgents()).every((agent) => agent.agent_id !== agent_id));
+  });
+
+  test("a token can be given the right to set its own limits", async () => {
+    const { agent_id } = await newPhone();
+    const { token } = await office.issueToken(agent_id, { may_configure: true });
+    const phone = new Client({ ...connected, key: token });
+    await phone.configureAgent(agent_id, { limits: { min_reward: 10 } });
+    assert.equal((await phone.propose({ agent_id, duration_s: 60, quote: 9 })).reason, "limit");
+  });
+
   test("a group has settings and an outlook", async () => {
     const group = randomUUID();
     await office.waitUntilReady();
