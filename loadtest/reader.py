@@ -73,6 +73,23 @@ def portal_csv(path: Path, count: int) -> None:
             )
 
 
+def platform_csv(path: Path, count: int) -> None:
+    """Many drivers, the drive to the pickup, cancellations, and coordinates that never repeat."""
+    random = Random(1)
+    with path.open("w") as file:
+        file.write(
+            "driver_id,status,requested_at,trip_start,trip_end,base_fare,tip,earnings,"
+            "pickup_lat,pickup_lon,dropoff_lat,dropoff_lon\n"
+        )
+        for number, trip in enumerate(trips(count)):
+            asked = trip.start - timedelta(seconds=random.randrange(60, 600))
+            degrees = ",".join(f"{random.gauss(centre, 0.1):.6f}" for centre in (50, -10) * 2)
+            file.write(
+                f"d{number % 40},{'completed' if number % 23 else 'cancelled'},{asked},"
+                f"{trip.start},{trip.end},{trip.fare},2.0,{trip.fare + 2:.2f},{degrees}\n"
+            )
+
+
 def european_csv(path: Path, count: int) -> None:
     """A Windows code page, semicolons, decimal commas and durations in words."""
     with path.open("w", encoding="cp1252", newline="\r\n") as file:
@@ -123,6 +140,7 @@ WRITERS = {
     for writer in (
         taxi_csv,
         portal_csv,
+        platform_csv,
         european_csv,
         gzipped_csv,
         json_lines,

@@ -108,6 +108,8 @@ def _refuse_a_lone_part(best: Column, rivals: list[Column], free: FreeColumns, s
                 f"add up, as in --reward {together}"
             )
         if sums.is_flat(best) and not names_own_pay(best.name):
+            if empty := _empty_pay(free):
+                raise _empty(empty[0], free)
             raise UserError(
                 f"{best} hardly varies, so it looks like only a part of the pay. Name the whole "
                 f"with --reward. {free.table.describe()}"

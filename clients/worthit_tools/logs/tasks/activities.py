@@ -1,13 +1,13 @@
 """Unpaid rows that are no task, but log what the agent did in between: wait, rest or drive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.table import Column, Mask, Table, nearly_all
-from worthit_tools.logs.text import listed, quoted
+from worthit_tools.logs.text import listed, quoted, tidy
 
 FEWEST_TURNS = 9
 
@@ -50,8 +50,9 @@ def find_activities(table: Table, unpaid: Mask, hints: Hints) -> Activities | No
                 f"--wait: no row has {quoted(label)}; {column} holds {listed(column.distinct[0])}"
             )
         return _activities(column, unpaid, waiting)
-    for column in table.columns if unpaid.any() else []:
-        if column.take(unpaid).matches(f"{_WAITING}|{_ON_THE_WAY}|{_RESTING}").any():
+    for raw in table.columns if unpaid.any() else []:
+        if raw.take(unpaid).matches(f"{_WAITING}|{_ON_THE_WAY}|{_RESTING}").any():
+            column = replace(raw, cells=raw.reworded(tidy))
             waiting = _marked(column, _WAITING, unpaid) & ~column.matches(_UNSETTLED)
             found = _activities(column, unpaid, waiting & ~column.matches(_ON_THE_WAY))
             if (found.waiting | found.resting | found.on_the_way).any():
