@@ -182,7 +182,7 @@ class Agent:
         else:
             offers.offered(life, task, settings.slots, settings.min_accept_rate)
             lessons.offered(self.learner, life, task)
-        if life.tally.due:
+        if task.changed_at > life.tally.next_due:
             life.tally.expire(task.changed_at)
 
     def configure(self, settings: Settings, *, reset: bool, experience: bytes | None) -> None:

@@ -1,5 +1,7 @@
 """What an agent has seen, done and earned."""
 
+import math
+
 from msgspec import Struct
 
 from worthit.agent.task import Report, Superseded, Task, busy_s
@@ -19,6 +21,8 @@ class Tally(Struct, array_like=True):
     """How many open tasks expire at each time. Expiry times are coarse, so this stays small."""
     voided: int = 0
     """A task that is void is in no other count."""
+    next_due: float = 0.0
+    """No open task expires before this, so `expire` need not be called."""
 
     def offered(self, task: Task) -> None:
         self.offers_seen += 1
@@ -26,6 +30,8 @@ class Tally(Struct, array_like=True):
             self.accepted += 1
             self.open_tasks += 1
             self.due[task.expires_at] = self.due.get(task.expires_at, 0) + 1
+            if task.expires_at < self.next_due:
+                self.next_due = task.expires_at
 
     def reported(self, task: Task, report: Report) -> None:
         if task.replaced is not None:
@@ -53,11 +59,11 @@ class Tally(Struct, array_like=True):
         return sum(count for expires_at, count in self.due.items() if expires_at < now)
 
     def expire(self, now: float) -> None:
-        if self.due and min(self.due) < now:
-            overdue = self.overdue(now)
-            self.missing += overdue
-            self.open_tasks -= overdue
-            self.due = {at: count for at, count in self.due.items() if at >= now}
+        overdue = self.overdue(now)
+        self.missing += overdue
+        self.open_tasks -= overdue
+        self.due = {at: count for at, count in self.due.items() if at >= now}
+        self.next_due = min(self.due, default=math.inf)
 
     def _close(self, expires_at: float) -> None:
         still_due = self.due.pop(expires_at, 0) - 1

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import secrets
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from worthit.agent import task
@@ -106,22 +106,27 @@ def _proposal(body: Offer, caller: Caller) -> Propose:
 
 
 def _offer(offered: OfferedTask, situation: Situation) -> base.Offer:
-    features = {
-        name: value if isinstance(value, float) else as_label(value)
-        for name, value in (offered.features or {}).items()
-        if value is not None
-    }
+    features, place, destination = offered.features, situation.place, offered.destination
     return base.Offer(
         offered.duration_s,
         offered.quote,
         offered.distance,
-        features or None,
+        None if features is None else _known(features),
         situation.waited_s,
-        place=place_of(situation.place),
-        destination=place_of(offered.destination),
+        place=None if place is None else place_of(place),
+        destination=None if destination is None else place_of(destination),
         shift_ends_at=situation.shift_ends_at,
         free_slots=situation.free_slots,
     )
+
+
+def _known(features: Mapping[str, float | str | bool | None]) -> dict[str, float | str] | None:
+    known = {
+        name: value if isinstance(value, float) else as_label(value)
+        for name, value in features.items()
+        if value is not None
+    }
+    return known or None
 
 
 def _new_id() -> str:
