@@ -18,14 +18,20 @@ AGES = (60, 420)
 LEAD = 4
 AMENDED, VOIDED = 0.1, 0.03
 SHOPS = [f"shop-{number}" for number in range(40)]
+# With whether offers have a time, places and features, and whether numbers are rounded.
+CASES = {
+    "Duration, quote and distance, unrounded": (False, False),
+    "Also time, two places and two features, in cents and seconds": (True, True),
+    "The same, unrounded": (True, False),
+}
 START = datetime(2026, 3, 2, tzinfo=UTC)
 
 
 def rows(folder: Path) -> Iterator[Sequence[object]]:
     yield "Offers hold", *(f"Bytes a task, at {age} tasks" for age in AGES), "Bytes an agent"
     with Service(folder, "--deadline-s", 60) as service, service.patient_client() as client:
-        for name, is_rich in (("Duration, quote, distance", False), ("All fields", True)):
-            drivers = [_Driver(f"{name}-{number}", is_rich) for number in range(AGENTS)]
+        for name, manner in CASES.items():
+            drivers = [_Driver(f"{name}-{number}", *manner) for number in range(AGENTS)]
             sizes = []
             for age in AGES:
                 while behind := [d for n, d in enumerate(drivers) if d.offers < age + LEAD * n]:
@@ -35,28 +41,40 @@ def rows(folder: Path) -> Iterator[Sequence[object]]:
 
 
 class _Driver:
-    def __init__(self, name: str, is_rich: bool) -> None:
+    def __init__(self, name: str, is_rich: bool, rounds: bool) -> None:
         self.name, self.offers = name, 0
+        self._rounds = rounds
         self.draw, self._is_rich, self._now = Random(name), is_rich, START
 
     def next_ride(self) -> tuple[Any, Any]:
-        """An offer and its report. No number is rounded, which is the worst case for deflating."""
+        """An offer and its report."""
         ride, ending = made_up_ride(self.draw)
         names = {"agent_id": self.name, "task_id": str(uuid.UUID(int=self.draw.getrandbits(128)))}
-        offer = {"duration_s": ride.duration_s, "quote": ride.quote, "distance": ride.distance}
+        offer: dict[str, Any] = {
+            "duration_s": ride.duration_s,
+            "quote": ride.quote,
+            "distance": ride.distance,
+        }
         report: dict[str, Any] = {"reward": ending.reward, "duration_s": ending.duration_s}
-        more: dict[str, Any] = {}
         self.offers += 1
         if self._is_rich:
             self._now += timedelta(seconds=ride.waited_s or 0)
-            more = {"at": self._now, "place": self._place(), "destination": self._place()}
-            more["features"] = {"shop": self.draw.choice(SHOPS), "surge": self.draw.random() < 0.2}
+            offer |= {"at": self._now, "place": self._place(), "destination": self._place()}
+            offer["features"] = {"shop": self.draw.choice(SHOPS), "surge": self.draw.random() < 0.2}
             self._now += timedelta(seconds=ending.duration_s or 0)
             report["at"] = self._now
-        return names | offer | more, names | report
+        if self._rounds:
+            offer, report = _rounded(offer), _rounded(report)
+        return names | offer, names | report
 
     def _place(self) -> dict[str, float]:
         return {"lat": self.draw.gauss(41.88, 0.05), "lon": self.draw.gauss(-87.63, 0.05)}
+
+
+def _rounded(fields: dict[str, Any]) -> dict[str, Any]:
+    digits = {"duration_s": 0, "quote": 2, "reward": 2, "distance": 1}
+    numbers = {name: round(fields[name], digits[name]) for name in digits.keys() & fields.keys()}
+    return fields | numbers | {"at": fields["at"].replace(microsecond=0)}
 
 
 def _work(client: Client, drivers: list[_Driver]) -> None:

@@ -1,5 +1,6 @@
 """An earlier release writes a data folder and an export. This one must open both, and go on."""
 
+import json
 import os
 import subprocess
 import sys
@@ -30,7 +31,14 @@ def rows(folder: Path, checkout: Path) -> Iterator[Sequence[object]]:
         command = [sys.executable, "-m", "worthit_tools", "export", export, "--url", old.url]
         subprocess.run(command, check=True, capture_output=True)  # type: ignore[arg-type]
 
-    yield "From", "Agent", "Threshold before", "After", f"{MORE_OFFERS} offers later"
+    written_as = json.loads(export.read_text().partition("\n")[0])["format"]
+    yield (
+        f"From format {written_as}",
+        "Agent",
+        "Threshold before",
+        "After",
+        f"{MORE_OFFERS} offers later",
+    )
     for source, home in (("Data folder", "old"), ("Export", "new")):
         with Service(folder / home) as service, service.patient_client() as client:
             if source == "Export":

@@ -127,3 +127,19 @@ async def test_a_store_opened_before_its_redis_serves_once_that_is_up(connect, t
         await worker.offer("ann", "first")
     with server:
         assert (await worker.offer("ann", "first")).serial == 1
+
+
+async def test_an_export_fails_while_a_slot_moves_and_if_one_has_left_and_come_back(
+    cluster, connect
+):
+    worker = await connect(cluster.url)
+    await worker.offer("eve", "first")
+    _, cursor = await worker.store.backup.page(None)
+    slot, target = slot_and_new_owner(cluster, "eve")
+    home = cluster.owner(slot)
+    with cluster.moving(slot, target), pytest.raises(UnavailableError, match="moving slots"):
+        await worker.export()
+    cluster.move(slot, home)
+    with pytest.raises(RefusalError, match="start again"):
+        await worker.store.backup.page(cursor)
+    assert "eve" in {record.id for record in await worker.export()}

@@ -7,22 +7,18 @@ what Redis spends on an entry.
 import zlib
 from collections.abc import Iterable, Iterator
 
-from msgspec import DecodeError, Raw, Struct, msgpack
+from msgspec import Struct
 
 from worthit.agent.task import Task
 from worthit.store import codec
 from worthit.store.errors import UnreadableError
 from worthit.store.options import Options
 from worthit.store.redis.command import Argument
+from worthit.store.tasks.deflation import deflate, inflate_records
 
 # A late report or an old retry inflates a whole page, so pages stay small.
 MOST_TASKS = 32
 FULL_AT_BYTES = 16 * 2**10
-MOST_INFLATED_BYTES = 4 * 2**20
-# Setting up zlib's usual 256 kB would take longer than deflating a page.
-WINDOW_BITS, MEMORY_LEVEL = 13, 6
-
-_split = msgpack.Decoder(list[Raw]).decode
 
 
 class Kept(Struct, gc=False):
@@ -67,20 +63,8 @@ class Label(Struct, gc=False):
         return b"\xffp%d" % self.number
 
 
-def deflate(records: Iterable[bytes]) -> bytes:
-    deflater = zlib.compressobj(wbits=WINDOW_BITS, memLevel=MEMORY_LEVEL)
-    return deflater.compress(codec.encode(list(map(Raw, records)))) + deflater.flush()
-
-
 def inflate(page: bytes | memoryview) -> list[Kept]:
-    inflater = zlib.decompressobj()
-    try:
-        records = _split(inflater.decompress(page, MOST_INFLATED_BYTES))
-    except (zlib.error, DecodeError) as error:
-        raise UnreadableError("it is damaged: a page of tasks cannot be read") from error
-    if not inflater.eof:
-        raise UnreadableError("it is damaged: a page of tasks is cut short")
-    return [Kept.read(bytes(record)) for record in records]
+    return list(map(Kept.read, inflate_records(page)))
 
 
 def paginate(tasks: Iterable[Kept]) -> Iterator[list[Kept]]:
@@ -102,7 +86,7 @@ def replacement(
     """What tells put_pages.lua to give a page new contents, which are in serial order."""
     page, label = b"", ""
     if after:
-        page = deflate(kept.record for kept in after)
+        page = deflate([kept.record for kept in after])
         due = min(options.kept_until(kept.task) for kept in after)
         weight = sum(len(kept.record) for kept in after if not kept.is_open)
         label = str(Label(number, after[-1].task.serial, due, weight, zlib.crc32(page)))
