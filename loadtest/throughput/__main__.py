@@ -1,4 +1,4 @@
-"""python -m loadtest.throughput [speed] [growth] [soak] [beside --other CHECKOUT]"""
+"""python -m loadtest.throughput [EXPERIMENT ...]"""
 
 import argparse
 import shutil
@@ -9,8 +9,9 @@ from rich.console import Console
 from loadtest.throughput.beside import beside
 from loadtest.throughput.comparison import Plan
 from loadtest.throughput.experiments import growth, soak, speed
+from loadtest.throughput.places import places, solving, state
 
-EXPERIMENTS = {"speed": speed, "growth": growth, "soak": soak, "beside": beside}
+EXPERIMENTS = {run.__name__: run for run in (speed, growth, soak, places, solving, state, beside)}
 
 
 def main() -> None:

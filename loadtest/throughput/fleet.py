@@ -29,7 +29,13 @@ def made_up_ride(chance: random.Random) -> tuple[Offer, Report]:
 
 def seed_fleet(url: str, agents: int, age: int, *, with_history: bool = False) -> None:
     """Put in `driver-0` and so on, each with the default policy and `age` offers behind it."""
-    states = [aged_state(seed, age, with_history) for seed in range(max(OFFERS_AGED // age, 1))]
+    seeds = range(max(OFFERS_AGED // age, 1))
+    if agents:
+        import_fleet(url, agents, [aged_state(seed, age, with_history) for seed in seeds])
+
+
+def import_fleet(url: str, agents: int, states: list[str]) -> None:
+    """Put in `driver-0` and so on, as copies of these."""
     records = (
         {"format": FORMAT, "kind": "agent", "id": f"driver-{number}", "state": state}
         for number, state in zip(range(agents), cycle(states))

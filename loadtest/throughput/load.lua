@@ -4,12 +4,28 @@ local ffi = require('ffi')
 ffi.cdef('typedef struct { long s, us; } timeval; int gettimeofday(timeval *, void *);')
 
 local OFFER = '{"agent_id":"driver-%d","task_id":"%s","duration_s":%.0f,"quote":%.2f,'
-  .. '"distance":%.2f,"waited_s":%.0f}'
+  .. '"distance":%.2f,"waited_s":%.0f%s}'
+local WHERE = ',"place":%s,"destination":%s,"shift_ends_at":"%s"'
 local REPORT = '{"agent_id":"driver-%d","task_id":"%s","reward":%.2f,"duration_s":%.0f}'
 local HEADERS = {['Content-Type'] = 'application/json'}
 
-local agents, batch, run, with_reports, rate, lag
+local agents, batch, run, with_reports, rate, lag, places
 local offers, due, first_due, last_due = 0, {}, 1, 0
+
+-- One of the 20 by 15 places of city.py.
+local function place()
+  local spot = math.random(300) - 1
+  if places == 'labels' then return string.format('"zone-%d"', spot) end
+  return string.format('{"lat":%.5f,"lon":%.5f}',
+    41.8 + 0.012 * (math.floor(spot / 20) + math.random() - 0.5),
+    -87.8 + 0.016 * (spot % 20 + math.random() - 0.5))
+end
+
+local function where()
+  if places == 'none' then return '' end
+  local shift_ends_at = os.time() + math.random(3600, 8 * 3600)
+  return WHERE:format(place(), place(), os.date('!%Y-%m-%dT%H:%M:%SZ', shift_ends_at))
+end
 
 local function offer()
   offers = offers + 1
@@ -22,7 +38,8 @@ local function offer()
     due[last_due] = REPORT:format(
       agent, task, quote * (1 + 0.3 * math.random()), duration_s * (0.9 + 0.3 * math.random()))
   end
-  return OFFER:format(agent, task, duration_s, quote, distance, -120 * math.log(1 - math.random()))
+  local waited_s = -120 * math.log(1 - math.random())
+  return OFFER:format(agent, task, duration_s, quote, distance, waited_s, where())
 end
 
 local function report()
@@ -41,7 +58,7 @@ end
 
 function init(args)
   agents, batch, run, rate = tonumber(args[1]), tonumber(args[2]), args[3], tonumber(args[5])
-  with_reports = args[4] == 'reports'
+  with_reports, places = args[4] == 'reports', args[7]
   -- A report waits until its offer has surely been answered.
   lag = 8 * tonumber(args[6]) * batch
   math.randomseed(tonumber(run, 16))
@@ -59,14 +76,15 @@ function request()
   if last_due - first_due >= lag + batch then path, make = '/complete', report end
   if batch == 1 then return wrk.format('POST', path, HEADERS, make()) end
   local items = {}
-  for place = 1, batch do items[place] = make() end
+  for number = 1, batch do items[number] = make() end
   return wrk.format('POST', path .. '/batch', HEADERS, '{"items":[' .. table.concat(items, ',') .. ']}')
 end
 
 function done(summary, latency)
   local errors = summary.errors
-  print(string.format('{"requests":%d,"seconds":%f,"errors":%d,"p50_ms":%f,"p99_ms":%f}',
+  print(string.format(
+    '{"requests":%d,"seconds":%f,"errors":%d,"p50_ms":%f,"p99_ms":%f,"slowest_ms":%f}',
     summary.requests, summary.duration / 1e6,
     errors.connect + errors.read + errors.write + errors.status + errors.timeout,
-    latency:percentile(50) / 1000, latency:percentile(99) / 1000))
+    latency:percentile(50) / 1000, latency:percentile(99) / 1000, latency.max / 1000))
 end

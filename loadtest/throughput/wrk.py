@@ -6,6 +6,8 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
+from loadtest.throughput.city import Places
+
 SCRIPT = Path(__file__).with_name("load.lua")
 
 
@@ -17,6 +19,7 @@ class Load:
     reports: bool = True
     requests_per_s: float = 0
     """0 sends each request as soon as the last on its connection is answered."""
+    places: Places = Places.NONE
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Run:
     errors: int
     p50_ms: float
     p99_ms: float
+    slowest_ms: float
 
 
 def drive(url: str, load: Load, seconds: int) -> Run:
@@ -38,6 +42,7 @@ def drive(url: str, load: Load, seconds: int) -> Run:
         mix,
         load.requests_per_s,
         load.connections,
+        load.places,
     )
     output = subprocess.check_output(
         ["wrk", *options.split(), "--script", SCRIPT, url, "--", *map(str, words)],

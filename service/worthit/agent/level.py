@@ -33,9 +33,11 @@ class Level(Struct, array_like=True, gc=False):
             if self.hours:
                 self.known_hours |= 1 << self.latest_hour % 24
             self.hours, self.latest_hour = self.hours + 1, hour
-        self.offers += 1
-        self.recent += (threshold_per_hour - self.recent) / min(self.offers, RECENT_OFFERS)
-        memory = min(max(self.offers - LEARNING_OFFERS, 1), LONG_RUN_OFFERS)
+        self.offers = offers = self.offers + 1
+        memory = offers if offers < RECENT_OFFERS else RECENT_OFFERS
+        self.recent += (threshold_per_hour - self.recent) / memory
+        memory = offers - LEARNING_OFFERS if offers > LEARNING_OFFERS else 1
+        memory = memory if memory < LONG_RUN_OFFERS else LONG_RUN_OFFERS
         self.long_run += (self.recent - self.long_run) / memory
 
     @property
