@@ -50,8 +50,15 @@ def test_a_task_taken_against_advice_is_not_idle_time(driver):
 
 @pytest.mark.parametrize(
     ("mean_wait_s", "duration_s", "shift_s"),
-    [(120, 900, 8 * HOUR), (1200, 1200, 8 * HOUR), (7 * DAY, 2 * HOUR, None), (0.01, 0.05, None)],
-    ids=["taxi", "courier", "weekly", "machine"],
+    [
+        (120, 900, 8 * HOUR),
+        (1200, 1200, 8 * HOUR),
+        (7 * DAY, 2 * HOUR, None),
+        (0.01, 0.05, None),
+        (2400, 2.5 * HOUR, 16 * HOUR),
+        (HOUR, HOUR, None),
+    ],
+    ids=["taxi", "courier", "weekly", "machine", "haulier", "round_the_clock"],
 )
 def test_the_offer_rate_is_learned_at_any_pace_without_the_nights(
     driver, mean_wait_s, duration_s, shift_s

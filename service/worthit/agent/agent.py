@@ -12,7 +12,7 @@ from worthit.agent.events import lessons, offers, reports
 from worthit.agent.level import Level
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
-from worthit.agent.task import Lesson, Report, Superseded, Task
+from worthit.agent.task import Report, Task
 from worthit.learners.base import Learner, Offer
 from worthit.learners.registry import new_learner
 
@@ -120,30 +120,17 @@ class Agent:
                 "amend", f"the task is {task.report.ending}; send the new offer under a new task_id"
             )
         _check_in_time(task, now)
-        life, slots = self.life, self.settings.slots
+        life, settings, offer = self.life, self.settings, structs.replace(offer)
         if at is None:
             at = task.at if offer.at is None else offer.at
-        free_slots = offer.free_slots
-        if free_slots is None and slots > 1:
-            free_slots = max(slots - life.slots.in_use(at) + life.slots.holds(task, at), 0)
-        offer = structs.replace(offer, at=at, waited_s=task.offer.waited_s, free_slots=free_slots)
-        amended = self._draft(task.id, offer, now, at, task.busy if busy is None else busy, limits)
-        amended.serial, amended.offers_seen = task.serial, task.offers_seen
-        amended.on_server_clock, amended.wait_given = task.on_server_clock, task.wait_given
-        amended.offer.waited_s, amended.expires_at = (
-            task.offer.waited_s,
-            max(amended.expires_at, task.expires_at),
-        )
-        amended.arrival, amended.in_set = task.arrival, task.in_set
-        amended.superseded = Superseded.of(task)
-        if task.lesson is Lesson.NOTHING:
-            amended.lesson = Lesson.NOTHING
-        elif self.settings.min_accept_rate:
-            rules.hold_floor(
-                amended,
-                life.floor.without(life.serial - task.serial),
-                self.settings.min_accept_rate,
-            )
+        if offer.free_slots is None and settings.slots > 1:
+            others = life.slots.in_use(at) - life.slots.holds(task, at)
+            offer.free_slots = max(settings.slots - others, 0)
+        draft = self._draft(task.id, offer, now, at, task.busy if busy is None else busy, limits)
+        amended = retries.superseding(task, draft)
+        if settings.min_accept_rate:
+            floor = life.floor.without(life.serial - task.serial)
+            rules.hold_floor(amended, floor, settings.min_accept_rate)
         return amended
 
     def settle(self, task: Task, report: Report, *, now: float, amend: bool = False) -> Task | None:
@@ -151,15 +138,11 @@ class Agent:
         first = task.report
         if report.ending == "void":
             report = Report(0.0, ending="void", at=report.at)
-        if first is not None:
-            amendment = retries.amendment(first, report, allowed=amend)
-            if amendment is None:
-                return None
-            report = amendment
-        else:
-            report = structs.replace(report)
+        if first is not None and retries.repeats_report(first, report, may_differ=amend):
+            return None
         _check_in_time(task, now)
         settled = structs.replace(task)
+        report = structs.replace(report) if first is None else retries.filled_in(report, first)
         settled.report, settled.replaced, settled.superseded = report, first, None
         settled.changed_at, report.cost = now, 0.0
         if report.ending == "completed" and task.offer.distance:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from msgspec import structs
 
 from worthit.agent.errors import ConflictError
-from worthit.agent.task import Report, Task
+from worthit.agent.task import NOTHING, Report, Superseded, Task
 from worthit.learners.base import Offer
 
 AMENDABLE = ("duration_s", "quote", "distance", "features", "place", "destination", "shift_ends_at")
@@ -37,8 +37,27 @@ def changes_offer(task: Task, offer: Offer) -> bool:
     return any(getattr(task.offer, name) != getattr(offer, name) for name in AMENDABLE)
 
 
-def amendment(first: Report, second: Report, *, allowed: bool) -> Report | None:
-    """The report that replaces `first`, or None if `second` only repeats it."""
+def superseding(task: Task, draft: Task) -> Task:
+    """The draft's offer and answer in the task's place. It stays the same arrival."""
+    return structs.replace(
+        task,
+        offer=structs.replace(draft.offer, waited_s=task.offer.waited_s),
+        verdict=draft.verdict,
+        policy=draft.policy,
+        at=draft.at,
+        changed_at=draft.changed_at,
+        expires_at=max(task.expires_at, draft.expires_at),
+        report=None,
+        replaced=None,
+        warnings=draft.warnings,
+        busy=draft.busy,
+        lesson=NOTHING if task.lesson is NOTHING else draft.lesson,
+        superseded=Superseded.of(task),
+    )
+
+
+def filled_in(second: Report, first: Report) -> Report:
+    """A copy of the second report, which keeps what it leaves out of the first."""
     report = structs.replace(second)
     if second.ending == first.ending:
         # An amendment comes long after the task, so its time is not the task's end.
@@ -47,14 +66,18 @@ def amendment(first: Report, second: Report, *, allowed: bool) -> Report | None:
             report.duration_s = first.duration_s
         if second.place is None:
             report.place = first.place
-    differing = _first_difference(first, report)
+    return report
+
+
+def repeats_report(first: Report, second: Report, *, may_differ: bool) -> bool:
+    differing = _first_difference(first, filled_in(second, first))
     if differing is None:
-        return None
+        return True
     if first.ending == "void":
         raise ConflictError("outcome", "the task is void; propose it again under a new task_id")
-    if not allowed and second.ending != "void":
+    if not may_differ and second.ending != "void":
         raise ConflictError(differing, "the task was reported with another value; send amend: true")
-    return report
+    return False
 
 
 def _first_difference(first: Report, second: Report) -> str | None:

@@ -40,18 +40,15 @@ def as_repeat(task: Task, card: Card) -> None:
     """A repeat teaches nothing, and keeps an acceptance that its first copy got by exception."""
     if task.lesson is Lesson.FORGONE:
         return
-    task.arrival, task.lesson = card.serial, Lesson.NOTHING
+    task.arrival, task.offer.at, task.lesson = card.serial, card.came_at, Lesson.NOTHING
     verdict = task.verdict
     if card.reason in EXCEPTIONS and not verdict.accept and verdict.reason not in FIRM:
         task.verdict = structs.replace(verdict, accept=True, reason=card.reason)
 
 
 def hold_floor(task: Task, floor: Floor, min_accept_rate: float) -> None:
-    if task.verdict.accept or task.lesson is not None or task.busy:
-        return
-    task.verdict = floor.review(task.verdict, min_accept_rate)
-    if task.verdict.accept:
-        task.lesson = Lesson.REJECTED
+    if not task.verdict.accept and task.lesson is None and not task.busy:
+        task.verdict = floor.review(task.verdict, min_accept_rate)
 
 
 def rejected(verdict: Verdict, reason: Reason) -> Verdict:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct, structs
 
-from worthit.learners.base import Offer, Outcome, Place, Receipt, Verdict
+from worthit.learners.base import Offer, Outcome, Place, Reason, Receipt, Verdict
 
 Ending = Literal["completed", "skipped", "cancelled", "void"]
 
@@ -23,6 +23,7 @@ class Lesson(IntEnum):
 
 # Looking a member up on an enum is slow enough to show in every request.
 REJECTED, ACCEPTED, FORGONE, NOTHING = Lesson
+_FLOOR = Reason.MIN_ACCEPT_RATE
 
 
 class Report(Struct, array_like=True, gc=False):
@@ -37,7 +38,7 @@ class Report(Struct, array_like=True, gc=False):
     took_s: float | None = None
     """The real time by the clock, where no `duration_s` was reported and `at` can be believed."""
     cost: float | None = None
-    """What the task's distance cost. None in format 1, whose reports are in no earnings."""
+    """What the task's distance cost. None in format 1, whose reports are not timed or in earnings."""
 
     @property
     def outcome(self) -> Outcome:
@@ -86,7 +87,7 @@ class Task(Struct, array_like=True, gc=False):
     """Whether the app gave `waited_s` itself."""
     busy: bool | None = None
     lesson: Lesson | None = None
-    """None if the verdict is the policy's own, and was observed."""
+    """None if the verdict shows it."""
     arrival: int = 0
     """The serial of a repeat's first copy, or of the best offer of a set."""
     in_set: bool = False
@@ -103,7 +104,9 @@ class Task(Struct, array_like=True, gc=False):
 
     @property
     def taught(self) -> Lesson:
-        return Lesson(self.verdict.accept) if self.lesson is None else self.lesson
+        if self.lesson is not None:
+            return self.lesson
+        return ACCEPTED if self.verdict.accept and self.verdict.reason is not _FLOOR else REJECTED
 
     @property
     def stands_for(self) -> int:

@@ -61,7 +61,7 @@ class Checkup(Struct, array_like=True):
         earlier.append(now)
         # A task without a report is taken to have paid its way.
         task_pay = threshold_per_s * usual_task_s
-        unreported_pay = (overdue - last.overdue) * task_pay
+        unreported_pay = max(overdue - last.overdue, 0) * task_pay
         self.long_run_pay = LONG_RUN_KEPT * self.long_run_pay + now.pay - last.pay + unreported_pay
         self.long_run_duty_s = LONG_RUN_KEPT * self.long_run_duty_s + now.duty_s - last.duty_s
 

@@ -80,10 +80,12 @@ class Clock(Struct, array_like=True):
             )
         else:
             # Tasks that end early leave short waits now and then. A slow clock never does.
+            # Once found, it takes less evidence to go on believing in it.
+            unlikely = UNLIKELY_GAP_IN_WAITS / (3 if self.offset_s < 0 else 1)
             is_clear = self.faults > 0 or (
                 reports >= REPORTS_TO_FIND_IT_BEHIND
                 and unexplained_s < -late_s / 4
-                and -overshoots_s[-1] * reports > UNLIKELY_GAP_IN_WAITS * usual_wait_s
+                and -overshoots_s[-1] * reports > unlikely * usual_wait_s
                 and sum(lateness_s >= 0 for lateness_s in self.lateness_s) <= 1
             )
         return offset_s if is_clear else 0.0

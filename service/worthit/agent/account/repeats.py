@@ -24,6 +24,7 @@ FASTEST_READER_S = 1.0
 
 class Card(Struct, array_like=True, gc=False):
     serial: int
+    came_at: float
     seen_at: float
     reason: Reason
 
@@ -56,7 +57,9 @@ class Repeats(Struct, array_like=True):
     def offered(self, task: Task) -> None:
         cards, fingerprint = self.cards, _fingerprint(task.offer)
         is_equal = cards.pop(fingerprint, None) is not None
-        cards[fingerprint] = Card(task.arrival or task.serial, task.at, task.verdict.reason)
+        cards[fingerprint] = Card(
+            task.arrival or task.serial, task.offer.at or task.at, task.at, task.verdict.reason
+        )
         if len(cards) > RECENT_CARDS:
             del cards[next(iter(cards))]
         # Most agents never see two equal offers, and have no use for the table.

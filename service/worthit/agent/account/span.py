@@ -40,7 +40,8 @@ def span_of(
     task: Task, report: Report, length_s: float, ended_at: float | None, before: Span | None
 ) -> Span:
     """`length_s` is as stated or estimated, and `before` is the latest work confirmed so far."""
-    start, stated_s = task.at, report.duration_s
+    # A repeat came with its first copy, and has taken the agent's time since.
+    start, stated_s = task.offer.at or task.at, report.duration_s
     if ended_at is not None and ended_at < start:
         ended_at = None
     order = AFTER

@@ -8,14 +8,17 @@ import math
 
 from msgspec import Struct
 
+from worthit.agent.account.breaks import (
+    SHORTEST_BREAK_IN_TASKS,
+    SHORTEST_NIGHT_S,
+    hour_of_day,
+    is_break,
+    is_night,
+)
 from worthit.agent.account.span import Span
 from worthit.agent.task import Task
 
 RECENT_GAPS = 32
-# Random waits pass seven times their upper quartile less than once in 10,000.
-BREAK_IN_QUARTILES = 7
-SHORTEST_BREAK_IN_TASKS = 2
-FIRST_BREAK_IN_TASKS = 12
 BURST_IN_TASKS = 0.25
 EARLIEST_END = 0.75
 """A task hardly ever ends before this share of its estimate."""
@@ -33,6 +36,8 @@ class Waits(Struct, array_like=True):
     """When each task that was advised and is not yet reported would end, by serial."""
     gaps_s: list[float] = []
     """The latest gaps, breaks too: if long gaps become the rule, they stop being breaks."""
+    hours: bytearray = bytearray()
+    """The hour of the day, in UTC, at which each of them ended."""
     last_gap_at: float = -math.inf
     done: Span | None = None
     """The latest work that a report has confirmed."""
@@ -42,8 +47,11 @@ class Waits(Struct, array_like=True):
         if busy or self.last_offer_at is None:
             return None
         gap_s = at - self._free_since(self.last_offer_at, at, busy)
-        # A lull of a task or two is no break, even where offers come in bursts.
-        if gap_s > SHORTEST_BREAK_IN_TASKS * duration_s and self._is_break(gap_s, duration_s):
+        if gap_s > SHORTEST_BREAK_IN_TASKS * duration_s and is_break(
+            gap_s, duration_s, self.gaps_s
+        ):
+            return None
+        if gap_s > SHORTEST_NIGHT_S and is_night(gap_s, at, self.gaps_s, self.hours):
             return None
         return gap_s if gap_s >= 0 else None
 
@@ -134,7 +142,8 @@ class Waits(Struct, array_like=True):
         if gap_s > 0:
             self.last_gap_at = task.at
             self.gaps_s.append(gap_s)
-            del self.gaps_s[:-RECENT_GAPS]
+            self.hours.append(hour_of_day(task.at))
+            del self.gaps_s[:-RECENT_GAPS], self.hours[:-RECENT_GAPS]
 
     def _free_since(self, last: float, at: float, busy: bool | None) -> float:
         free = last if self.done is None or self.done.end < last else self.done.end
@@ -145,10 +154,3 @@ class Waits(Struct, array_like=True):
         advised_until = max(self.task_ends.values())
         never_begun = busy is False and at - last < EARLIEST_END * (advised_until - last)
         return free if never_begun or advised_until < free else advised_until
-
-    def _is_break(self, gap_s: float, duration_s: float) -> bool:
-        gaps = len(self.gaps_s)
-        # A few gaps say little about how long the next may be.
-        if gap_s <= FIRST_BREAK_IN_TASKS * duration_s / (1 + gaps / 2):
-            return False
-        return not gaps or gap_s > BREAK_IN_QUARTILES * sorted(self.gaps_s)[3 * (gaps - 1) // 4]

@@ -12,16 +12,12 @@ from worthit.learners.quantities import HOUR_S
 
 
 def offered(learner: Learner[Any], life: Life, task: Task) -> None:
-    lesson = task.lesson
-    if lesson is None:
-        learner.observe(task.offer, task.verdict.accept)
-    elif lesson is NOTHING:
+    lesson = task.taught
+    if lesson > ACCEPTED:
+        if lesson is FORGONE:
+            learner.forgo(task.offer)
         return
-    elif lesson is FORGONE:
-        learner.forgo(task.offer)
-        return
-    else:
-        learner.observe(task.offer, bool(lesson))
+    learner.observe(task.offer, lesson is ACCEPTED)
     life.observed = task.observed_as = life.observed + 1
     if learner.tracks_market:
         life.level.observe(learner.threshold_per_hour, task.at)

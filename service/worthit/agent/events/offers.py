@@ -34,7 +34,7 @@ def offered(life: Life, task: Task, slots: int, min_accept_rate: float) -> None:
 def amended(life: Life, task: Task, superseded: Superseded, slots: int) -> None:
     life.tally.amended(task, superseded)
     withdraw(life, superseded.as_task(task), superseded.report, slots)
-    if task.verdict.accept:
+    if task.verdict.accept and (task.lesson is not NOTHING or slots > 1):
         _advised(life, task, slots, bool(task.busy))
     if task.verdict.accept or task.lesson is not NOTHING:
         mark = TAKEN if task.verdict.accept else DECLINED

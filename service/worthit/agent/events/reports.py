@@ -63,7 +63,8 @@ def _time(life: Life, task: Task, report: Report) -> Span:
         and not life.uptake.hears_offers_at_work(task.stands_for)
     ):
         span.is_timed = False
-    if span.is_timed and span.end == ended_at and report.duration_s is None:
+    is_measured = span.is_timed and span.end == ended_at
+    if is_measured and report.duration_s is None and report.cost is not None:
         report.took_s = span.end - span.start
     return span
 
