@@ -49,6 +49,10 @@ FAULTS: dict[str, tuple[WarningCode, Fault]] = {
         WarningCode.WRONG_CLOCK,
         Fault(report_clock_in_tasks=3, from_birth=False),
     ),
+    "Reports fall behind later on": (
+        WarningCode.WRONG_CLOCK,
+        Fault(report_clock_in_tasks=-3, from_birth=False),
+    ),
     "Rewards in cents": (WarningCode.WRONG_UNIT, Fault(reward_factor=100)),
     "Durations in minutes": (WarningCode.WRONG_UNIT, Fault(estimate_factor=1 / 60)),
     "All pay turns to cents later on": (

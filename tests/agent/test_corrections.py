@@ -1,5 +1,7 @@
 """Amended offers and void tasks."""
 
+import base64
+import json
 import random
 
 import pytest
@@ -8,8 +10,10 @@ from hypothesis import strategies as st
 from msgspec import structs
 
 from tests.agent.driver import GOOD, POOR, Driver
+from tests.compat.freeze import HERE
 from tests.learners.driving import learner_of, seeded
 from worthit.agent.errors import ConflictError
+from worthit.agent.task import Report
 from worthit.learners.registry import LEARNERS
 from worthit.store import codec
 
@@ -136,3 +140,28 @@ def test_any_calls_keep_the_counts_exact_and_replay_to_the_same_agent(name, slot
         replayed.apply(codec.decode_task(event))
     assert replayed.life == driver.agent.life
     assert replayed.learner.dump() == driver.agent.learner.dump()
+
+
+def stored_in_format_1():
+    stored = json.loads((HERE / "format_1" / "stored.json").read_text())
+    for key, content in stored.items():
+        fields = {
+            name.encode(errors="surrogateescape"): base64.b64decode(value)
+            for name, value in content.get("hash", {}).items()
+        }
+        if b"snapshot" in fields:
+            records = stored[f"{key}:tasks"]["hash"].values()
+            tasks = [codec.decode_task(base64.b64decode(record)) for record in records]
+            yield codec.decode_state(fields), tasks
+
+
+def test_the_tasks_of_format_1_can_be_voided():
+    agents = list(stored_in_format_1())
+    assert len(agents) == len(LEARNERS)
+    for agent, tasks in agents:
+        offers_seen = agent.life.tally.offers_seen
+        for task in tasks:
+            agent.apply(agent.settle(task, Report(0, ending="void"), now=task.changed_at))
+        assert agent.life.tally.offers_seen == offers_seen - len(tasks) < offers_seen
+        assert agent.earned_per_hour is None
+        assert agent.learner.threshold_per_hour >= 0

@@ -1,7 +1,8 @@
 import pytest
 
 from tests.agent.driver import Driver
-from worthit.learners.base import Reason
+from tests.learners.driving import learner_of
+from worthit.learners.base import Offer, Reason
 
 ABOVE, BELOW, BETTER = Reason.ABOVE_THRESHOLD, Reason.BELOW_THRESHOLD, Reason.BETTER_OFFER
 
@@ -50,3 +51,15 @@ def test_taking_another_of_the_set_is_no_lost_offer():
         driver.reports(other, 8, at=700 * n + 600)
     life = driver.agent.life
     assert (life.uptake.ratio, life.tally.total_reward, life.warnings) == (1, 160, ())
+
+
+@pytest.mark.parametrize("name", ["bandit", "finite", "monotone"])
+def test_any_offer_of_a_set_can_be_reported_to_a_paper_policy(name):
+    driver = Driver(learner_of(name).policy, limits={"max_duration_s": 9000})
+    offers = [("", Offer(duration_s)) for duration_s in (600.0, 8000.0, 1e6)]
+    tasks = driver.agent.choose(offers, now=0)
+    for task in tasks:
+        driver.agent.apply(task)
+    for task in tasks:
+        driver.reports(task)
+    assert driver.agent.life.tally.completed == 3

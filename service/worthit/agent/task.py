@@ -38,7 +38,7 @@ class Report(Struct, array_like=True, gc=False):
     took_s: float | None = None
     """The real time by the clock, where no `duration_s` was reported and `at` can be believed."""
     cost: float | None = None
-    """What the task's distance cost. None in format 1, whose reports are not timed or in earnings."""
+    """What the task's distance cost. None marks a report of format 1, which is not in earnings."""
 
     @property
     def outcome(self) -> Outcome:

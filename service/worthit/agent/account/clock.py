@@ -10,10 +10,11 @@ from statistics import median
 from msgspec import Struct
 
 RECENT_REPORTS = 12
+RECENT_OVERSHOOTS = 24
 REPORTS_TO_FIND_IT_AHEAD = 4
 REPORTS_TO_FIND_IT_BEHIND = 8
-UNLIKELY_GAP_IN_WAITS = 24
-"""The shortest of n random waits is about 1/n of the usual one, and hardly ever 24/n."""
+UNLIKELY_GAP_IN_WAITS = 36
+"""The shortest of n random waits is about 1/n of the usual one, and hardly ever 36/n."""
 SMALLEST_OFFSET_IN_TASKS = 0.1
 FAULT = 4
 """What a time that cannot be true adds to `faults`. Each sound report takes 1 off."""
@@ -43,6 +44,8 @@ class Clock(Struct, array_like=True):
         if self.lateness_s or not -margin_s <= lateness_s <= margin_s:
             self.latest = at, lateness_s, length_s
         if at < offered_at - margin_s:
+            if not self.faults and not self.offset_s:
+                self.lateness_s, self.overshoots_s = [], []
             self.faults = min(self.faults + FAULT, 3 * FAULT)
         elif self.faults:
             self.faults -= 1
@@ -54,7 +57,7 @@ class Clock(Struct, array_like=True):
         (ended_at, lateness_s, length_s), self.latest = self.latest, None
         self.lateness_s.append(lateness_s)
         self.overshoots_s.append(ended_at - at)
-        del self.lateness_s[:-RECENT_REPORTS], self.overshoots_s[:-RECENT_REPORTS]
+        del self.lateness_s[:-RECENT_REPORTS], self.overshoots_s[:-RECENT_OVERSHOOTS]
         # Without an offset, only a report that overshoots or is early can begin to show one.
         if not self.offset_s and ended_at <= at:
             is_early = lateness_s < -SMALLEST_OFFSET_IN_TASKS * length_s

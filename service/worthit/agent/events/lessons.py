@@ -7,7 +7,7 @@ from msgspec import structs
 from worthit.agent.life import Life
 from worthit.agent.task import ACCEPTED, FORGONE, NOTHING, Report, Superseded, Task
 from worthit.agent.warnings import OFFERS_BETWEEN_CHECKS
-from worthit.learners.base import Learner
+from worthit.learners.base import Learner, Reason
 from worthit.learners.quantities import HOUR_S
 
 
@@ -38,7 +38,8 @@ def amended(learner: Learner[Any], life: Life, task: Task, superseded: Supersede
 
 def reported(learner: Learner[Any], life: Life, task: Task, report: Report) -> None:
     replaced = task.replaced
-    if task.lesson is not FORGONE:
+    # The policy may be unable to place an offer that is beyond a limit.
+    if task.lesson is None or task.verdict.reason is not Reason.LIMIT:
         if replaced is not None and replaced.ending == "completed":
             learner.unlearn(task.offer, replaced.outcome, replaced.receipt)
         if report.ending == "completed":
