@@ -6,6 +6,7 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.checks.oddities import note_oddities
@@ -38,6 +39,8 @@ def read_log(path: Path, hints: Hints | None = None) -> Log:
     numeric = [*pay, *layout.duration, layout.distance, layout.quote]
     marks = Marks(hints.decimal, mark_of(filter(None, numeric)), table.point_is_usual)
     clocks = Clocks(layout, marks, hints)
+    # Arrow keeps the memory that parsing needed, and NumPy, which works next, cannot reuse it.
+    pa.default_memory_pool().release_unused()
     log, *others = (
         gather_tasks(layout, clocks.timeline(order), marks, hints, copy.deepcopy(account))
         for order in clocks.orders
