@@ -230,6 +230,7 @@ class Agent:
             expires_at=limits.expiry(now + offer.duration_s),
             warnings=life.warnings,
             wait_given=given.waited_s is not None,
+            slots_given=given.free_slots is not None,
             busy=busy,
             lesson=lesson,
         )
@@ -242,7 +243,7 @@ class Agent:
             return given
         if busy is False:
             return slots
-        return max(slots - max(self.life.slots.in_use(at), bool(busy)), 0)
+        return min(self.life.slots.free(slots, at), slots - bool(busy))
 
 
 def _check_in_time(task: Task, now: float) -> None:

@@ -42,7 +42,10 @@ def as_repeat(task: Task, card: Card) -> None:
         return
     task.arrival, task.offer.at, task.lesson = card.serial, card.came_at, Lesson.NOTHING
     verdict = task.verdict
-    if card.reason in EXCEPTIONS and not verdict.accept and verdict.reason not in FIRM:
+    # With several slots, the first copy has itself made the next one dearer.
+    holds_a_slot = task.offer.free_slots is not None and card.reason is Reason.ABOVE_THRESHOLD
+    stands = card.reason in EXCEPTIONS or holds_a_slot
+    if stands and not verdict.accept and verdict.reason not in FIRM:
         task.verdict = structs.replace(verdict, accept=True, reason=card.reason)
 
 

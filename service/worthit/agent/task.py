@@ -94,6 +94,8 @@ class Task(Struct, array_like=True, gc=False):
     observed_as: int = 0
     """Its place among the offers that the learner has observed."""
     superseded: Superseded | None = None
+    slots_given: bool = False
+    """Whether the app gave `free_slots` itself."""
 
     @property
     def taken(self) -> bool:

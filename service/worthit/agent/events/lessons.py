@@ -61,6 +61,6 @@ def _offers_since(life: Life, task: Task) -> int:
 
 
 def _realize(learner: Learner[Any], life: Life) -> None:
-    if (ratio := life.uptake.ratio) != life.realized:
+    if (ratio := life.uptake.ratio * life.slots.taken_share) != life.realized:
         life.realized = ratio
         learner.realize(ratio)

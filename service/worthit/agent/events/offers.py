@@ -9,9 +9,12 @@ from worthit.learners.base import Reason
 def offered(life: Life, task: Task, slots: int, min_accept_rate: float) -> None:
     life.serial = task.serial
     life.tally.offered(task)
-    if slots == 1 and not (task.wait_given or task.in_set):
+    # Several slots can honestly take equal tasks at once. Each of those gets a report, though.
+    if (slots == 1 or life.slots.is_doubtful) and not (task.wait_given or task.in_set):
         life.repeats.offered(task)
     if task.lesson is NOTHING:
+        if slots > 1:
+            life.slots.repeated += task.verdict.accept
         life.floor.observe(task.verdict, min_accept_rate, False)
         return
     if life.units.offered(task.offer):

@@ -85,9 +85,9 @@ def _free_slot(life: Life, task: Task, report: Report, span: Span | None) -> Non
     if was_done or task.verdict.accept:
         life.mark(task.serial, TAKEN if was_done else DECLINED)
     if span is None or (report.at is None and not task.on_server_clock):
-        life.slots.ended(task, latest_offer_at, was_done=was_done)
+        life.slots.ended(task, latest_offer_at, latest_offer_at, was_done=was_done)
         return
-    life.slots.ended(task, span.end, was_done=was_done)
+    life.slots.ended(task, span.end, latest_offer_at, was_done=was_done)
     if report.at is not None and span.sure_until > latest_offer_at:
         life.slots.hold(task.serial, span.sure_until)
 
