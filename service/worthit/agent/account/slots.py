@@ -99,7 +99,11 @@ class Slots(Struct, array_like=True):
     def ended(self, task: Task, at: float, heard_at: float, *, was_done: bool) -> None:
         self.done += was_done
         if self.done + self.lapsed > REMEMBERED_TASKS:
-            self.done, self.lapsed, self.repeated = self.done / 2, self.lapsed / 2, self.repeated / 2
+            self.done, self.lapsed, self.repeated = (
+                self.done / 2,
+                self.lapsed / 2,
+                self.repeated / 2,
+            )
         if not self.release(task):
             if task.stands_for != task.serial:
                 self.repeated = max(self.repeated - task.verdict.accept, 0.0)
