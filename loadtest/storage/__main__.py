@@ -10,7 +10,11 @@ import typer
 
 from loadtest.storage import bounds, resharding, size, upgrade
 
-app = typer.Typer(help="Each starts all it needs on loopback.", add_completion=False)
+app = typer.Typer(
+    help="Each starts all it needs on loopback.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
 
 
 @app.command("bounds")

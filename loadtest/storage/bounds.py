@@ -116,7 +116,8 @@ def _endless_header(service: Service) -> str:
 def _flood(service: Service) -> str:
     """Rejected offers that would be kept for 31 years, with labels that hardly deflate."""
     draw, offer = Random(0), {"agent_id": "large", "duration_s": 1e9, "quote": 0}
-    _post(service, "/propose/batch", _json({"items": [offer | {"duration_s": 60, "quote": 9}]}))
+    with Client(service.url, key=KEY) as client:
+        client.configure_agent("large", {"limits": {"min_reward": 1}})
     names = [draw.randbytes(32).hex() for _ in range(32)]
     for _ in range(LARGE_OFFERS // LARGE_OFFERS_PER_BATCH):
         items = [

@@ -73,7 +73,9 @@ async def test_an_agent_over_its_budget_loses_its_oldest_records_but_no_open_tas
 ):
     worker, draw = await new_worker(max_agent_bytes=100_000), Random(1)
     await worker.configure("ann", "known_reward")
-    assert (await worker.offer("ann", "open", quote=100)).verdict.accept
+    ride = Propose("open", Offer(600.0, 100.0, features={"shop": "bakery"}, waited_s=60.0))
+    first = await worker.store.run("ann", ride)
+    assert first.verdict.accept
     for number in range(300):
         features = {"note": draw.randbytes(1000).hex()}
         offer = Offer(1e9, 0.0, features=features, waited_s=60.0)
@@ -83,6 +85,8 @@ async def test_an_agent_over_its_budget_loses_its_oldest_records_but_no_open_tas
     assert backend.holder("ann").memory_usage(ANN.tasks, samples=0) < 200_000
     kept = await worker.history("ann")
     assert kept[:40] == [str(number) for number in range(299, 259, -1)]
+    again = await worker.store.run("ann", ride)
+    assert (again.verdict, again.offer.features) == (first.verdict, None)
     assert await worker.report("ann", "open") == "recorded"
     with pytest.raises(NotFoundError):
         await worker.report("ann", "0")

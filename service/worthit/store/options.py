@@ -17,7 +17,7 @@ class Options(Struct, frozen=True, kw_only=True):
     limits: Limits = DEFAULT_LIMITS
     history_s: float = 14 * 86_400.0
     max_agent_bytes: int = 64 * 2**20
-    """Of one agent's task records, before they are deflated. Open tasks do not count."""
+    """Of one agent's task records, before they are deflated. See `Kept.shed`."""
     forget_after_s: float | None = None
     survey_every_s: float = 2.0
     max_metric_groups: int = 50

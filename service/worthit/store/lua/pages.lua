@@ -9,11 +9,11 @@ local state, tasks, history = KEYS[1], KEYS[2], KEYS[3]
 
 -- No task id starts with this byte, which UTF-8 never uses.
 local PAGE, BUCKET, WEIGHT, TICKET, SWEPT = '\255p', '\255b', '\255weight', '\255ticket', '\255swept'
-local PACK_AT, LEFT_LOOSE = 28, 4
+local PACK_AT, LEFT_LOOSE = 34, 2
 
 local function id_in(entry) return string.match(entry, ' (.*)') or '' end
 
--- Its number, its last serial, when its first task expires, and the bytes of tasks that are not open.
+-- Its number, its last serial, when its first task expires, and the bytes that shedding would free.
 local function read_label(label)
   local number, last, due, weight = string.match(label, '^(%d+) (%d+) (%d+) (%d+)')
   return tonumber(number), tonumber(last), tonumber(due), tonumber(weight)

@@ -36,7 +36,7 @@ for i = 1, #entries, 2 do
   loose[#loose + 1], bytes = {entries[i], record, number, is_within}, bytes + #record
 end
 
--- Over its budget, an agent sheds its oldest pages. One of open tasks alone weighs nothing.
+-- Over its budget, an agent sheds its oldest pages. One that was shed weighs nothing.
 local shed_through, most = 0, #pages + MOST_PAGES
 while excess > 0 and #pages < most do
   local labels = labels_after(shed_through)

@@ -15,7 +15,7 @@ from worthit.store.errors import UnreadableError
 
 MOST_INFLATED_BYTES = 4 * 2**20
 # Setting up zlib's usual 256 kB would take longer than deflating a page.
-LEVEL, WINDOW_BITS, MEMORY_LEVEL = 4, 13, 6
+LEVEL, WINDOW_BITS, MEMORY_LEVEL = 6, 13, 6
 
 # MessagePack's tags. Whatever else looks like a float is taken out and put back all the same.
 NIL, FLOAT_TAG = b"\xc0", b"\xcb"

@@ -78,10 +78,10 @@ class Packer:
         ticket, swept, shed_through, loose, stored_pages = found
         options = self._options
         before = {number: inflate(page) for number, page in stored_pages}
-        after = {
-            number: {k.task.serial: k for k in tasks if number > shed_through or k.is_open}
-            for number, tasks in before.items()
-        }
+        after: dict[int, dict[int, Kept]] = {}
+        for number, page in before.items():
+            staying = page if number > shed_through else filter(None, map(Kept.shed, page))
+            after[number] = {kept.task.serial: kept for kept in staying}
         between_pages: dict[int, dict[int, Kept]] = defaultdict(dict)
         taken: list[Argument] = []
         for entry, record, page_before, is_within in loose:

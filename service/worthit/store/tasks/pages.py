@@ -7,7 +7,7 @@ what Redis spends on an entry.
 import zlib
 from collections.abc import Iterable, Iterator
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from worthit.agent.task import Task
 from worthit.store import codec
@@ -31,9 +31,25 @@ class Kept(Struct, gc=False):
     def read(cls, record: bytes) -> "Kept":
         return cls(codec.decode_task(record), record)
 
+    def shed(self) -> "Kept | None":
+        """What stays when the agent is over its budget: an open task, without its features."""
+        task = self.task
+        if task.report is not None or not task.verdict.accept:
+            return None
+        earlier = task.superseded
+        if not (task.offer.features or (earlier and earlier.offer.features)):
+            return self
+        if earlier is not None:
+            earlier = structs.replace(earlier, offer=structs.replace(earlier.offer, features=None))
+        offer = structs.replace(task.offer, features=None)
+        task = structs.replace(task, offer=offer, superseded=earlier)
+        return Kept(task, codec.encode(task))
+
     @property
-    def is_open(self) -> bool:
-        return self.task.report is None and self.task.verdict.accept
+    def weight(self) -> int:
+        """The bytes that shedding it would free."""
+        rest = self.shed()
+        return max(len(self.record) - (len(rest.record) if rest else 0), 0)
 
 
 class Label(Struct, gc=False):
@@ -88,7 +104,7 @@ def replacement(
     if after:
         page = deflate([kept.record for kept in after])
         due = min(options.kept_until(kept.task) for kept in after)
-        weight = sum(len(kept.record) for kept in after if not kept.is_open)
+        weight = sum(kept.weight for kept in after)
         label = str(Label(number, after[-1].task.serial, due, weight, zlib.crc32(page)))
     old, new = {kept.task.id for kept in before}, {kept.task.id for kept in after}
     came, went = new - old, old - new
