@@ -3,6 +3,7 @@
 import fcntl
 import itertools
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -109,13 +110,17 @@ class Metrics(Observer):
         self._conflicts.inc()
 
     def committed(self, events: list[Task], missing_reports: int, shifts: int) -> None:
+        # Summed here first, since each `inc` takes a lock.
+        sums: dict[Counter, float] = defaultdict(float)
         for task in events:
             if task.report is not None:
-                self._reported(task, task.report)
+                self._reported(task, task.report, sums)
             elif task.superseded is not None:
-                self._amended_offers.inc()
+                sums[self._amended_offers] += 1
             else:
-                self._offered(task)
+                self._offered(task, sums)
+        for counter, amount in sums.items():
+            counter.inc(amount)
         if missing_reports > 0:
             self.reports["missing"].inc(missing_reports)
         if shifts > 0:
@@ -128,21 +133,21 @@ class Metrics(Observer):
         self._chores.labels(kind, result).inc()
         self._solver_cpu.labels(kind).inc(cpu_s)
 
-    def _offered(self, task: Task) -> None:
-        self._decisions[task.verdict.accept, task.policy].inc()
-        self._reasons[task.verdict.reason].inc()
+    def _offered(self, task: Task, sums: dict[Counter, float]) -> None:
+        sums[self._decisions[task.verdict.accept, task.policy]] += 1
+        sums[self._reasons[task.verdict.reason]] += 1
         for code in task.warnings:
-            self._warnings[code].inc()
+            sums[self._warnings[code]] += 1
         if task.offer.free_slots is not None:
             self._free_slots.observe(task.offer.free_slots)
 
-    def _reported(self, task: Task, report: Report) -> None:
+    def _reported(self, task: Task, report: Report, sums: dict[Counter, float]) -> None:
         replaced, is_void = task.replaced, report.ending == "void"
-        self.reports["void" if is_void else "amended" if replaced else "recorded"].inc()
+        sums[self.reports["void" if is_void else "amended" if replaced else "recorded"]] += 1
         gain = report.reward - (replaced.reward if replaced else 0.0)
-        (self._reward if gain >= 0 else self._loss).inc(abs(gain))
+        sums[self._reward if gain >= 0 else self._loss] += abs(gain)
         if replaced is None:
-            self._busy.inc(busy_s(task, report))
+            sums[self._busy] += busy_s(task, report)
 
 
 def _count_into(folder: Path) -> None:

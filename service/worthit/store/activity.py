@@ -26,7 +26,7 @@ class Activity:
         self._enrolled: _ByGroup = {}
         self._warned: set[str] = set()
 
-    def note(self, group: str | None, agent_id: str, *, warned: bool = False) -> None:
+    def note(self, group: str | None, agent_id: str, warned: bool = False) -> None:
         _add(self._noted, group or UNGROUPED, agent_id)
         if warned and len(self._warned) < WARNED_KEPT:
             self._warned.add(agent_id)

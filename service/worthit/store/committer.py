@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 
 from worthit.store.actions import Action
 from worthit.store.cache import Cache
-from worthit.store.draft import Draft
+from worthit.store.draft import Draft, Stored
 from worthit.store.errors import UnavailableError
-from worthit.store.groups import Groups
-from worthit.store.job import Job, Waiting
+from worthit.store.groups import Group, Groups
+from worthit.store.job import Job, Needs, Waiting
 from worthit.store.observer import Observer
 from worthit.store.options import Options
 from worthit.store.redis.command import Command
@@ -28,7 +28,10 @@ from worthit.store.upkeep import Upkeep
 T = TypeVar("T")
 
 # Redis works on one round while the worker prepares the next.
-AGENTS_PER_ROUND = 32
+AGENTS_PER_ROUND = 50
+# What is left after this long waits for the next turn, so that a heavy batch holds up nobody.
+CPU_PER_ROUND_S = 0.02
+JOBS_PER_CLOCK_READ = 4
 CONFLICTS_BEFORE_A_TURN = 2
 OTHERS_TURN_PAUSE_S = 0.002
 OTHERS_TURN, COMMITTED, PACKING_IS_DUE = 0, 1, 2
@@ -101,28 +104,35 @@ class Committer:
         for job in ready:
             by_node.setdefault(owners[job.draft.keys.slot], []).append(job)
         for jobs in by_node.values():
-            for start in range(0, len(jobs), AGENTS_PER_ROUND):
-                task = self._loop.create_task(self._round(jobs[start : start + AGENTS_PER_ROUND]))
-                self._rounds.add(task)
-                task.add_done_callback(self._rounds.discard)
+            self._start_round(jobs)
+
+    def _start_round(self, jobs: list[Job]) -> None:
+        task = self._loop.create_task(self._round(jobs))
+        self._rounds.add(task)
+        task.add_done_callback(self._rounds.discard)
 
     async def _round(self, jobs: list[Job]) -> None:
-        jobs = self._shed_stale(jobs)
+        if len(jobs) > AGENTS_PER_ROUND:
+            self._start_round(jobs[AGENTS_PER_ROUND:])
+        jobs = self._shed_stale(jobs[:AGENTS_PER_ROUND])
         if not jobs:
             return
-        ends_at = min(job.queue[0].since for job in jobs) + self._options.deadline_s
+        ends_at = min([job.queue[0].since for job in jobs]) + self._options.deadline_s
         try:
-            commands = await self._prepare(jobs, ends_at)
+            commands = self._prepare(jobs, await self._gather(jobs, ends_at))
             within_s = ends_at - time.monotonic()
             replies = await self._database.attempt(commands, durable=True, within_s=within_s)
         except Exception as error:
             # A job that nobody ends would hold every later request for its agent.
             replies = [error] * len(jobs)
+        stored = Stored()
         for job, reply in zip(jobs, replies, strict=True):
             try:
-                self._finish(job, reply)
+                self._finish(job, reply, stored)
             except Exception as error:
                 self._fail(job, error)
+        if stored.events:
+            self._observer.committed(stored.events, stored.missing_reports, stored.shifts)
 
     def _shed_stale(self, jobs: list[Job]) -> list[Job]:
         """An action with little time left would cut short the round for all the others."""
@@ -135,25 +145,36 @@ class Committer:
                 self._fail(job, UnavailableError("the service is overloaded, or Redis is slow"))
         return fresh
 
-    async def _prepare(self, jobs: list[Job], ends_at: float) -> list[Command]:
-        """A commit for each job. One that fails here is taken out of `jobs`."""
-        needed: set[str] = set()
+    async def _gather(self, jobs: list[Job], ends_at: float) -> dict[str, Group | Exception | None]:
+        """Read what the jobs need beside their agents, which is mostly nothing."""
+        needs, groups = Needs(), {}
         for job in jobs:
-            job.take()
-            needed.update(job.groups_needed())
-        groups = {}
-        if needed:
-            groups = await self._groups.get_all(needed, (ends_at - time.monotonic()) / 2)
-        if unmarked := [job.draft for job in jobs if job.needs_mark()]:
-            await self._revocations.look_up(unmarked, (ends_at - time.monotonic()) / 2)
-        drafts = [job.draft for job in jobs]
-        await self._upkeep.lender.lend(drafts, groups, (ends_at - time.monotonic()) / 2)
-        now, options = time.time(), self._options
-        commands = []
+            job.take(needs)
+        if needs.groups:
+            groups = await self._groups.get_all(needs.groups, _half_left_s(ends_at))
+        if needs.marks:
+            await self._revocations.look_up(needs.marks, _half_left_s(ends_at))
+        if names := {job.draft.stored_group for job in jobs} - {None} | needs.groups:
+            await self._upkeep.lender.stock(names, groups, _half_left_s(ends_at))
+        return groups
+
+    def _prepare(
+        self, jobs: list[Job], groups: dict[str, Group | Exception | None]
+    ) -> list[Command]:
+        """A commit for each job. One that fails or is left for later is taken out of `jobs`."""
+        now, options, lender = time.time(), self._options, self._upkeep.lender
+        until_cpu_s = time.thread_time() + CPU_PER_ROUND_S
+        commands: list[Command] = []
         for job in list(jobs):
+            done = len(commands)
+            if done and not done % JOBS_PER_CLOCK_READ and time.thread_time() > until_cpu_s:
+                self._start_round(jobs[done:])
+                del jobs[done:]
+                break
             try:
+                lender.lend(job.draft)
                 command = job.draft.commit(
-                    job.run(groups, now, options.limits),
+                    job.run(groups, now, options.limits, until_cpu_s),
                     version=b"%s%x" % (self._worker, next(self._commits)),
                     worker=self._worker,
                     wants_turn=job.conflicts >= CONFLICTS_BEFORE_A_TURN,
@@ -167,14 +188,14 @@ class Committer:
                 commands.append(command)
         return commands
 
-    def _finish(self, job: Job, reply: Any) -> None:
-        if isinstance(reply, Exception):
+    def _finish(self, job: Job, reply: Any, stored: Stored) -> None:
+        if reply == COMMITTED:
+            self._succeed(job, stored)
+        elif isinstance(reply, Exception):
             self._fail(job, reply)
-        elif reply == COMMITTED:
-            self._succeed(job)
         elif reply == PACKING_IS_DUE:
             self.packer.ask(job.draft.keys)
-            self._succeed(job)
+            self._succeed(job, stored)
         elif reply == OTHERS_TURN:
             job.draft, job.conflicts = Draft(job.agent_id), CONFLICTS_BEFORE_A_TURN
             self._loop.call_later(OTHERS_TURN_PAUSE_S, self._schedule, job)
@@ -186,13 +207,10 @@ class Committer:
             job.draft.catch_up(state, records, pages)
             self._schedule(job)
 
-    def _succeed(self, job: Job) -> None:
+    def _succeed(self, job: Job, stored: Stored) -> None:
         draft = job.draft
-        if draft.events and draft.agent is not None:
-            missing, shifts = job.losses_and_shifts()
-            self._observer.committed(draft.events, missing - job.before[0], shifts - job.before[1])
-        self._upkeep.committed(job.agent_id, draft)
-        draft.committed()
+        self._upkeep.committed(draft)
+        draft.committed(stored)
         self._pending -= job.answer(job.results)
         job.conflicts = 0
         if job.queue:
@@ -209,3 +227,7 @@ class Committer:
         """
         self._pending -= job.answer([error] * len(job.queue))
         del self._jobs[job.agent_id]
+
+
+def _half_left_s(ends_at: float) -> float:
+    return (ends_at - time.monotonic()) / 2

@@ -1,6 +1,6 @@
 """A worker's copy of one agent, with the changes that it has yet to commit."""
 
-from msgspec import json
+from msgspec import Struct, json
 
 from worthit.agent.agent import Agent
 from worthit.agent.task import Task
@@ -8,18 +8,27 @@ from worthit.store import codec, scripts
 from worthit.store.errors import UnreadableError
 from worthit.store.keys import AgentKeys
 from worthit.store.options import Options
-from worthit.store.outlooks.own import FIELD, OwnOutlook
+from worthit.store.outlooks.own import FIELD, NOT_SOLVED, OwnOutlook
 from worthit.store.redis.command import Argument, Command
 from worthit.store.tasks.pages import inflate
 
 NOT_LOADED = b"?"
 ABSENT = b""
 
-# A snapshot is due when replaying the tail would cost about as much as loading the snapshot.
-SHORTEST_TAIL = 8
-SNAPSHOT_BYTES_PER_EVENT = 1024
+# Writing this much of a snapshot costs about as much as replaying one event.
+SNAPSHOT_BYTES_PER_EVENT = 4096
+# An agent that stays in the cache is seldom loaded, so its tail may be this many times as long.
+CACHED_TAIL_FACTOR = 12
 LONGEST_TAIL = 256
 TASKS_HELD = 4
+
+
+class Stored(Struct):
+    """What the commits of one round have added."""
+
+    events: list[Task] = []
+    missing_reports: int = 0
+    shifts: int = 0
 
 
 class Draft:
@@ -27,6 +36,9 @@ class Draft:
 
     __slots__ = (
         "_asked",
+        "_counted",
+        "_counts",
+        "_is_fresh",
         "_needs_snapshot",
         "_next_version",
         "_records",
@@ -36,6 +48,7 @@ class Draft:
         "agent",
         "agent_id",
         "events",
+        "is_loaded",
         "keys",
         "mark",
         "outlook",
@@ -49,7 +62,7 @@ class Draft:
         self.keys = AgentKeys.of(agent_id)
         self.version = self._next_version = NOT_LOADED
         self.agent: Agent | None = None
-        self.outlook = OwnOutlook()
+        self.outlook = NOT_SOLVED
         self.stored_group: str | None = None
         """The agent's group as Redis has it, which shows when a commit moves it to another."""
         self.mark: str | Exception | None = None
@@ -60,15 +73,9 @@ class Draft:
         self._tasks: dict[str, Task | None] = {}
         """None for an id that the index seemed to hold, and that its page did not."""
         self._asked: tuple[list[str], list[str]] = ([], [])
-        self._needs_snapshot = False
-
-    @property
-    def is_loaded(self) -> bool:
-        return self.version is not NOT_LOADED
-
-    @property
-    def is_changed(self) -> bool:
-        return self._needs_snapshot or bool(self.events)
+        self._needs_snapshot = self._is_fresh = self.is_loaded = False
+        self._counted = self._counts = (0, 0)
+        """The agent's missing reports and shifts: as Redis has them, and with the changes."""
 
     def task(self, task_id: str) -> Task | None:
         return self._tasks.get(task_id)
@@ -106,8 +113,8 @@ class Draft:
         summary = snapshot = b""
         keep_tasks_ms, keep_agent_ms = 0, options.keep_agent_ms
         events: list[Argument] = []
-        if self.agent is not None and self.is_changed:
-            self._next_version = version
+        if self.agent is not None and (self.events or self._needs_snapshot):
+            self._next_version, self._counts = version, _counts_of(self.agent)
             summary = json.encode(codec.summarize(self.agent, now))
             snapshot = self._snapshot_if_due(self.agent)
             for task, record in zip(self.events, self._records, strict=True):
@@ -142,9 +149,14 @@ class Draft:
             *events,
         )
 
-    def committed(self) -> None:
-        self.version = self._next_version
-        self.stored_group = self.agent.settings.group if self.agent else None
+    def committed(self, stored: Stored) -> None:
+        self.version, self._is_fresh = self._next_version, False
+        stored.events += self.events
+        if self._counts != self._counted:
+            # A reset lowers them, which takes nothing back.
+            stored.missing_reports += max(self._counts[0] - self._counted[0], 0)
+            stored.shifts += max(self._counts[1] - self._counted[1], 0)
+            self._counted = self._counts
         self._clear_changes()
         if len(self._tasks) > TASKS_HELD:
             self._tasks = dict(list(self._tasks.items())[-TASKS_HELD:])
@@ -154,7 +166,9 @@ class Draft:
         if state is not None:
             fields = as_fields(state)
             self.agent = codec.decode_state(fields) if fields else None
-            self.outlook = OwnOutlook(fields.get(FIELD))
+            self.outlook = OwnOutlook(fields[FIELD]) if FIELD in fields else NOT_SOLVED
+            self._counted = self._counts = _counts_of(self.agent) if self.agent else (0, 0)
+            self.is_loaded = self._is_fresh = True
             self.stored_group = self.agent.settings.group if self.agent else None
             self.version = fields.get(b"version", ABSENT)
             if fields and not self.version:
@@ -174,8 +188,10 @@ class Draft:
 
     def _snapshot_if_due(self, agent: Agent) -> bytes:
         self._tail += len(self.events)
-        due_at = max(SHORTEST_TAIL, self.snapshot_bytes // SNAPSHOT_BYTES_PER_EVENT)
-        if not self._needs_snapshot and self._tail < min(due_at, LONGEST_TAIL):
+        longest = 1 + self.snapshot_bytes // SNAPSHOT_BYTES_PER_EVENT
+        if not self._is_fresh:
+            longest *= CACHED_TAIL_FACTOR
+        if not self._needs_snapshot and self._tail <= longest and self._tail < LONGEST_TAIL:
             return b""
         snapshot = codec.encode_agent(agent)
         self.snapshot_bytes, self._tail = len(snapshot), 0
@@ -183,6 +199,10 @@ class Draft:
 
     def _clear_changes(self) -> None:
         self.events, self._records, self._needs_snapshot = [], [], False
+
+
+def _counts_of(agent: Agent) -> tuple[int, int]:
+    return agent.life.tally.missing, agent.learner.shifts
 
 
 def as_fields(flat: list[bytes]) -> dict[bytes, bytes]:

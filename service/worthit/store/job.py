@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Mapping
+from time import thread_time
 from typing import Any
 
 from msgspec import Struct
@@ -26,49 +27,60 @@ class Waiting(Struct):
     """None for an operator."""
 
 
+class Needs(Struct):
+    """What a round must read from Redis before its actions can run."""
+
+    groups: set[str] = set()
+    marks: list[Draft] = []
+
+
 class Job:
-    __slots__ = ("agent_id", "before", "conflicts", "draft", "queue", "results", "taken")
+    __slots__ = ("_taken", "_task_ids", "agent_id", "conflicts", "draft", "queue", "results")
 
     def __init__(self, agent_id: str, draft: Draft) -> None:
         self.agent_id = agent_id
         self.draft = draft
         self.queue: list[Waiting] = []
-        self.taken: list[Waiting] = []
-        """The front of the queue, which the commit under way is for."""
         self.results: list[Any] = []
-        self.before = (0, 0)
+        """Of the front of the queue, which the commit under way is for."""
         self.conflicts = 0
 
-    def take(self) -> None:
-        self.taken, tasks = [], 0
+    def take(self, needs: Needs) -> None:
+        """Choose the actions of the next commit."""
+        draft, needs_mark = self.draft, False
+        taken: list[Waiting] = []
+        task_ids: list[str] = []
+        room, is_loaded = TASKS_PER_COMMIT, draft.is_loaded
         for waiting in self.queue:
-            tasks += len(waiting.action.task_ids) or 1
-            if tasks > TASKS_PER_COMMIT:
+            action = waiting.action
+            own_ids = action.task_ids
+            if (room := room - (len(own_ids) or 1)) < 0:
                 break
-            self.taken.append(waiting)
-
-    def groups_needed(self) -> list[str]:
-        draft = self.draft
-        if not draft.is_loaded:
-            return []
-        return [name for waiting in self.taken if (name := waiting.action.group_needed(draft))]
-
-    def needs_mark(self) -> bool:
-        if isinstance(self.draft.mark, str) or not self.draft.is_loaded:
-            return False
-        return any(waiting.token_mark is not None for waiting in self.taken)
+            taken.append(waiting)
+            task_ids += own_ids
+            if is_loaded and (name := action.group_needed(draft)):
+                needs.groups.add(name)
+            needs_mark |= waiting.token_mark is not None
+        if needs_mark and is_loaded and not isinstance(draft.mark, str):
+            needs.marks.append(draft)
+        self._taken, self._task_ids = taken, task_ids
 
     def run(
-        self, groups: Mapping[str, Group | Exception | None], now: float, limits: Limits
+        self,
+        groups: Mapping[str, Group | Exception | None],
+        now: float,
+        limits: Limits,
+        until_cpu_s: float,
     ) -> tuple[list[str], list[str]]:
-        """Run the taken actions on the draft. Returns the task ids for the commit to check."""
+        """Run as many as there is time for. Returns the task ids for the commit to check."""
         draft = self.draft
-        task_ids = draft.split([each for w in self.taken for each in w.action.task_ids])
+        task_ids = draft.split(self._task_ids)
         self.results = results = []
         if not draft.is_loaded:
             return task_ids
-        self.before = self.losses_and_shifts()
-        for waiting in self.taken:
+        for waiting in self._taken:
+            if results and thread_time() > until_cpu_s:
+                break
             action, token_mark = waiting.action, waiting.token_mark
             if token_mark is not None and (barred := refusal_of(token_mark, draft.mark)):
                 results.append(barred)
@@ -83,14 +95,11 @@ class Job:
                 results.append(refusal.with_traceback(None))
         return task_ids
 
-    def losses_and_shifts(self) -> tuple[int, int]:
-        agent = self.draft.agent
-        return (0, 0) if agent is None else (agent.life.tally.missing, agent.learner.shifts)
-
     def answer(self, results: list[Any]) -> int:
         """Hand these results to the front of the queue. Returns how many there were."""
-        for waiting, result in zip(self.queue, results, strict=False):
-            if not waiting.future.cancelled():
-                waiting.future.set_result(result)
-        del self.queue[: len(results)]
+        queue = self.queue
+        for place, result in enumerate(results):
+            if not (future := queue[place].future).cancelled():
+                future.set_result(result)
+        del queue[: len(results)]
         return len(results)

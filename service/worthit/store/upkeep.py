@@ -59,18 +59,19 @@ class Upkeep:
             self._run_solver(),
         ]
 
-    def committed(self, agent_id: str, draft: Draft) -> None:
+    def committed(self, draft: Draft) -> None:
         """Take in a confirmed commit, while the draft still holds its events."""
         agent = draft.agent
         if agent is None:
             return
-        group, offers = agent.settings.group, 0
+        group, earlier = agent.settings.group, draft.stored_group
         if draft.events:
-            self.activity.note(group, agent_id, warned=bool(agent.warnings))
-            offers = sum(task.report is None for task in draft.events)
-        if draft.stored_group not in (None, group):
-            self.renew(draft.stored_group)
-        self.lender.take_back(agent_id, agent, draft.outlook, offers)
+            self.activity.note(group, draft.agent_id, bool(agent.life.warnings))
+        if earlier != group:
+            draft.stored_group = group
+            if earlier is not None:
+                self.renew(earlier)
+        self.lender.take_back(draft, agent, group)
 
     async def erased(self, agent_id: str, group: str | None) -> None:
         """Its group's pool and outlook go at once, and are made again from those that remain."""

@@ -1,5 +1,7 @@
 """An agent's own outlook. It is a field of the agent's state, and so loads and goes with it."""
 
+from copy import copy
+
 from msgspec import Struct, msgpack
 
 from worthit.agent.agent import Agent
@@ -78,8 +80,14 @@ class OwnOutlook:
         behind_it = self._stored.solution.offers if self._stored else 0
         return offers >= GROWTH * behind_it or hours >= MOST_HOURS
 
-    def asked_for(self, agent: Agent) -> None:
-        self._asked = Mark.of(agent)
+    def asked_for(self, agent: Agent) -> "OwnOutlook":
+        """The same outlook, which is not due again until there is new evidence."""
+        asked = copy(self)
+        asked._asked = Mark.of(agent)
+        return asked
+
+
+NOT_SOLVED = OwnOutlook()
 
 
 def has_outlook(agent: Agent) -> bool:

@@ -3,7 +3,9 @@
 import asyncio
 from typing import Any
 
+from redis._parsers.hiredis import NOT_ENOUGH_DATA
 from redis.asyncio.connection import Connection
+from redis.exceptions import ConnectionError as RedisConnectionError
 from redis.exceptions import ResponseError
 
 from worthit.store.redis.address import Endpoint
@@ -30,11 +32,12 @@ class Node:
             replies: list[Any] = []
             try:
                 await connection.send_packed_command(pipeline, check_health=False)
-                for _ in range(count):
+                while len(replies) < count:
                     try:
                         replies.append(await connection.read_response())
                     except ResponseError as error:
                         replies.append(error)
+                    _take_buffered(connection, replies)
             except BaseException:
                 # What broke this connection has most likely broken the idle ones too.
                 self._idle.append(connection)
@@ -57,3 +60,12 @@ class Node:
             socket_connect_timeout=None,
             driver_info=None,
         )
+
+
+def _take_buffered(connection: Connection, replies: list[Any]) -> None:
+    """A pipeline's replies mostly come at once, and `read_response` costs ten times a parse."""
+    parser: Any = connection._parser
+    while (reply := parser._reader.gets()) is not NOT_ENOUGH_DATA:
+        if isinstance(reply, RedisConnectionError):
+            raise reply
+        replies.append(reply)
