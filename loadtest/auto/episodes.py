@@ -55,11 +55,13 @@ def episodes(log: Log) -> dict[str, list[Maker]]:
         "First 20": [partial(_start, s, life) for s in (quoted, distance) for life in range(15)],
         "Shifts": [
             *(partial(_shift, s, pay, rate) for s in some for pay, rate in ((1.5, 3), (0.5, 0.5))),
-            *(partial(_change, change) for change in ("shape", "poor kind", "drift")),
+            *(partial(_change, change) for change in ("shape", "drift")),
         ],
+        "Comeback": [partial(_change, "poor kind")],
         "Groups": [partial(_group, source, odd) for source in some[1:] for odd in (1.0, 2.0)],
         "Wild": [partial(_wild, field, quote) for field in _WILD for quote in (False, True)],
-        "Real days": [partial(_day, habit) for habit in ("labels", "slow", "tips", "rush")],
+        "Real days": [partial(_day, habit) for habit in ("labels", "slow", "rush", "swings")],
+        "Tips": [partial(_day, habit) for habit in ("late tips", "rare tips")],
     }
 
 
@@ -169,9 +171,14 @@ def _wild(field: str, quote: bool, seed: int) -> Episode:
 def _day(habit: str, seed: int) -> Episode:
     rides = Rides.drawn(seed, 1200)
     marked = rides.kind < 0.3
-    if habit == "rush":
-        return Episode(list(_with_rushes(rides)))
-    if habit == "tips":
+    if habit in ("rush", "swings"):
+        return Episode(list(_with_rushes(rides, timed=habit == "rush")))
+    if habit == "rare tips":
+        steps = replace(rides, pay=rides.pay + 2.4).steps(quote=True)
+        for step, fare, kind in zip(steps, rides.pay.tolist(), rides.kind.tolist(), strict=True):
+            step.offer.quote, step.outcome.reward = fare, fare + 60 * (kind < 0.04)
+        return Episode(steps)
+    if habit == "late tips":
         tips = np.where(marked, 10.0, 0.0)
         steps = replace(rides, pay=rides.pay + 3).steps()
         return Episode(
@@ -192,10 +199,10 @@ def _day(habit: str, seed: int) -> Episode:
     return Episode(steps)
 
 
-def _with_rushes(rides: Rides) -> Iterator[Step]:
+def _with_rushes(rides: Rides, *, timed: bool) -> Iterator[Step]:
     """Pay swings by 30% over a day of 150 offers. The best rule here is one threshold."""
     day = np.arange(len(rides.pay)) / 150
     steps = replace(rides, pay=rides.pay * (1 + 0.3 * np.sin(2 * math.pi * day))).steps(quote=True)
     for step, at in zip(steps, (86_400 * day).tolist(), strict=True):
-        step.offer.at = at
+        step.offer.at = at if timed else None
         yield step

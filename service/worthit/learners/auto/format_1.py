@@ -12,9 +12,8 @@ from worthit.learners.auto.opportunity.market import Market
 from worthit.learners.auto.opportunity.opportunity import Opportunity
 from worthit.learners.auto.opportunity.pace import ShiftingPace
 from worthit.learners.auto.state import Experience, State
-from worthit.learners.auto.stats.arrays import Triangle, unpack
+from worthit.learners.auto.stats.arrays import Singles, Triangle, unpack
 from worthit.learners.auto.stats.cusum import Cusum
-from worthit.learners.auto.stats.tallies import Tallies
 from worthit.learners.auto.task.appraiser import Appraiser
 from worthit.learners.auto.task.basis import Basis
 from worthit.learners.auto.task.features import Features
@@ -53,7 +52,8 @@ def lessons(offer: Offer, outcome: Outcome, receipt: tuple[float, ...]) -> bytes
         return Lesson(int(serial)).pack()
     target, noise, log_kept, square, _, _, *parts = taught
     if offer.quote is None:
-        parts = parts[1 + 4 * int(parts[0]) :]
+        # Before the features stand the jumps, and a pair of numbers for each input.
+        parts = parts[1 + 4 * int(parts[0]) + 2 * len(pay_query(offer)[1].inputs) :]
     # A weight is raised by the discounts before it, since `_model` applies all of them.
     scale = math.exp(min(-log_kept, 30))
     pairs = [(y, scale * weight) for y, weight in zip(parts[::2], parts[1::2], strict=True)]
@@ -97,12 +97,11 @@ def _cusum(watch: Stored) -> Cusum:
 
 
 def _model(stored: Stored) -> Model:
-    fit, (reports, receipts), _, settled, on_trial, inherited, serial, started_after, *rest = stored
+    fit, (reports, receipts), _, settled, _, inherited, serial, started_after, *rest = stored
     upkeep_at_age, _, tips, _, shifts = rest
     model = Model(
         fit and _fit(fit),
         settled=settled,
-        on_trial=on_trial,
         inherited=inherited,
         serial=serial,
         started_after=started_after,
@@ -131,12 +130,10 @@ def _fit(stored: Stored) -> Fit:
     squares, weights, band_variances, _, reports = noise
     fit.noise = _typed([squares, weights, band_variances, reports], Noise)
     fit.features = convert(features, Features)
-    if fit.detail is not None:
-        cells, spans = detail
-        fit.detail.cells = _typed(cells, Tallies)
-        for knot, heights in spans.items():
-            fit.detail.jumps[knot] = Jump.suspected()
-            fit.detail.jumps[knot].heights = _typed(heights, Tallies)
+    if fit.jumps is not None:
+        for knot, heights in detail[1].items():
+            fit.jumps.watched[knot] = jump = Jump.suspected()
+            jump.precisions, jump.totals = _typed(heights, tuple[Singles, Singles])
     fit.solve()
     return fit
 

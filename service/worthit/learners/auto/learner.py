@@ -232,9 +232,7 @@ class Auto(Learner[AutoPolicy]):
         state, offer = self._state, task.offer
         # If no quote has covered its costs, only a report can show that more comes on top.
         quoted = offer.quote is not None and bool(state.task.pay_models or self.threshold_per_hour)
-        due = state.explorer.probe_is_due(
-            offer.duration_s, state.task.imputer.duration_s, quoted=quoted
-        )
+        due = state.explorer.probe_is_due(offer.duration_s, quoted=quoted)
         return due and self._shortfall(task) > 0
 
     def _follow_new_mix(self, offer: Offer, offers_ago: int) -> None:
@@ -255,7 +253,7 @@ class Auto(Learner[AutoPolicy]):
         # New quotes are the first sign of new pay, long before the reports can show it.
         if offer.quote is not None:
             for model in state.task.pay_models.values():
-                model.suspect_shift()
+                model.suspect_shift(TUNING.slight_shape_change)
         self._review(rebuild=True)
 
     def _review(self, *, rebuild: bool = False) -> None:

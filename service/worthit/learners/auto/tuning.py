@@ -69,7 +69,7 @@ class Tuning(Struct, frozen=True):
     information_per_solve: float = 0.5
     """The posterior is solved again once new reports would move it by about a standard error."""
 
-    # Jumps and cells
+    # Jumps
     jump_chance: float = 0.25
     """Most kinks are no jump."""
     proven_jump: float = 0.9
@@ -80,11 +80,8 @@ class Tuning(Struct, frozen=True):
     """By the number of inputs. More would not fit into 16 KB of state."""
     jump_room: float = 2.0
     """The lines blur a jump, so its true square is about twice what they show."""
-    cell_variance: float = 5e-5
-    significant_cell: float = 12.0
-    """A cell is taken to need no correction, until its z-score squared passes this."""
-    largest_cell_z_score: float = 2.0
-    """A cell holds few reports, and one unlucky report must not shut it."""
+    jump_information: float = 0.25
+    """A report beside a jump tells of its place, which is dear to find again, and not of all."""
 
     # Noise
     noise_variance: float = 0.3
@@ -127,17 +124,13 @@ class Tuning(Struct, frozen=True):
     longest_upkeep_gap: int = 256
     """Priors are tuned whenever the reports have grown by half, so the cost a report falls."""
     young_reports: int = 48
-    """Until then, residuals that lean one way are the model's own learning, and no drift."""
-    drift_alarm: float = 3.2
-    """In standard errors: one false alarm in 700 upkeeps."""
-    kept_after_drift: float = 0.2
-    """So that the next reports outweigh the old ones within an upkeep or two."""
+    """Until then each upkeep moves the estimates so far that the latest offers are priced again."""
     level_change: float = 0.5
     slight_shape_change: float = 0.1
     shape_change: float = 0.5
     """Process noise after an alarm. Most changes scale all pay, and leave its shape."""
-    trial_reports: int = 96
-    """A second alarm so soon shows that the old fit is of no use at all."""
+    usual_tip: float = 1.0
+    """An amendment that more than doubles the usual pay is clipped, unless such ones recur."""
     tip_caution: float = 4.0
     """Tips come in batches, so the estimate swings more than their variance says."""
     imputation_error: float = 0.3
@@ -153,12 +146,12 @@ class Tuning(Struct, frozen=True):
     stale_prices: float = 1.05
     """Starting the market again costs about this error, so a smaller one is lived with."""
     market_memory: float = 3000.0
-    memory_per_offer: float = 2.5
-    """Offers fade over 3,000, and sooner at first, when a poorer model priced them."""
+    """The threshold then wanders by about 1%, which costs next to nothing."""
     offers_per_discount: int = 48
     """Discounting touches every bin, so it is done in steps."""
     cautious_waits: float = 2.0
     cautious_tasks: float = 4.0
+    cautious_power: float = 1.0
     """Idle time that a small sample is charged, so that a lucky start sets no threshold."""
     shortest_wait: float = 0.001
     """With no waiting at all, one early overestimate would hold the threshold up for good."""
@@ -189,19 +182,15 @@ class Tuning(Struct, frozen=True):
     # Exploration
     optimism: float = 0.25
     """After n offers, a task gets the benefit of this · √(ln n) standard errors."""
-    largest_size_to_explore: float = 3.3
-    """Very large tasks are dear to try, and too rare to repay it."""
     labels_worth_trying: int = 8
     """Trying a label pays only if it comes again, so among more labels its variance counts less."""
     probe_gap: float = 2.6
     quoted_probe_gap: float = 12.0
     probe_gap_power: float = 0.6
     """After n rejections, gap · n^power more pass before a probe. A quote hides less."""
-    longest_probe: float = 5.0
-    """A task longer than this waits longer for its probe, in proportion."""
     usual_probe_cost: float = 0.6
     largest_expense: float = 6.0
-    """So does the probe after one that lost more than this share of an offer's mean earnings."""
+    """After a probe that lost more than this share of an offer's earnings, the next waits longer."""
     suspicion_to_follow_up: float = 1.0
     similar_task: float = 1.5
     """A probe that pays 2 standard deviations too well is repeated on a task of like length."""

@@ -28,7 +28,7 @@ class Explorer(Struct, array_like=True, gc=False):
     expense: float = 1.0
     """The latest probe's cost against the usual. The next one waits that much longer."""
 
-    def probe_is_due(self, duration_s: float, typical_s: float, *, quoted: bool) -> bool:
+    def probe_is_due(self, duration_s: float, *, quoted: bool) -> bool:
         if (
             self.suspicion > TUNING.suspicion_to_follow_up
             and not self.followed_up
@@ -36,8 +36,6 @@ class Explorer(Struct, array_like=True, gc=False):
         ):
             return True
         gap = self.expense * (TUNING.quoted_probe_gap if quoted else TUNING.probe_gap)
-        if duration_s > TUNING.longest_probe * typical_s > 0:
-            gap *= duration_s / (TUNING.longest_probe * typical_s)
         return self.since_probe > gap * math.pow(self.rejections, TUNING.probe_gap_power)
 
     def rejected(self) -> None:

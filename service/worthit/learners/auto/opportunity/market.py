@@ -89,7 +89,7 @@ class Market(Struct, array_like=True, gc=False):
         if wait < TUNING.shortest_wait:
             wait = TUNING.shortest_wait
         # A threshold that is too high costs reports as well as pay, so a small sample errs low.
-        idle = (offers + TUNING.cautious_waits) * wait + TUNING.cautious_tasks / offers
+        idle = (offers + TUNING.cautious_waits) * wait + TUNING.cautious_tasks / offers**TUNING.cautious_power
         return self.histogram.root(idle) * self.typical_pay / unit_s
 
     def pay_per_offer(self, threshold_per_s: float) -> float:
@@ -126,6 +126,4 @@ class Market(Struct, array_like=True, gc=False):
         return self.clip.limit(pull, 1.0, self.seen) / pull if pull > 1 else 1.0
 
     def _kept(self, offers: int) -> float:
-        # Early offers were priced by a poorer model, so they fade even while the sample is small.
-        memory = min(TUNING.memory_per_offer * (self.offers + 1), TUNING.market_memory)
-        return memory / (memory + offers)
+        return TUNING.market_memory / (TUNING.market_memory + offers)

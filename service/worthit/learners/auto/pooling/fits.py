@@ -50,8 +50,8 @@ def pooled_fit(members: Sequence[Member]) -> Fit:
         math.hypot(spread / 2, TUNING.least_shape_spread),
     )
     # Two lines can split the same pay in many ways, so their heights do not carry over.
-    if pooled.detail and eldest.detail and len(pooled.basis.axes) == 1:
-        pooled.detail.jumps = deepcopy(eldest.detail.jumps)
+    if len(pooled.basis.axes) == 1:
+        pooled.jumps = deepcopy(eldest.jumps)
     return pooled
 
 

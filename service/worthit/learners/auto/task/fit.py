@@ -8,8 +8,8 @@ from msgspec import Struct
 
 from worthit.learners.auto.stats.regression import Regression, Row, mixture
 from worthit.learners.auto.task.basis import TYPICAL_SIZE, Basis, Inputs
-from worthit.learners.auto.task.detail import Cell, Crossing, Detail
 from worthit.learners.auto.task.features import Features, Term, Values
+from worthit.learners.auto.task.jumps import Crossing, Jumps
 from worthit.learners.auto.task.kernels import kernels_of, on_every_axis
 from worthit.learners.auto.task.lesson import Lesson
 from worthit.learners.auto.task.noise import Noise
@@ -38,13 +38,12 @@ class Estimate(Struct, gc=False):
     row: Row
     line: float
     line_variance: float
-    cells: Sequence[Cell]
     crossings: Sequence[Crossing]
     terms: Sequence[Term]
 
 
 class Fit(Struct, array_like=True, gc=False):
-    """value = anchor + unit · size · (broken lines + their finer detail + effects of features).
+    """value = anchor + unit · size · (broken lines, which may jump + effects of features).
 
     An anchored fit corrects its last input: a quote, or an estimated duration. For any other, the
     anchor is unit · size.
@@ -55,7 +54,7 @@ class Fit(Struct, array_like=True, gc=False):
     lines: Regression
     noise: Noise
     features: Features
-    detail: Detail | None
+    jumps: Jumps | None
     """None if anchored, since a quote already shows the jumps in pay."""
     unsolved: float = 0.0
     """The information in the reports since the last `solve`, as a share of what was known."""
@@ -65,13 +64,12 @@ class Fit(Struct, array_like=True, gc=False):
         """`scale` multiplies every starting variance."""
         variances = on_every_axis(basis, TUNING.kernel_variances, scale)
         lines = Regression.blank(kernels_of(basis), variances)
-        detail = None if anchored else Detail.blank(basis.width)
         noise = Noise.around(scale * TUNING.noise_variance)
-        return cls(unit, basis, lines, noise, Features(scale), detail)
+        return cls(unit, basis, lines, noise, Features(scale), None if anchored else Jumps())
 
     @property
     def anchored(self) -> bool:
-        return self.detail is None
+        return self.jumps is None
 
     @property
     def scatter(self) -> float:
@@ -81,19 +79,15 @@ class Fit(Struct, array_like=True, gc=False):
         inputs, anchor, features = query.inputs, query.anchor, query.features
         row, size = self.basis.row(inputs)
         unit = self.unit * size
-        mean = variance = from_features = 0.0
-        cells: Sequence[Cell] = ()
+        variance = from_features = 0.0
         crossings: Sequence[Crossing] = ()
         terms: Sequence[Term] = ()
-        if self.detail is not None:
-            cells, crossings = self.detail.refine(row, self.lines.mean)
-            for _, cell_mean, cell_variance in cells:
-                mean += cell_mean
-                variance += cell_variance
+        if self.jumps is not None and self.jumps.watched:
+            crossings = self.jumps.refine(row, self.lines.mean)
             for crossing in crossings:
                 variance += crossing[-1]
         line, line_variance = self.lines.predict(row)
-        value = (unit if anchor is None else anchor) + unit * (line + mean)
+        value = (unit if anchor is None else anchor) + unit * line
         worth_exploring = variance = variance + line_variance
         if features:
             terms, feature_variance = self.features.terms(features, value / unit, size)
@@ -101,8 +95,6 @@ class Fit(Struct, array_like=True, gc=False):
             for _, _, _, term_mean, term_variance in terms:
                 from_features += unit * term_mean
                 variance += term_variance
-        if size > TUNING.largest_size_to_explore:
-            unit = self.unit * TUNING.largest_size_to_explore
         return Estimate(
             value + from_features,
             unit * math.sqrt(worth_exploring),
@@ -113,7 +105,6 @@ class Fit(Struct, array_like=True, gc=False):
             row,
             line,
             line_variance,
-            cells,
             crossings,
             terms,
         )
@@ -138,18 +129,9 @@ class Fit(Struct, array_like=True, gc=False):
         self.lines.add(estimate.row, target, weight)
         self.unsolved += estimate.line_variance * weight
         lesson = Lesson(serial, target, weight, square, share, [])
-        if (detail := self.detail) is not None:
-            for knot, part, _, strength, height, variance in estimate.crossings:
-                weight = strength * strength / (total - variance)
-                detail.jumps[knot].heights.add(part, height + residual / strength, weight)
-                self.unsolved += variance / total / 4
-            # A cell holds few reports, and one unlucky report must not shut it.
-            limit = TUNING.largest_cell_z_score * spread
-            believed = residual if -limit < residual < limit else math.copysign(limit, residual)
-            for cell, mean, variance in estimate.cells:
-                target, weight = mean + believed, 1 / (total - variance)
-                detail.cells.add(cell, target, weight)
-                lesson.parts.append((target, weight))
+        for jump, part, strength, height, variance in estimate.crossings:
+            jump.add(part, height + residual / strength, strength * strength / (total - variance))
+            self.unsolved += TUNING.jump_information * variance / total
         for effect, shift, tilt, mean, variance in estimate.terms:
             target, weight = mean + residual, 1 / (total - variance)
             effect.add(shift, tilt, target, weight)
@@ -164,27 +146,24 @@ class Fit(Struct, array_like=True, gc=False):
         self.noise.add(estimate.size, lesson.square, -weight)
         self.lines.add(estimate.row, lesson.target, -kept * lesson.weight)
         # If a feature was settled or dropped since, its effects can no longer be found.
-        if len(lesson.parts) == len(estimate.cells) + len(estimate.terms):
-            parts = ((y, -kept * weight) for y, weight in lesson.parts)
-            if self.detail is not None:
-                for cell, _, _ in estimate.cells:
-                    self.detail.cells.add(cell, *next(parts))
-            for effect, shift, tilt, _, _ in estimate.terms:
-                effect.add(shift, tilt, *next(parts))
+        if len(lesson.parts) == len(estimate.terms):
+            for term, (target, weight) in zip(estimate.terms, lesson.parts, strict=True):
+                effect, shift, tilt, _, _ = term
+                effect.add(shift, tilt, target, -kept * weight)
         self.solve()
 
     def solve(self) -> None:
         self.lines.solve(kernels_of(self.basis))
         self.unsolved = 0.0
-        if self.detail is not None:
-            self.detail.locate_jumps(self.lines.mean)
+        if self.jumps is not None:
+            self.jumps.locate(self.lines.mean)
 
     def tune(self) -> None:
         """Choose where the values may jump, and tune the priors. `solve` must follow."""
         if self.unsolved:
             self.solve()
-        if self.detail is not None:
-            self.detail.look_for_jumps(self.basis, self.lines, self.scatter)
+        if self.jumps is not None:
+            self.jumps.choose(self.basis, self.lines, self.scatter)
         self.tune_priors()
 
     def tune_priors(self) -> None:
@@ -196,8 +175,8 @@ class Fit(Struct, array_like=True, gc=False):
     def discount(self, kept: float) -> None:
         """Keep this share of all evidence. `solve` must follow."""
         self.lines.discount(kept)
-        if self.detail is not None:
-            self.detail.discount(kept)
+        for jump in self.jumps.watched.values() if self.jumps else ():
+            jump.discount(kept)
         for effect in self.features.effects():
             effect.discount(kept)
 
@@ -207,8 +186,8 @@ class Fit(Struct, array_like=True, gc=False):
         variances = on_every_axis(self.basis, TUNING.kernel_change_variances, shape**2)
         change = mixture(kernels_of(self.basis), variances) + level**2 * np.outer(heights, heights)
         self.lines.add_process_noise(change)
-        if self.detail is not None:
-            self.detail.add_process_noise(shape**2)
+        if self.jumps is not None:
+            self.jumps = Jumps()
         for effect in self.features.effects():
             effect.add_process_noise(shape**2)
         self.noise.restart(TUNING.noise_restart_reports)

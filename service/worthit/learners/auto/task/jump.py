@@ -8,7 +8,6 @@ import numpy as np
 from msgspec import Struct
 
 from worthit.learners.auto.stats.arrays import Singles
-from worthit.learners.auto.stats.tallies import Tallies
 from worthit.learners.auto.tuning import TUNING
 
 SLICES = 32
@@ -17,15 +16,28 @@ _STILL_TO_RISE = 1 - (np.arange(SLICES) + 0.5) / SLICES
 
 
 class Jump(Struct, array_like=True, gc=False):
-    heights: Tallies
+    precisions: Singles
+    totals: Singles
+    """For each slice, the sum of the weights, and of weight · height."""
     passed: Singles
     """For each slice, the chance that a jump lies before its middle."""
     chance: float
     """That there is a jump at all."""
+    has_news: bool = True
 
     @classmethod
     def suspected(cls) -> "Jump":
-        return cls(Tallies.blank(SLICES), Singles.zeros(SLICES), TUNING.jump_chance)
+        precisions, totals, passed = (Singles.zeros(SLICES) for _ in range(3))
+        return cls(precisions, totals, passed, TUNING.jump_chance)
+
+    def add(self, part: int, height: float, weight: float) -> None:
+        self.precisions[part] += weight
+        self.totals[part] += weight * height
+        self.has_news = True
+
+    def discount(self, kept: float) -> None:
+        self.precisions.scale(kept)
+        self.totals.scale(kept)
 
     def risen(self, beyond: float) -> tuple[float, float]:
         """How much of the rise lies before this share of the span: its mean and variance."""
@@ -35,10 +47,7 @@ class Jump(Struct, array_like=True, gc=False):
 
     def locate(self, left: float, right: float) -> None:
         """Weigh every place for the jump, given the heights at the two knots."""
-        precisions, totals = (
-            np.array(sums, dtype=np.float64)
-            for sums in (self.heights.precisions, self.heights.totals)
-        )
+        precisions, totals = np.array([self.precisions, self.totals], dtype=np.float64)
         rise, below = right - left, precisions * right - totals
         # Log likelihoods, against pay that is at the right knot's height throughout.
         jumps = np.zeros(SLICES + 1)
@@ -49,6 +58,7 @@ class Jump(Struct, array_like=True, gc=False):
         passed = np.exp(jumps - best).cumsum() * (TUNING.jump_chance / (SLICES + 1))
         passed /= passed[-1] + (1 - TUNING.jump_chance) * np.exp(straight - best)
         self.passed, self.chance = Singles("f", passed[:-1].tolist()), float(passed[-1])
+        self.has_news = False
 
 
 def slice_at(beyond: float) -> int:

@@ -24,9 +24,6 @@ class Alarms(Struct, array_like=True, gc=False):
     scatter: Cusum = field(default_factory=lambda: Cusum(TUNING.cusum_memory, 0.8, 0.36))
     quarantine: Quarantine = field(default_factory=Quarantine)
     pending: list[float] = []
-    reports: int = 0
-    total: float = 0.0
-    """Since the last upkeep. It shows a drift that is too gentle for the CUSUM."""
 
 
 class Model(Struct, array_like=True, gc=False):
@@ -37,8 +34,6 @@ class Model(Struct, array_like=True, gc=False):
     alarms: Alarms = field(default_factory=Alarms)
     settled: bool = False
     """Whether the units are fixed. Until then the fit is rebuilt from the first reports."""
-    on_trial: bool = False
-    """Whether the fit was carried over, from before a change or from a group."""
     inherited: bool = False
     serial: int = 0
     started_after: int = 0
@@ -54,9 +49,7 @@ class Model(Struct, array_like=True, gc=False):
     @classmethod
     def carrying(cls, fit: Fit) -> "Model":
         """A model that starts from a group's fit."""
-        return cls(
-            fit, settled=True, on_trial=True, inherited=True, next_upkeep=TUNING.rebuilds[-1]
-        )
+        return cls(fit, settled=True, inherited=True, next_upkeep=TUNING.rebuilds[-1])
 
     @property
     def age(self) -> int:
@@ -133,18 +126,14 @@ class Model(Struct, array_like=True, gc=False):
 
     def shift(self, shape: float) -> None:
         """The values have changed, and their shape by about this share."""
-        if self.fit is None or (self.on_trial and self.age < TUNING.trial_reports):
-            self._start_over()
-        else:
-            self.shifts += 1
-            self.fit.add_process_noise(TUNING.level_change, shape)
-            self._begin_period(on_trial=True)
+        self.shifts += 1
+        self.suspect_shift(shape)
 
-    def suspect_shift(self) -> None:
+    def suspect_shift(self, shape: float) -> None:
         """The values may have changed, though no report shows it yet."""
         if self.fit is not None and self.settled:
-            self.fit.add_process_noise(TUNING.level_change, TUNING.slight_shape_change)
-            self._begin_period(on_trial=False)
+            self.fit.add_process_noise(TUNING.level_change, shape)
+            self._begin_period()
 
     def _keeps_out(self, size: float, expected: float, unit: float) -> bool:
         if not is_wild(size, expected, unit):
@@ -162,8 +151,6 @@ class Model(Struct, array_like=True, gc=False):
         sizes = list(map(abs, z_scores))
         if max(sizes) > limit:
             z_scores = [min(max(z_score, -limit), limit) for z_score in z_scores]
-        alarms.reports += len(z_scores)
-        alarms.total += sum(z_scores)
         if alarms.level.moved(z_scores, least_variance=0.5):
             self.shift(TUNING.slight_shape_change)
         elif scatter_moved := alarms.scatter.moved(sizes, least_variance=0.25):
@@ -172,28 +159,23 @@ class Model(Struct, array_like=True, gc=False):
                 self.shift(TUNING.shape_change)
 
     def _tune(self, fit: Fit) -> None:
-        alarms, kept = self.alarms, 1.0
-        drifted = abs(alarms.total) > TUNING.drift_alarm * math.sqrt(alarms.reports)
-        if drifted and self.age > TUNING.young_reports:
-            kept = TUNING.kept_after_drift
-        alarms.reports, alarms.total = 0, 0.0
+        # A CUSUM learns its stream's mean, and so would follow a slow drift without a word.
+        self.alarms.level.mean = 0.0
         fit.tune()
         # Reports were weighed by the noise as it was then believed, which may have been too low.
         if (growth := fit.noise.tune()) > TUNING.ignored_noise_growth:
-            kept /= growth
-        if kept < 1:
-            fit.discount(kept)
-            self.discounts = [*self.discounts[1 - _KEPT_DISCOUNTS :], (self.serial, kept)]
+            fit.discount(1 / growth)
+            self.discounts = [*self.discounts[1 - _KEPT_DISCOUNTS :], (self.serial, 1 / growth)]
         fit.solve()
         if self.age > TUNING.longest_upkeep_gap:
             self.warm_up.lessons = {}
 
     def _start_over(self) -> None:
-        self._begin_period(on_trial=False)
+        self._begin_period()
         self.fit, self.settled, self.shifts = None, False, self.shifts + 1
 
-    def _begin_period(self, *, on_trial: bool) -> None:
-        self.on_trial, self.inherited, self.discounts = on_trial, False, []
+    def _begin_period(self) -> None:
+        self.inherited, self.discounts = False, []
         self.started_after, self.next_upkeep = self.serial, self.serial + 3
         self.warm_up, self.alarms = WarmUp(), Alarms()
 

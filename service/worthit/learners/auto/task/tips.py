@@ -17,7 +17,7 @@ class Tips(Struct, array_like=True, gc=False):
     clip: AdaptiveClip = field(default_factory=AdaptiveClip)
 
     def add(self, tip: float, serial: int) -> None:
-        tip = self.clip.limit(tip, 1.0, serial)
+        tip = self.clip.limit(tip, TUNING.usual_tip, serial)
         self.total += tip
         self.squares += tip * tip
 
