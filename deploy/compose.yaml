@@ -6,7 +6,7 @@ services:
     build:
       context: ..
       dockerfile: deploy/Dockerfile
-    image: worthit:0.1.0
+    image: worthit:0.2.0
     environment:
       WORTHIT_API_KEY: ${WORTHIT_API_KEY:?make one with openssl rand -hex 32}
       WORTHIT_REDIS_URL: redis://redis:6379

@@ -8,4 +8,4 @@ resources:
 images:
   # Add newName, to name the place that you pushed the image to.
   - name: worthit
-    newTag: 0.1.0
+    newTag: 0.2.0

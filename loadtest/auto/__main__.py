@@ -11,6 +11,7 @@ import numpy as np
 import typer
 
 from loadtest.auto import costs, trials
+from loadtest.auto.ablation import SWITCHES, switched_off
 from loadtest.auto.markets import Simulated, Source, Trips
 from loadtest.auto.trials import Earnings, new_agent, taken_by
 from loadtest.auto.unseen import unseen_scenarios
@@ -141,6 +142,10 @@ def cost(bench: Bench) -> Rows:
     yield ["trips, fare and distance each half missing", "any", "", "", "", f"{largest:,} at most"]
 
 
+def ablation(bench: Bench) -> Rows:
+    return switched_off(bench.log, bench.seeds, SWITCHES)
+
+
 _EARNINGS_HEAD = ["Accept all", "auto", "Oracle", "Gain", "Share of the gap"]
 
 
@@ -151,8 +156,11 @@ def _earnings(earnings: Earnings) -> list[str]:
 
 
 TABLES: dict[str, Callable[[Bench], Rows]] = {
-    table.__name__: table for table in (regret, steady, unseen, trips, shifts, groups, floor, cost)
+    table.__name__: table
+    for table in (regret, steady, unseen, trips, shifts, groups, floor, cost, ablation)
 }
+USUAL_TABLES = list(TABLES)[:-1]
+"""The ablation takes longer than all the others together, so it runs only when named."""
 
 
 def main(
@@ -167,7 +175,7 @@ def main(
         bench = Bench(read_log(trips_file), range(seeds))
     except UserError as error:
         raise typer.BadParameter(str(error)) from None
-    for name in only or TABLES:
+    for name in only or USUAL_TABLES:
         print(f"\n{name}\n")
         for number, row in enumerate(TABLES[name](bench)):
             print(f"| {' | '.join(row)} |", flush=True)

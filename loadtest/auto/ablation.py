@@ -33,7 +33,7 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "Small shifts only discount": {"least_shift": 1.0},
     "Daily rhythm": {"rhythm_prior_values": NEVER},
     "Repricing": {"stale_prices": NEVER},
-    "Cautious start": {"cautious_waits": 0.0, "cautious_tasks": 0.0},
+    "Small-sample correction": {"uncounted_waits": 0.0},
     "Optimism": {"optimism": 0.0},
     "Less optimism among many labels": {"labels_worth_trying": NEVER},
     "Probes": {"probe_gap": NEVER, "quoted_probe_gap": NEVER},
@@ -43,7 +43,9 @@ SWITCHES: dict[str, dict[str, Any]] = {
 }
 
 
-def table(log: Log, seeds: range, switches: Mapping[str, dict[str, Any]]) -> Iterator[list[str]]:
+def switched_off(
+    log: Log, seeds: range, switches: Mapping[str, dict[str, Any]]
+) -> Iterator[list[str]]:
     """Regret as a percentage of the best rule's pay, then how much each switch adds to it.
 
     A change within two standard errors, over paired seeds, is shown as a dot.

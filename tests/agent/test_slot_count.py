@@ -48,7 +48,8 @@ def test_where_advice_often_goes_unreported_the_count_turns_no_offer_away():
     depot = Depot()
     now = depot.work(20, unreported=lambda day: day % 2)
     tasks = [depot.offer(now + 60 * number, quote=50.0 + number) for number in range(8)]
-    assert [task.offer.free_slots for task in tasks[:3]] == [3, 2, 2]
+    free_slots = [task.offer.free_slots for task in tasks]
+    assert (free_slots[0], free_slots[-1]) == (3, 1)
     assert all(task.verdict.accept for task in tasks)
 
 

@@ -15,14 +15,10 @@ def drive(client, agent_id, places, group=None):
         number = count // 15 % len(places)
         waited_s = chance.expovariate(1 / (60 + 400 * number))
         at += waited_s
-        where = {"place": places[number], "destination": chance.choice(places)}
+        where = {"place": places[number], "destination": places[number]}
         task = {"duration_s": 600, "quote": chance.uniform(6, 14), "waited_s": waited_s}
         offers.append({"agent_id": agent_id, "group": group, "at": time_text(at)} | task | where)
-    answers = client.propose_batch(offers)
-    client.complete_batch(
-        {"agent_id": agent_id, "task_id": answer.task_id, "outcome": "skipped"}
-        for answer in answers
-    )
+    client.propose_batch(offers)
 
 
 def solved(http, path, members):

@@ -21,6 +21,7 @@ from worthit_tools.launch import LocalService
 
 HERE = Path(__file__).parent
 OFFERS = 41
+NEXT_OFFERS = 10
 DECADES_S = 1e9
 
 
@@ -35,7 +36,7 @@ def observe(client, agents):
         "history": {name: list(client.history(name))[-5:] for name in agents},
         "again_and_next": [
             getattr(result, "decision", None) or result.status
-            for result in work(client, OFFERS - 1, OFFERS + 10, agents)
+            for result in work(client, OFFERS - 1, OFFERS + NEXT_OFFERS, agents)
         ],
     }
 

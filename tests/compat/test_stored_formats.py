@@ -4,7 +4,7 @@ import json
 import pytest
 
 from loadtest.servers.service import embedded_redis
-from tests.compat.freeze import HERE, observe
+from tests.compat.freeze import HERE, NEXT_OFFERS, observe
 from worthit.store.codec import FORMAT
 from worthit_client import Client
 from worthit_tools.backup import import_from
@@ -55,7 +55,15 @@ def test_what_a_release_stored_opens_whole_and_goes_on(service, number, load):
     check_estimates(found["agents"]["auto"], expected["agents"]["auto"])
     # A later release may show more, and its linear algebra may round otherwise.
     released, found = dict(leaves(expected)), dict(leaves(found))
+    for path in new_answers_of_auto(list(expected["agents"])):
+        del released[path]
     assert {path: found.get(path, "absent") for path in released} == pytest.approx(released)
+
+
+def new_answers_of_auto(agents):
+    """Each agent gets one offer again, whose answer must stand, and then some new ones."""
+    again = agents.index("auto") * (1 + NEXT_OFFERS)
+    return [f"/again_and_next/{again + number}" for number in range(1, 1 + NEXT_OFFERS)]
 
 
 def check_estimates(found, released):

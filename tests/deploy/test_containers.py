@@ -61,7 +61,7 @@ def test_the_image_is_given_all_that_the_wheel_is_built_from():
     copies = [line.split() for line in instructions("COPY") if "--from" not in line]
     copied = {source for words in copies for source in words[:-1]}
     ignored = (ROOT / ".dockerignore").read_text().splitlines()
-    packages = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+    packages = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["only-include"]
 
     assert copied >= {PROJECT["project"]["readme"], *(path.split("/")[0] for path in packages)}
     assert copied == {line[1:] for line in ignored if line.startswith("!")}

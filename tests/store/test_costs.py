@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from tests.store.driving import numbered_task
-from worthit.store.draft import SHORTEST_TAIL
+from worthit.store.draft import CACHED_TAIL_FACTOR
 from worthit.store.keys import AgentKeys
 
 pytestmark = pytest.mark.anyio
@@ -16,7 +16,7 @@ async def test_a_snapshot_and_its_tail_load_as_the_live_agent(backend, worker, n
     cold, state = await new_worker(cache_bytes=0), AgentKeys.of("ann").state
     await worker.configure("ann", policy)
     tails = []
-    for task_id, duration_s, quote in map(numbered_task, range(SHORTEST_TAIL + 2)):
+    for task_id, duration_s, quote in map(numbered_task, range(2 * CACHED_TAIL_FACTOR)):
         for step, values in ((worker.offer, [duration_s, quote]), (worker.report, [quote + 1])):
             await step("ann", task_id, *values)
             assert await cold.snapshot("ann") == await worker.snapshot("ann")

@@ -61,7 +61,7 @@ class Config(BaseModel):
     history_s: Span = DEFAULTS.history_s
     """How long past its expected end a task's record is kept. A longer report window wins."""
     max_agent_mb: Annotated[int, Field(ge=1, le=128)] = DEFAULTS.max_agent_bytes // MIB
-    """Of one agent's task records. Beyond it the oldest go; an open task loses only its features."""
+    """Of one agent's task records. Beyond it the oldest go; open ones lose only their features."""
     forget_after_s: Span | None = None
     """Erase an agent that has not changed for this long. Unless set, none is ever erased."""
 

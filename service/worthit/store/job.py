@@ -75,7 +75,8 @@ class Job:
         """Run as many as there is time for. Returns the task ids for the commit to check."""
         draft = self.draft
         task_ids = draft.split(self._task_ids)
-        self.results = results = []
+        results: list[Any] = []
+        self.results = results
         if not draft.is_loaded:
             return task_ids
         for waiting in self._taken:

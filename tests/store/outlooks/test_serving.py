@@ -47,12 +47,13 @@ async def test_a_member_gains_from_what_others_see_after_it_joined(worker, new_w
     await drive(other, "idle", group="north", offers=20)
     await drive_together(worker)
     await shuns(other, "idle")
+    unseen = await worth_of(other, "idle", "airport")
     await drive_together(worker, day=1, quiet="airport")
 
-    async def shuns_the_airport_like_the_edge():
-        return await worth_of(other, "idle", "airport") < 0.7 * await worth_of(other, "idle")
+    async def shuns_the_airport_more():
+        return await worth_of(other, "idle", "airport") < 1.3 * unseen < 0
 
-    await eventually(shuns_the_airport_like_the_edge)
+    await eventually(shuns_the_airport_more)
 
 
 @on_one_server

@@ -16,19 +16,17 @@ MEMBERS = ("ann", "bob", "cy")
 
 
 async def drive(worker, agent_id, *, group=None, day=0, offers=100, quiet="edge", busy="centre"):
-    """The driver takes every other offer, whatever the advice, and reports on each."""
+    """The driver takes every other offer. Those between would lose money."""
     chance, at, place = random.Random(f"{agent_id} {day}"), MONDAY + day * DAY_S, busy
     actions = []
     for number in range(offers):
         at += chance.expovariate(1 / (900 if place == quiet else 60))
         task_id, pay, to = f"{day}-{number}", chance.uniform(6, 14), chance.choice((quiet, busy))
-        offer = Offer(TASK_S, pay, place=place, destination=to)
+        offer = Offer(TASK_S, pay if number % 2 else -1.0, place=place, destination=to)
         actions.append(Propose(task_id, offer, at=at, group=group))
         if number % 2:
             at, place = at + TASK_S, to
             actions.append(Complete(task_id, Report(pay, at=at)))
-        else:
-            actions.append(Complete(task_id, Report(0.0, ending="skipped", at=at)))
     await asyncio.gather(*(worker.store.run(agent_id, action) for action in actions))
 
 

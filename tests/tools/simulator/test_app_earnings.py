@@ -6,7 +6,7 @@ from worthit_tools.simulator.apps.experiment import compare
 from worthit_tools.simulator.apps.summary import gain
 from worthit_tools.simulator.apps.variation import load_app
 
-# So few runs leave a standard error of about 1%. Each habit once cost 8% or more, or raised nothing.
+# So few runs leave a standard error of about 1%. A habit that is misread costs 8% or more.
 SEEDS = range(3)
 MOST_LOSS = 0.04
 
@@ -36,17 +36,15 @@ def test_no_habit_costs_a_courier_much_and_those_that_should_warn_do(habits, war
     assert warning is None or found.warnings["auto"][warning] == len(SEEDS)
 
 
+@pytest.mark.parametrize("habits", [[], ["uncounted_slots"]])
 @pytest.mark.parametrize("slots", [2, 20])
-def test_a_depot_comes_near_its_optimum_even_if_the_service_counts_the_slots(slots):
+def test_a_depot_comes_near_its_optimum_whoever_counts_the_slots(slots, habits):
     found, gain_on = played(
-        "exponential_depot",
-        range(1),
-        slots=slots,
-        horizon_h=1500 / slots,
-        habits=["uncounted_slots"],
+        "exponential_depot", range(1), slots=slots, horizon_h=1500 / slots, habits=habits
     )
     assert gain_on(found.optimal_rule) > -MOST_LOSS
-    assert not found.warnings["auto"]
+    # A miscount advises tasks that no slot is free for, and those rightly lack their reports.
+    assert habits or not found.warnings["auto"]
 
 
 @pytest.mark.parametrize("habits", ["copies=2", "timeouts", "timeouts=0.1 uncounted_slots"])

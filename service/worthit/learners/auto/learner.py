@@ -74,7 +74,7 @@ class Auto(Learner[AutoPolicy]):
             reason = _ABOVE
         elif (
             pay is None
-            or not looks_poor(break_even - pay, task.standard_error, opportunity.offers)
+            or not looks_poor(task, break_even - pay, opportunity.offers)
             or self._probe_is_due(task)
         ):
             reason = _EXPLORING
@@ -224,9 +224,7 @@ class Auto(Learner[AutoPolicy]):
         if task.pay is None:
             return 0.0
         shortfall = task.cost + opportunity.cost(task.offer, task.time_s)[0] - task.pay
-        if shortfall > 0 and looks_poor(shortfall, task.standard_error, opportunity.offers):
-            return shortfall
-        return 0.0
+        return shortfall if looks_poor(task, shortfall, opportunity.offers) else 0.0
 
     def _probe_is_due(self, task: Appraisal) -> bool:
         state, offer = self._state, task.offer

@@ -149,10 +149,11 @@ class Tuning(Struct, frozen=True):
     """The threshold then wanders by about 1%, which costs next to nothing."""
     offers_per_discount: int = 48
     """Discounting touches every bin, so it is done in steps."""
-    cautious_waits: float = 2.0
-    cautious_tasks: float = 4.0
-    cautious_power: float = 1.0
-    """Idle time that a small sample is charged, so that a lucky start sets no threshold."""
+    uncounted_waits: float = 1.0
+    """Makes up for the best offers, which a small sample lacks."""
+    first_offer_idle: float = 1.3
+    first_offer_fading: float = 4.0
+    """One offer may be luck, so it is charged this idle time. After three, next to none is left."""
     shortest_wait: float = 0.001
     """With no waiting at all, one early overestimate would hold the threshold up for good."""
     largest_excess: float = 6.0
@@ -190,7 +191,7 @@ class Tuning(Struct, frozen=True):
     """After n rejections, gap · n^power more pass before a probe. A quote hides less."""
     usual_probe_cost: float = 0.6
     largest_expense: float = 6.0
-    """After a probe that lost more than this share of an offer's earnings, the next waits longer."""
+    """A probe that loses over the first share of an offer's earnings delays the next one."""
     suspicion_to_follow_up: float = 1.0
     similar_task: float = 1.5
     """A probe that pays 2 standard deviations too well is repeated on a task of like length."""

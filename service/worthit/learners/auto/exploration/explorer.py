@@ -4,14 +4,18 @@ import math
 
 from msgspec import Struct
 
+from worthit.learners.auto.task.appraiser import Appraisal
 from worthit.learners.auto.tuning import TUNING
 
 
-def looks_poor(shortfall: float, standard_error: float, offers: int) -> bool:
-    """Whether a task falls short even at its upper confidence bound."""
-    return shortfall > 0 and (
-        shortfall > TUNING.optimism * math.sqrt(math.log(offers + 2)) * standard_error
-    )
+def looks_poor(task: Appraisal, shortfall: float, offers: int) -> bool:
+    """Whether a task falls short even at its upper confidence bound.
+
+    A quote gets no such benefit. It hides so little that the probes find out for less.
+    """
+    if shortfall <= 0 or task.offer.quote is not None:
+        return shortfall > 0
+    return shortfall > TUNING.optimism * math.sqrt(math.log(offers + 2)) * task.standard_error
 
 
 class Explorer(Struct, array_like=True, gc=False):

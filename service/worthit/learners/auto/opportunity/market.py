@@ -88,8 +88,9 @@ class Market(Struct, array_like=True, gc=False):
         wait = mean_wait_s / unit_s
         if wait < TUNING.shortest_wait:
             wait = TUNING.shortest_wait
-        # A threshold that is too high costs reports as well as pay, so a small sample errs low.
-        idle = (offers + TUNING.cautious_waits) * wait + TUNING.cautious_tasks / offers**TUNING.cautious_power
+        # A small sample lacks the best offers, so its root is too low unless a wait is left out.
+        idle = wait * offers * offers / (offers + TUNING.uncounted_waits)
+        idle += TUNING.first_offer_idle / max(offers, 1.0) ** TUNING.first_offer_fading
         return self.histogram.root(idle) * self.typical_pay / unit_s
 
     def pay_per_offer(self, threshold_per_s: float) -> float:

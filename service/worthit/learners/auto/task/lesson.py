@@ -22,7 +22,7 @@ class Lesson(Struct, gc=False):
     noise_share: float = 0.0
     """What the noise was told, and how firmly."""
     parts: list[Part] = []
-    """The same for each cell, then for each effect of a feature."""
+    """The same for each effect of a feature."""
 
     def pack(self) -> bytes:
         packed = _HEAD.pack(
