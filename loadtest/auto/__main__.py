@@ -10,7 +10,7 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from loadtest.auto import costs, trials
+from loadtest.auto import bad_members, costs, trials
 from loadtest.auto.ablation import SWITCHES, switched_off
 from loadtest.auto.markets import Simulated, Source, Trips
 from loadtest.auto.trials import Earnings, new_agent, taken_by
@@ -118,6 +118,10 @@ def groups(bench: Bench) -> Rows:
         yield row
 
 
+def bad_units(bench: Bench) -> Rows:
+    return bad_members.rows(bench.seeds)
+
+
 def floor(bench: Bench) -> Rows:
     source = Trips(bench.log, 30, show_quote=True)
     stretches = [source.stretch(seed, FIRST_OFFERS) for seed in bench.seeds]
@@ -155,12 +159,11 @@ def _earnings(earnings: Earnings) -> list[str]:
     return [*(f"{per_hour:.4g}" for per_hour in earnings), f"{earnings.gain:+.2%}", share]
 
 
+USUAL_TABLES = (regret, steady, unseen, trips, shifts, groups, bad_units, floor, cost)
+"""The ablation takes longer than all of these together, so it runs only when it is named."""
 TABLES: dict[str, Callable[[Bench], Rows]] = {
-    table.__name__: table
-    for table in (regret, steady, unseen, trips, shifts, groups, floor, cost, ablation)
+    table.__name__: table for table in (*USUAL_TABLES, ablation)
 }
-USUAL_TABLES = list(TABLES)[:-1]
-"""The ablation takes longer than all the others together, so it runs only when named."""
 
 
 def main(
@@ -175,7 +178,7 @@ def main(
         bench = Bench(read_log(trips_file), range(seeds))
     except UserError as error:
         raise typer.BadParameter(str(error)) from None
-    for name in only or USUAL_TABLES:
+    for name in only or [table.__name__ for table in USUAL_TABLES]:
         print(f"\n{name}\n")
         for number, row in enumerate(TABLES[name](bench)):
             print(f"| {' | '.join(row)} |", flush=True)

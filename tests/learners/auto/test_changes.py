@@ -118,3 +118,14 @@ def test_tips_added_at_the_end_of_each_day_are_learned_and_are_no_shift():
             untipped = []
     assert expected(learner, 900, 13.5, 5) == pytest.approx(16.5, rel=0.01)
     assert learner.shifts == 0
+
+
+@pytest.mark.parametrize("factor", [100, 1 / 100])
+def test_a_short_run_of_wild_quotes_moves_nothing_and_a_lasting_one_is_followed(factor):
+    learner = trained(rides(300, quote=True))
+    usual = learner.threshold_per_hour
+    drive(learner, rides(10, seed=1, quote=True, pay=factor))
+    drive(learner, rides(5, seed=2, quote=True))
+    assert learner.threshold_per_hour == pytest.approx(usual, rel=0.05)
+    drive(learner, rides(150, seed=3, quote=True, pay=factor))
+    assert learner.threshold_per_hour == pytest.approx(factor * usual, rel=0.15)

@@ -2,8 +2,9 @@ import math
 from random import Random
 
 import pytest
+from msgspec.structs import replace
 
-from tests.learners.auto.drives import auto, drive, expected, trained
+from tests.learners.auto.drives import auto, drive, expected, rides, trained
 from tests.learners.driving import reloaded
 from worthit.learners.base import Offer, Outcome
 
@@ -73,3 +74,16 @@ def test_endless_names_and_labels_leave_the_state_bounded():
     assert len(learner.dump()) < 1.02 * halfway < 50_000
     assert drive(reloaded(learner), tasks[:20]) == drive(learner, tasks[:20])
     assert expected(learner, 900, features={"zone": "airport"}) == pytest.approx(16, rel=0.15)
+
+
+def test_a_label_that_takes_longer_than_estimated_is_priced_so():
+    tasks = [
+        (
+            replace(offer, features={"kind": "shop" if number % 3 == 0 else "food"}),
+            Outcome(outcome.reward, offer.duration_s * (2.5 if number % 3 == 0 else 1)),
+        )
+        for number, (offer, outcome) in enumerate(rides(60, quote=True))
+    ]
+    learner = trained(tasks, take_all=True)
+    times_s = [learner.decide(Offer(900, 12, 5, {"kind": k})).time_s for k in ("shop", "food")]
+    assert times_s == pytest.approx([2250, 900], rel=0.1)

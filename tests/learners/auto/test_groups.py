@@ -3,6 +3,7 @@ from functools import cache
 import pytest
 from msgspec.structs import replace
 
+from loadtest.auto import bad_members
 from tests.learners.auto.drives import auto, drive, expected, fare, rides, trained
 from tests.learners.driving import reloaded
 from worthit.learners.auto import Auto
@@ -90,3 +91,18 @@ def test_an_agent_unlike_its_group_ends_at_its_own_threshold(pay, wait_s):
     heir, tasks = heir_of(veterans()), rides(1000, pay=pay, wait_s=wait_s)
     drive(heir, tasks)
     assert heir.threshold_per_hour == pytest.approx(trained(tasks).threshold_per_hour, rel=0.06)
+
+
+@pytest.mark.parametrize("fault", bad_members.FAULTS)
+def test_three_of_thirty_members_in_a_wrong_unit_cost_newcomers_under_two_percent(fault):
+    assert bad_members.change(bad_members.FAULTS[fault], range(6), quote="Quote" in fault) > -0.02
+
+
+def test_a_label_that_only_one_member_sent_is_not_handed_on():
+    def member(seed, label):
+        tasks = [(replace(o, features={"shop": label}), paid) for o, paid in rides(40, seed)]
+        return trained(tasks, take_all=True)
+
+    pooled = Auto.pool([member(0, "the clinic"), member(1, "bakery"), member(2, "bakery")])
+    assert b"bakery" in pooled
+    assert b"clinic" not in pooled
