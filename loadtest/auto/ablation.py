@@ -33,7 +33,7 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "Small shifts only discount": {"least_shift": 1.0},
     "Daily rhythm": {"rhythm_prior_values": NEVER},
     "Repricing": {"stale_prices": NEVER},
-    "Small-sample correction": {"uncounted_waits": 0.0},
+    "Cautious start": {"cautious_waits": 0.0, "burst_idle": 0.0},
     "Optimism": {"optimism": 0.0},
     "Less optimism among many labels": {"labels_worth_trying": NEVER},
     "Probes": {"probe_gap": NEVER, "quoted_probe_gap": NEVER},

@@ -53,6 +53,9 @@ def episodes(log: Log) -> dict[str, list[Maker]]:
         "Markets": [partial(_steady, source) for source in simulated.values()],
         "Trips": [partial(_steady, source) for source in (quoted, distance, Trips(log, 30))],
         "First 20": [partial(_start, s, life) for s in (quoted, distance) for life in range(15)],
+        "Quiet 5": [
+            partial(_start, Trips(log, 2, show_quote=True), life, offers=5) for life in range(60)
+        ],
         "Shifts": [
             *(partial(_shift, s, pay, rate) for s in some for pay, rate in ((1.5, 3), (0.5, 0.5))),
             *(partial(_change, change) for change in ("shape", "drift")),
@@ -74,8 +77,8 @@ def _steady(source: Source, seed: int) -> Episode:
     return Episode(_steps(source.stretch(seed, 1500)))
 
 
-def _start(source: Source, life: int, seed: int) -> Episode:
-    return Episode(_steps(source.stretch(100 * seed + life, 20)))
+def _start(source: Source, life: int, seed: int, offers: int = 20) -> Episode:
+    return Episode(_steps(source.stretch(100 * seed + life, offers)))
 
 
 def _shift(source: Source, pay: float, rate: float, seed: int) -> Episode:

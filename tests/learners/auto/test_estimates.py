@@ -130,3 +130,15 @@ def test_the_pay_curve_narrows_as_reports_come():
     assert auto().pay_curve() == []
     young, old = (trained(rides(count, distance=False)).pay_curve()[8] for count in (8, 800))
     assert old.high - old.low < (young.high - young.low) / 3
+
+
+@pytest.mark.parametrize("waits_s", [(10, None), (10, 600), (None, 10), (25, 25)])
+def test_one_lucky_start_does_not_set_the_threshold(waits_s):
+    learner = trained([(Offer(900, 25, waited_s=waits_s[0]), Outcome(25))])
+    assert learner.decide(Offer(1200, 15, waited_s=waits_s[1])).reason is Reason.ABOVE_THRESHOLD
+
+
+def test_the_second_offer_is_judged_by_its_own_wait():
+    learner = trained([(Offer(900, 10), Outcome(10))])
+    verdicts = [learner.decide(Offer(900, 5, waited_s=wait_s)) for wait_s in (200, 7200)]
+    assert [verdict.accept for verdict in verdicts] == [False, True]

@@ -68,7 +68,7 @@ class Auto(Learner[AutoPolicy]):
     def decide(self, offer: Offer) -> Verdict:
         opportunity, task = self._state.opportunity, self._appraise(offer)
         pay, time_s = task.pay, task.time_s
-        given_up, destination_value = opportunity.cost(offer, time_s, self.outlook)
+        given_up, destination_value = opportunity.cost(offer, time_s, self.terms, self.outlook)
         break_even = task.cost + given_up
         if pay is not None and pay >= break_even:
             reason = _ABOVE
@@ -208,7 +208,7 @@ class Auto(Learner[AutoPolicy]):
         return HOUR_S / self.mean_wait_s() or None
 
     def mean_wait_s(self, next_wait_s: float | None = None) -> float:
-        """1/λ in seconds. A wait counts only once its offer is observed."""
+        """1/λ in seconds, by the offers that were observed."""
         rate = self.terms.offers_per_hour
         return HOUR_S / rate if rate else self._state.opportunity.pace.mean_wait_s
 
@@ -223,7 +223,7 @@ class Auto(Learner[AutoPolicy]):
         opportunity = self._state.opportunity
         if task.pay is None:
             return 0.0
-        shortfall = task.cost + opportunity.cost(task.offer, task.time_s)[0] - task.pay
+        shortfall = task.cost + opportunity.cost(task.offer, task.time_s, self.terms)[0] - task.pay
         return shortfall if looks_poor(task, shortfall, opportunity.offers) else 0.0
 
     def _probe_is_due(self, task: Appraisal) -> bool:

@@ -149,11 +149,12 @@ class Tuning(Struct, frozen=True):
     """The threshold then wanders by about 1%, which costs next to nothing."""
     offers_per_discount: int = 48
     """Discounting touches every bin, so it is done in steps."""
-    uncounted_waits: float = 1.0
-    """Makes up for the best offers, which a small sample lacks."""
-    first_offer_idle: float = 1.3
-    first_offer_fading: float = 4.0
-    """One offer may be luck, so it is charged this idle time. After three, next to none is left."""
+    cautious_waits: float = 2.0
+    dear_wait: float = 3.0
+    """A sample is charged so many more waits for each task that a wait lasts, up to this length."""
+    burst_wait: float = 0.035
+    burst_idle: float = 1.3
+    """A first offer with so short a wait is charged this idle time, so that luck sets nothing."""
     shortest_wait: float = 0.001
     """With no waiting at all, one early overestimate would hold the threshold up for good."""
     largest_excess: float = 6.0
@@ -165,7 +166,7 @@ class Tuning(Struct, frozen=True):
     least_shift: float = 1.25
     kept_after_small_shift: float = 0.5
     """A threshold 25% off loses about 1%, so a smaller shift only hastens the forgetting."""
-    overdispersion: float = 2.0
+    overdispersion: float = 3.0
     """Real offers come in runs of alike ones. An alarm over a small shift makes the next harder."""
     change_trial_offers: int = 100
     """For so long, voiding the offers that showed a change brings the earlier market back."""

@@ -88,9 +88,7 @@ class Market(Struct, array_like=True, gc=False):
         wait = mean_wait_s / unit_s
         if wait < TUNING.shortest_wait:
             wait = TUNING.shortest_wait
-        # A small sample lacks the best offers, so its root is too low unless a wait is left out.
-        idle = wait * offers * offers / (offers + TUNING.uncounted_waits)
-        idle += TUNING.first_offer_idle / max(offers, 1.0) ** TUNING.first_offer_fading
+        idle = offers * wait + _caution(wait, offers)
         return self.histogram.root(idle) * self.typical_pay / unit_s
 
     def pay_per_offer(self, threshold_per_s: float) -> float:
@@ -128,3 +126,13 @@ class Market(Struct, array_like=True, gc=False):
 
     def _kept(self, offers: int) -> float:
         return TUNING.market_memory / (TUNING.market_memory + offers)
+
+
+def _caution(wait: float, offers: float) -> float:
+    """Idle time that is added to the sample's. It counts for much in a small one, and then fades.
+
+    Where waits are long, a wrong rejection is dear and a right one gains little. And a first wait
+    of moments more likely shows offers that came together than a rich market.
+    """
+    burst = min(TUNING.burst_wait / wait, 1.0) ** 2 / max(offers, 1.0) ** 4
+    return TUNING.cautious_waits * wait * min(wait, TUNING.dear_wait) + TUNING.burst_idle * burst

@@ -42,7 +42,7 @@ class Opportunity(Struct, array_like=True, gc=False):
     next_pricing: int = 0
 
     def cost(
-        self, offer: Offer, time_s: float, outlook: Outlook | None = None
+        self, offer: Offer, time_s: float, terms: Terms, outlook: Outlook | None = None
     ) -> tuple[float, float | None]:
         """What is given up for a task of this length, and the worth of its destination in that."""
         if self.prices is not None and offer.free_slots is not None:
@@ -51,6 +51,8 @@ class Opportunity(Struct, array_like=True, gc=False):
             priced := outlook.opportunity(offer, time_s, self.threshold_per_s)
         ):
             return priced
+        if self.pace.waits < TUNING.settling_values and offer.waited_s is not None:
+            return self._young_threshold_per_s(offer.waited_s, terms) * time_s, None
         return self.threshold_per_s * time_s, None
 
     def arrive(self, offer: Offer, terms: Terms, *, available: bool) -> bool:
@@ -126,3 +128,16 @@ class Opportunity(Struct, array_like=True, gc=False):
         """The mean wait for an offer that the agent could really get."""
         rate = terms.offers_per_hour
         return (HOUR_S / rate if rate else self.pace.mean_wait_s) / (self.available * self.uptake)
+
+    def _young_threshold_per_s(self, waited_s: float, terms: Terms) -> float:
+        """Among a few waits, the offer's own tells much. It may lower the threshold, or set it."""
+        pace = self.pace
+        if terms.offers_per_hour:
+            return self.threshold_per_s
+        if pace.longest_s is None:
+            return self.market.threshold_per_s(waited_s / (self.available * self.uptake))
+        longer = (waited_s / pace.mean_wait_s - 1) / (pace.waits + 2)
+        if longer <= 0:
+            return self.threshold_per_s
+        lowered = self.market.threshold_per_s(self.wait_s(terms) * (1 + longer))
+        return min(lowered, self.threshold_per_s)
