@@ -16,17 +16,19 @@ from worthit_tools.simulator.cities.scenario import Sends
 Rows = Iterator[tuple[str, ...]]
 Cities = dict[str, City]
 
+BUSY_CHICAGO = "Chicago, 6 times as busy"
+
 # Each mechanism is switched off where it has work to do: (city, sends, group, days).
 ABLATIONS: dict[str, tuple[str, Sends, bool, int | None]] = {
     "place": ("harbour", "labels", False, None),
     "hour": ("harbour", "labels", False, None),
-    "moves": ("harbour", "labels", False, None),
     "long waits": ("harbour", "labels", False, None),
     "own offers": ("harbour", "labels", True, None),
     "place by hour": ("harbour", "labels", True, None),
     "weekday": ("lunch_town", "labels", True, 28),
-    "traits": ("sprawl", "labels", False, None),
+    "traits": ("harbour", "labels", False, None),
     "neighbours": ("sprawl", "coordinates", False, None),
+    "fresh start": (BUSY_CHICAGO, "labels", True, None),
 }
 
 
@@ -79,6 +81,8 @@ def ablations(cities: Cities, seed: int) -> Rows:
     whole: dict[tuple[object, ...], tuple[Trial, float]] = {}
     for mechanism, case in ABLATIONS.items():
         name, sends, group, days = case
+        if name not in cities:
+            continue
         if case not in whole:
             trial = Trial(Oracle(cities[name]), group, seed, days)
             whole[case] = trial, trial.share(trial.scored(trial.play(sends, CONSTANTS)))
@@ -108,7 +112,7 @@ def main() -> None:
     real = {}
     if options.trips:
         even["Chicago"] = from_trips(options.trips)
-        real["Chicago, 6 times as busy"] = from_trips(options.trips, busier=6)
+        real[BUSY_CHICAGO] = from_trips(options.trips, busier=6)
     if "gains" in wanted:
         heading = "To win | Best threshold | No places | Labels | Coordinates | Pay over threshold"
         show(f"City | Learning | {heading}", gains(varied | real, seed))
@@ -117,7 +121,7 @@ def main() -> None:
     if "costs" in wanted:
         show("City | Learning | No places | Labels | Coordinates", costs(even, seed))
     if "ablations" in wanted:
-        show("Mechanism | Measured in | With | Without", ablations(varied, seed))
+        show("Mechanism | Measured in | With | Without", ablations(varied | real, seed))
     if "speed" in wanted:
         show("Members | Places | Offers read | Solve | Table | Look-up", speed.rows())
 

@@ -1,6 +1,5 @@
 """A service with a fleet in it, and what one run costs it."""
 
-import statistics
 import subprocess
 import time
 from collections.abc import Iterator
@@ -16,7 +15,6 @@ from loadtest.servers.service import embedded_redis
 from loadtest.throughput.fleet import seed_fleet, warm_up
 from loadtest.throughput.processes import cpu_s
 from loadtest.throughput.wrk import Load, Run, drive
-from worthit.store.keys import AgentKeys
 from worthit_tools.launch import LocalService
 
 AGE = 1000
@@ -76,18 +74,6 @@ class Bench:
         rows = (map(int, line.split()) for line in table.splitlines())
         return max(rss for group, rss in rows if group == self.service.process.pid) / 1024
 
-    def bytes_per_agent(self, agents: int) -> float:
-        return statistics.mean(self._usage(keys.state) for keys in _sample(agents))
-
-    def bytes_per_task(self, agents: int) -> float:
-        return statistics.mean(
-            (self._usage(keys.tasks) + self._usage(keys.history)) / self._redis.hlen(keys.tasks)
-            for keys in _sample(agents)
-        )
-
-    def _usage(self, key: bytes) -> int:
-        return self._redis.memory_usage(key, samples=0)
-
     def _totals(self) -> dict[str, float]:
         totals = dict.fromkeys(("decisions", "recorded", "pipelines"), 0.0)
         text = httpx.get(f"{self.service.url}/metrics", timeout=30).text
@@ -118,7 +104,3 @@ def open_bench(agents: int, *flags: object) -> Iterator[Bench]:
         bench = Bench(service)
         bench.settle()
         yield bench
-
-
-def _sample(agents: int) -> list[AgentKeys]:
-    return [AgentKeys.of(f"driver-{number}") for number in range(min(agents, 200))]

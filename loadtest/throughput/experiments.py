@@ -74,7 +74,7 @@ def speed(plan: Plan) -> list[Table]:
 
 def growth(plan: Plan) -> list[Table]:
     """Cost a request with ten times the agents, and at a hundred times the age."""
-    table, memory = new_table("growth", "cost ratio", "range"), new_table("in Redis", "bytes")
+    table = new_table("growth", "cost ratio", "range")
     few, many = Load(plan.agents), Load(10 * plan.agents)
     for cache, flags in (("warm", ROOMY), ("cold", COLD)):
         with open_bench(few.agents, *flags) as small, open_bench(many.agents, *flags) as large:
@@ -82,7 +82,6 @@ def growth(plan: Plan) -> list[Table]:
                 run(small, few, plan).per_s / run(large, many, plan).per_s
                 for _ in range(plan.rounds)
             ]
-            agent_bytes = small.bytes_per_agent(few.agents)
         table.add_row(f"{few.agents:,} to {many.agents:,} agents, {cache}", *spread(ratios))
 
     # Few agents, because each old one holds the records of all its offers.
@@ -94,12 +93,9 @@ def growth(plan: Plan) -> list[Table]:
             ratios = []
             for _ in range(plan.rounds):
                 seed_fleet(young.service.url, OLD_AGENTS, AGE, with_history=True)
-                task_bytes = young.bytes_per_task(OLD_AGENTS)
                 ratios.append(run(young, load, plan).per_s / run(old, load, plan).per_s)
         table.add_row(f"age {AGE:,} to {OLD_AGE:,} offers, {cache}", *spread(ratios))
-    memory.add_row("an agent", f"{agent_bytes:,.0f}")
-    memory.add_row("a task", f"{task_bytes:,.0f}")
-    return [table, memory]
+    return [table]
 
 
 def soak(plan: Plan) -> list[Table]:

@@ -73,13 +73,13 @@ class CitySummary:
         rows.append(("a driver who knows the city", f"{self._oracle_per_hour:,.2f}"))
         runs_count, days = len(found.best_rule), len(found.best_rule[0])
         print_table(
-            f"{self.name}: {_count(self.drivers, 'driver')} for {_count(days, 'day')},"
-            f" starting from nothing; {_count(runs_count, 'run')}.",
+            f"{self.name}: {_count(self.drivers, 'new driver')} for {_count(days, 'day')},"
+            f" in {_count(runs_count, 'run')}.",
             ("Policy", "Pay per hour", "Regret", "Gain", "Won back"),
             rows,
             "Pay is expected pay after costs: the oracle's, less the regret of each decision.\n"
-            "Gain is over the best single threshold in hindsight. Won back is the share of the\n"
-            "regret of taking everything, in the later half of the days.",
+            "Gain is over the best single threshold in hindsight.\n"
+            "Won back is of the regret of taking everything, in the later half of the days.",
         )
 
     @property

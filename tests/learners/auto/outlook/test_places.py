@@ -124,3 +124,14 @@ def test_the_long_run_is_solved_where_it_pays_never_to_leave_a_place():
 
     # The best rule waits at the second place for the trips that pay 12 and stay there.
     assert solve_steady(market).earnings_per_s == pytest.approx(12 / (600 / 0.45 + 600), rel=0.01)
+
+
+def test_a_place_that_keeps_an_agent_is_not_valued_as_if_nobody_went_home(history):
+    def island(offer):
+        ends = {"destination": "island", "ended_in": "island"}
+        return replace(offer, pay=1.5 * offer.pay, place="island", **ends)
+
+    one_good_day = [*history.offers[:-60], *map(island, history.offers[-60:])]
+    _, worth = price(alone(History(one_good_day)), "hub", "island")
+    a_days_extra_pay = sum(offer.pay for offer in history.offers) / 30 / 2
+    assert 0 < worth < a_days_extra_pay

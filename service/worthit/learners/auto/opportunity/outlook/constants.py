@@ -33,8 +33,12 @@ class Constants(Struct, frozen=True):
 
     least_log_evidence: float = 2.0
     """An effect is used once it makes the data e² times as likely. Noise does so 1 time in 40."""
-    stay_prior: float = 3.0
-    """A place's own waits count as much as the city's, on where they end, once it has this many."""
+    offers_prior: float = 20.0
+    """However a place's first offers stand out, the city's count as this many beside them. Chance
+    in where they lead would otherwise make a quiet corner look too good to leave."""
+    fresh_start: float = 0.06
+    """The chance that an offer finds the agent anywhere, as after a night. Without it, a place
+    that keeps an agent busy among its own trips is valued as if nobody ever went home."""
     level_margin: float = 1.15
     """How far a plain threshold may stray from a varied table's before it rescales the table."""
 

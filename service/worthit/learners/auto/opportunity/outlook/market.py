@@ -7,7 +7,7 @@ import numpy as np
 
 from worthit.learners.auto.opportunity.outlook.arrays import Floats, Ints, ratio, sum_by
 from worthit.learners.auto.opportunity.outlook.constants import Constants
-from worthit.learners.auto.opportunity.outlook.records import NO_OFFER, Offers, Waits
+from worthit.learners.auto.opportunity.outlook.records import Offers
 from worthit.learners.auto.opportunity.outlook.shrinkage import believed_shares
 
 _POOL_SAMPLES = 1024
@@ -55,19 +55,11 @@ class Market:
         return threshold
 
 
-def fit_moves(waits: Waits, states: int, constants: Constants) -> Floats:
-    """Each state's own moves, with a few made-up ones that are like the whole city's."""
-    waits = waits.take(waits.offer_state != NO_OFFER)
-    if "moves" in constants.without:
-        return np.eye(states)
-    seen = sum_by(waits.state * states + waits.offer_state, waits.weight, states**2)
-    seen = seen.reshape(states, states)
-    # Every state has one vote, since those that need the prior are not like the busiest.
-    votes = seen / (seen.sum(axis=1, keepdims=True) + constants.stay_prior)
-    stays = np.trace(votes)
-    prior = (stays * np.eye(states) + votes.sum(axis=0) - np.diag(votes)) / votes.sum()
-    moves = seen + constants.stay_prior * prior
-    return ratio(moves, moves.sum(axis=1, keepdims=True))
+def fresh_starts(offers: Offers, states: int, constants: Constants) -> Floats:
+    """The moves of an agent that mostly stays where it waits, and now and then starts anywhere."""
+    chance = 0.0 if "fresh start" in constants.without else constants.fresh_start
+    anywhere = sum_by(offers.state, offers.weight / offers.weight.sum(), states)
+    return (1 - chance) * np.eye(states) + chance * anywhere
 
 
 def sample_offers(
@@ -123,7 +115,7 @@ def own_shares(offers: Offers, gain: Floats, states: int, constants: Constants) 
     if seen.any():
         noise = variance[seen] / count[seen]
         shares[seen] = believed_shares(mean[seen], noise, constants.least_log_evidence)
-    return shares
+    return np.minimum(shares, count / (count + constants.offers_prior))
 
 
 def _quantiles(rising: Floats, weight: Floats, count: int) -> tuple[Ints, Floats]:

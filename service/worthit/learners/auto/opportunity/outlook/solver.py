@@ -15,7 +15,7 @@ from worthit.learners.auto.opportunity.outlook.history import (
 )
 from worthit.learners.auto.opportunity.outlook.market import (
     Market,
-    fit_moves,
+    fresh_starts,
     own_shares,
     sample_offers,
 )
@@ -79,7 +79,7 @@ def _enough(offers: Offers, waits: Waits, constants: Constants) -> bool:
 def _fit_market(rhythm: Rhythm, cost: float, constants: Constants) -> tuple[Market, Steady]:
     """What an offer is worth depends on V, so offers are sampled twice: roughly, then by worth."""
     offers, (hours, states) = rhythm.offers, rhythm.offers_per_s.shape
-    moves = fit_moves(rhythm.waits, states, constants)
+    moves = fresh_starts(offers, states, constants)
     worked = sum_by(offers.hour_of(hours), offers.weight, hours)
     count = max(constants.samples // states, constants.fewest_samples)
 

@@ -2,7 +2,8 @@
 
     −∂V/∂t (z, t) = λ(z, t) · E[ max(r + V(z′, t + x), V(p, t)) − V(z, t) ]
 
-A wait that begins at z ends at p, with an offer that pays r, takes x and leads to z′.
+A wait at z ends with an offer that pays r, takes x and leads to z′. It finds the agent at p, which
+is z but for a small chance of a fresh start.
 """
 
 from typing import NamedTuple
