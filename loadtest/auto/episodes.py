@@ -60,7 +60,8 @@ def episodes(log: Log) -> dict[str, list[Maker]]:
             *(partial(_shift, s, pay, rate) for s in some for pay, rate in ((1.5, 3), (0.5, 0.5))),
             *(partial(_change, change) for change in ("shape", "drift")),
         ],
-        "Comeback": [partial(_change, "poor kind")],
+        "Comeback": [partial(_comeback, labelled) for labelled in (False, True)],
+        "Labels": [partial(_shops, count) for count in (8, 60)],
         "Groups": [partial(_group, source, odd) for source in some[1:] for odd in (1.0, 2.0)],
         "Wild": [partial(_wild, field, quote) for field in _WILD for quote in (False, True)],
         "Real days": [partial(_day, habit) for habit in ("labels", "slow", "rush", "swings")],
@@ -137,11 +138,34 @@ def _change(change: str, seed: int) -> Episode:
         parts = (Rides.drawn(OTHER_SEEDS + 8 * seed + part, 300) for part in range(8))
         tilted = (replace(r, pay=r.pay + n * (1 - r.distance / 7)) for n, r in enumerate(parts))
         return Episode([step for part in tilted for step in part.steps()], before)
-    pay = {
-        "shape": 8 + rides.duration_s / 300 + 0.7 * rides.distance,
-        "poor kind": rides.pay * np.where(rides.distance < rides.duration_s / 300, 2.2, 1),
-    }[change]
+    pay = 8 + rides.duration_s / 300 + 0.7 * rides.distance
     return Episode(replace(rides, pay=pay).steps(), before)
+
+
+def _comeback(labelled: bool, seed: int) -> Episode:
+    """Some rides, known by a label or by being short, paid very badly and now pay well."""
+
+    def life(rides: Rides, factor: float) -> list[Step]:
+        marked = rides.kind < 0.3 if labelled else rides.duration_s < 600
+        steps = replace(rides, pay=rides.pay * np.where(marked, factor, 1)).steps()
+        for step, mark in zip(steps, marked.tolist(), strict=True):
+            step.offer.features = {"kind": str(mark)} if labelled else None
+        return steps
+
+    return Episode(
+        life(Rides.drawn(OTHER_SEEDS + seed, 2000), 1.6), life(Rides.drawn(seed, 500), 0.3)
+    )
+
+
+def _shops(count: int, seed: int) -> Episode:
+    """Each shop has its own level of pay, under much noise."""
+    rides, generator = Rides.drawn(seed, 1200), np.random.default_rng(seed)
+    shop = (rides.kind * count).astype(int)
+    pay = rides.pay * generator.lognormal(0, 0.4, count)[shop]
+    steps = replace(rides, pay=pay, luck=generator.gamma(4, 0.25, len(pay))).steps()
+    for step, number in zip(steps, shop.tolist(), strict=True):
+        step.offer.features = {"shop": str(number)}
+    return Episode(steps)
 
 
 def _times(factor: float, *fields: str) -> Callable[[Step], Step]:

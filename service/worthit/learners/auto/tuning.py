@@ -184,8 +184,6 @@ class Tuning(Struct, frozen=True):
     # Exploration
     optimism: float = 0.25
     """After n offers, a task gets the benefit of this · √(ln n) standard errors."""
-    labels_worth_trying: int = 8
-    """Trying a label pays only if it comes again, so among more labels its variance counts less."""
     probe_gap: float = 2.6
     quoted_probe_gap: float = 12.0
     probe_gap_power: float = 0.6

@@ -127,11 +127,10 @@ def test_the_long_run_is_solved_where_it_pays_never_to_leave_a_place():
 
 
 def test_a_place_that_keeps_an_agent_is_not_valued_as_if_nobody_went_home(history):
-    def island(offer):
-        ends = {"destination": "island", "ended_in": "island"}
-        return replace(offer, pay=1.5 * offer.pay, place="island", **ends)
+    def on_the_island(offer):
+        return replace(offer, waited_s=30, place="island", destination="island", ended_in="island")
 
-    one_good_day = [*history.offers[:-60], *map(island, history.offers[-60:])]
-    _, worth = price(alone(History(one_good_day)), "hub", "island")
-    a_days_extra_pay = sum(offer.pay for offer in history.offers) / 30 / 2
-    assert 0 < worth < a_days_extra_pay
+    offers = [on_the_island(o) if n % 100 < 25 else o for n, o in enumerate(history.offers)]
+    _, worth = price(alone(History(offers)), "hub", "island")
+    a_days_pay = sum(offer.pay for offer in offers) / 30
+    assert 0 < worth < a_days_pay / 5

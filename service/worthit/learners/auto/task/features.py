@@ -20,23 +20,19 @@ class Features(Struct, array_like=True, gc=False):
     by_name: dict[str, Feature] = {}
     """The one that was reported longest ago comes first."""
 
-    def terms(self, values: Values, level: float, size: float) -> tuple[list[Term], float]:
-        """The effects on an offer, and the part of their variance that is worth exploring."""
-        terms, worth_exploring, tilt = [], 0.0, 1 - 2 / size
+    def terms(self, values: Values, level: float, size: float) -> list[Term]:
+        terms, tilt = [], 1 - 2 / size
         # Most features scale the value, so a shift is a share of it.
         level = 0.5 if level < 0.5 else 2.0 if level > 2 else level
         for name, value in values.items():
             feature = self.by_name.get(name)
             if feature is None:
                 continue
-            labels, few = len(feature.labels), TUNING.labels_worth_trying
-            worth = few / labels if labels > few else 1.0
             for effect, prior, strength in feature.parts(value):
                 s, t = strength * level, strength * tilt
                 mean, variance = effect.posterior(prior, s, t)
                 terms.append((effect, s, t, mean, variance))
-                worth_exploring += worth * variance
-        return terms, worth_exploring
+        return terms
 
     def note(self, values: Values) -> bool:
         """Make room for reported values, and say whether that changed their terms."""

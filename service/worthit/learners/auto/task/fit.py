@@ -30,7 +30,7 @@ class Estimate(Struct, gc=False):
 
     value: float
     standard_error: float
-    """As far as it is worth taking such tasks to lessen it."""
+    """Of the lines alone. Taking tasks only to get to know their labels does not pay."""
     from_features: float
     size: float
     noise: float
@@ -88,16 +88,15 @@ class Fit(Struct, array_like=True, gc=False):
                 variance += crossing[-1]
         line, line_variance = self.lines.predict(row)
         value = (unit if anchor is None else anchor) + unit * line
-        worth_exploring = variance = variance + line_variance
+        before_features = variance = variance + line_variance
         if features:
-            terms, feature_variance = self.features.terms(features, value / unit, size)
-            worth_exploring += feature_variance
+            terms = self.features.terms(features, value / unit, size)
             for _, _, _, term_mean, term_variance in terms:
                 from_features += unit * term_mean
                 variance += term_variance
         return Estimate(
             value + from_features,
-            unit * math.sqrt(worth_exploring),
+            unit * math.sqrt(before_features),
             from_features,
             size,
             self.noise.variance(size),
