@@ -135,3 +135,16 @@ def test_an_id_may_come_in_the_query(http, agent_id, name):
 @pytest.mark.parametrize("query", ["id=", "id=a&id=b", "id=%FF"])
 def test_an_unclear_id_is_refused(http, query):
     assert http.delete(f"/agents/-?{query}").status_code == 422
+
+
+def test_a_caller_that_waits_for_leave_to_send_its_body_gets_it(service, agent_id):
+    body = json.dumps({"agent_id": agent_id, "duration_s": 600}).encode()
+    head = (
+        b"POST /propose HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
+        b"Expect: 100-continue\r\nContent-Length: %d\r\n\r\n" % len(body)
+    )
+    with socket.create_connection(("127.0.0.1", service.port), 30) as link:
+        link.sendall(head)
+        assert link.recv(MIB) == b"HTTP/1.1 100 Continue\r\n\r\n"
+        link.sendall(body)
+        assert link.recv(MIB).startswith(b"HTTP/1.1 200")

@@ -1,6 +1,7 @@
 """One HTTP connection. Under httptools, uvicorn bounds nothing that comes before a body."""
 
 import asyncio
+from typing import cast
 
 from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 
@@ -11,6 +12,26 @@ MAX_HEAD_BYTES = 64 * KIB
 MAX_PIPELINED = 1000
 # Closing while the caller still sends would reset the connection, and lose the refusal.
 LINGER_S = 2.0
+
+
+class _JoinedWrites:
+    """Sends an answer's head with the start of its body. Uvicorn makes a system call for each."""
+
+    __slots__ = ("_head", "_transport")
+
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport = transport
+        self._head: bytes | None = None
+
+    def write(self, data: bytes) -> None:
+        if self._head is None:
+            self._head = data
+        else:
+            self._transport.write(self._head + data)
+            self._head = b""
+
+    def close(self) -> None:
+        self._transport.close()
 
 
 class Connection(HttpToolsProtocol):
@@ -56,6 +77,10 @@ class Connection(HttpToolsProtocol):
         self._framing_bytes, self._head_is_whole = 0, True
         self._stop_timer()
         super().on_headers_complete()
+        # A head may be all that is sent for a while: "100 Continue", or the answer to a HEAD.
+        began = self.cycle is not None and self.cycle.scope is self.scope
+        if began and self.scope["method"] == "POST" and not self.expect_100_continue:
+            self.cycle.transport = cast("asyncio.Transport", _JoinedWrites(self.transport))
 
     def on_body(self, body: bytes) -> None:
         self._framing_bytes = 0
