@@ -149,7 +149,7 @@ class Auto(Learner[AutoPolicy]):
         looked_poor, self._latest = self._shortfall(task), None
         receipt, z_score, refitted = state.task.learn(task, outcome)
         if looked_poor and state.explorer.reported(offer.duration_s, z_score):
-            state.task.pay_models[task.case].shift(TUNING.shape_change)
+            state.task.pay_models[task.case].shift()
             state.explorer = Explorer()
         if refitted:
             self._review()
@@ -251,7 +251,7 @@ class Auto(Learner[AutoPolicy]):
         # New quotes are the first sign of new pay, long before the reports can show it.
         if offer.quote is not None:
             for model in state.task.pay_models.values():
-                model.suspect_shift(TUNING.slight_shape_change)
+                model.suspect_shift()
         self._review(rebuild=True)
 
     def _review(self, *, rebuild: bool = False) -> None:

@@ -125,10 +125,9 @@ class Tuning(Struct, frozen=True):
     """Priors are tuned whenever the reports have grown by half, so the cost a report falls."""
     young_reports: int = 48
     """Until then each upkeep moves the estimates so far that the latest offers are priced again."""
-    level_change: float = 0.5
-    slight_shape_change: float = 0.1
+    level_change: float = 0.25
     shape_change: float = 0.5
-    """Process noise after an alarm. Most changes scale all pay, and leave its shape."""
+    """Process noise after an alarm. A freer level lets two unlucky reports pull all pay down."""
     usual_tip: float = 1.0
     """An amendment that more than doubles the usual pay is clipped, unless such ones recur."""
     tip_caution: float = 4.0

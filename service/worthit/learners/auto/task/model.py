@@ -124,15 +124,15 @@ class Model(Struct, array_like=True, gc=False):
             self._tune(fit)
         return age <= TUNING.young_reports
 
-    def shift(self, shape: float) -> None:
-        """The values have changed, and their shape by about this share."""
+    def shift(self) -> None:
+        """The values have changed."""
         self.shifts += 1
-        self.suspect_shift(shape)
+        self.suspect_shift()
 
-    def suspect_shift(self, shape: float) -> None:
+    def suspect_shift(self) -> None:
         """The values may have changed, though no report shows it yet."""
         if self.fit is not None and self.settled:
-            self.fit.add_process_noise(TUNING.level_change, shape)
+            self.fit.add_process_noise(TUNING.level_change, TUNING.shape_change)
             self._begin_period()
 
     def _keeps_out(self, size: float, expected: float, unit: float) -> bool:
@@ -152,11 +152,11 @@ class Model(Struct, array_like=True, gc=False):
         if max(sizes) > limit:
             z_scores = [min(max(z_score, -limit), limit) for z_score in z_scores]
         if alarms.level.moved(z_scores, least_variance=0.5):
-            self.shift(TUNING.slight_shape_change)
+            self.shift()
         elif scatter_moved := alarms.scatter.moved(sizes, least_variance=0.25):
             alarms.scatter = alarms.scatter.calmed()
             if scatter_moved > 0:
-                self.shift(TUNING.shape_change)
+                self.shift()
 
     def _tune(self, fit: Fit) -> None:
         # A CUSUM learns its stream's mean, and so would follow a slow drift without a word.
