@@ -35,6 +35,7 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "Repricing": {"stale_prices": NEVER},
     "Cautious start": {"cautious_waits": 0.0, "burst_idle": 0.0},
     "Optimism": {"optimism": 0.0},
+    "Care with outsized tasks": {"outsized": NEVER},
     "Probes": {"probe_gap": NEVER, "quoted_probe_gap": NEVER},
     "Rarer probes after dear ones": {"largest_expense": 1.0},
     "Follow-up probes": {"suspicion_to_follow_up": NEVER, "suspicion_alarm": NEVER},

@@ -72,10 +72,12 @@ class Auto(Learner[AutoPolicy]):
         break_even = task.cost + given_up
         if pay is not None and pay >= break_even:
             reason = _ABOVE
-        elif (
-            pay is None
-            or not looks_poor(task, break_even - pay, opportunity.offers)
-            or self._probe_is_due(task)
+        elif pay is None or (
+            not task.outsized
+            and (
+                not looks_poor(task, break_even - pay, opportunity.offers)
+                or self._probe_is_due(task)
+            )
         ):
             reason = _EXPLORING
         else:

@@ -183,6 +183,10 @@ class Tuning(Struct, frozen=True):
     # Exploration
     optimism: float = 0.25
     """After n offers, a task gets the benefit of this · √(ln n) standard errors."""
+    outsized: float = 8.0
+    """The size of seven typical tasks. A rare task that is larger is too dear to get wrong."""
+    usual_among_recent: int = 3
+    """A task is not rare once so many of the recent offers were at least half as long."""
     probe_gap: float = 2.6
     quoted_probe_gap: float = 12.0
     probe_gap_power: float = 0.6

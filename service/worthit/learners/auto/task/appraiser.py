@@ -29,6 +29,8 @@ class Appraisal(Struct, gc=False):
     standard_error: float
     cost: float
     time_s: float
+    outsized: bool
+    """Huge and rare: one mistake costs hours, and what it teaches is seldom of use."""
     case: Case
     query: Query
     pay_estimate: Estimate | None
@@ -61,6 +63,7 @@ class Appraiser(Struct, array_like=True, gc=False):
             cost = cost_per_distance * (self.imputer.distance_of(offer) or 0.0)
         case, query = pay_query(offer)
         model, pay, error, own = self.pay_models.get(case), offer.quote, 0.0, None
+        outsized = False
         stands_alone = model is not None and (model.settled or model.age >= TUNING.rebuilds[-2])
         if not stands_alone and (borrowed := self.borrow(offer)):
             pay, error = borrowed.value, borrowed.standard_error
@@ -68,9 +71,12 @@ class Appraiser(Struct, array_like=True, gc=False):
         elif model is not None and model.fit is not None:
             own = model.fit.estimate(query)
             pay, error = own.value, own.standard_error
+            if own.size > TUNING.outsized and self._is_rare(offer):
+                # The lines are extrapolated here, so the estimate is its lower bound.
+                outsized, pay = True, pay - error * (offer.quote is None)
         elif model is not None and pay is None and model.age >= TUNING.rebuilds[-1]:
             pay = 0.0  # Nothing but zero was ever paid.
-        return Appraisal(offer, pay, error, cost, time_s, case, query, own, timed)
+        return Appraisal(offer, pay, error, cost, time_s, outsized, case, query, own, timed)
 
     def borrow(self, offer: Offer) -> Estimate | None:
         """The estimate of the most experienced settled model, with what it needs filled in."""
@@ -129,6 +135,9 @@ class Appraiser(Struct, array_like=True, gc=False):
                 time_query(offer), outcome.duration_s, Lesson.unpack(lessons)[0]
             )
         return self._keep_up(case)
+
+    def _is_rare(self, offer: Offer) -> bool:
+        return self.recent.count_as_long_as(offer.duration_s / 2) < TUNING.usual_among_recent
 
     def _keep_up(self, case: Case) -> bool:
         pay_moved = self.pay_models[case].keep_up(pay_setting(case, self.recent))

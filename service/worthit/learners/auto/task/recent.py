@@ -52,6 +52,9 @@ class Recent(Struct, array_like=True, gc=False):
     def keep_latest(self, offers: int) -> None:
         del self.records[: -offers * _RECORD.size]
 
+    def count_as_long_as(self, duration_s: float) -> int:
+        return sum(record[0] >= duration_s for record in _RECORD.iter_unpack(self.records))
+
     def offers(self) -> list[Offer]:
         return [
             Offer(
