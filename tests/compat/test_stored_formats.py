@@ -11,10 +11,10 @@ from worthit_tools.backup import import_from
 from worthit_tools.launch import LocalService
 
 
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    # No survey, so that the group's pool stays the one that was stored.
-    with LocalService(tmp_path_factory.mktemp("formats"), "--survey-every-s", 3600) as running:
+@pytest.fixture
+def service(tmp_path):
+    # No survey, and no chores left by another test, so that the group's pool stays as stored.
+    with LocalService(tmp_path, "--survey-every-s", 3600) as running:
         yield running
 
 
@@ -45,11 +45,8 @@ def leaves(value, path=""):
 @pytest.mark.parametrize("load", [put_stored_keys, import_the_export])
 def test_what_a_release_stored_opens_whole_and_goes_on(service, number, load):
     folder = HERE / f"format_{number}"
-    if number == FORMAT and not folder.exists():
-        pytest.skip("this format is not frozen yet")
     expected = json.loads((folder / "expected.json").read_text())
     with embedded_redis(service) as server, Client(service.url, deadline_s=30) as client:
-        server.flushall()
         load(folder, server, client)
         found = observe(client, list(expected["agents"]))
     check_estimates(found["agents"]["auto"], expected["agents"]["auto"])

@@ -57,14 +57,12 @@ def test_a_negative_weight_takes_a_value_back():
     assert fitted([*values, (row, target, -weight)]).mean == pytest.approx(fitted(kept).mean)
 
 
-@pytest.mark.parametrize("keep_mean", [False, True])
-def test_process_noise_widens_the_posterior(keep_mean):
+def test_process_noise_widens_the_posterior():
     regression, row = fitted(samples(200)), [(0, 0.5, 0.5)]
-    mean, (_, variance) = regression.mean, regression.predict(row)
-    regression.add_process_noise(0.1 * np.eye(WIDTH), keep_mean=keep_mean)
+    _, variance = regression.predict(row)
+    regression.add_process_noise(0.1 * np.eye(WIDTH))
     regression.solve(KERNELS)
     assert regression.predict(row)[1] > 2 * variance
-    assert np.allclose(regression.mean, mean) == keep_mean
 
 
 def test_a_symmetric_matrix_survives_being_stored():

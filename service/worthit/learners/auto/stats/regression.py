@@ -102,15 +102,11 @@ class Regression(Struct, array_like=True, gc=False):
     def discount(self, kept: float) -> None:
         self.set_statistics(kept * self.precision.matrix(), kept * np.array(self.totals))
 
-    def add_process_noise(self, change: Floats, *, keep_mean: bool) -> None:
-        """Allow that the coefficients have changed, with this covariance, between two `solve`s.
-
-        Unless it is kept, the mean falls back towards the prior's as the evidence weakens.
-        """
+    def add_process_noise(self, change: Floats) -> None:
+        """Allow that the coefficients have changed, with this covariance."""
         precision, totals = self.precision.matrix(), np.array(self.totals)
         lost = precision.dot(_posterior_covariance(change, precision))
-        lost_totals = lost.dot(precision.dot(self.mean) if keep_mean else totals)
-        self.set_statistics(precision - lost.dot(precision), totals - lost_totals)
+        self.set_statistics(precision - lost.dot(precision), totals - lost.dot(totals))
 
     def set_statistics(self, precision: Floats, totals: Floats) -> None:
         self.precision, self.totals = Triangle.of((precision + precision.T) / 2), totals.tolist()

@@ -181,14 +181,10 @@ class Fit(Struct, array_like=True, gc=False):
 
     def add_process_noise(self, level: float, shape: float) -> None:
         """Allow that all values were scaled, and their shape changed, by about these shares."""
-        if self.unsolved:
-            self.solve()
         heights = (np.array(self.lines.mean) + (0.0 if self.anchored else 1.0)).clip(-10, 10)
         variances = on_every_axis(self.basis, TUNING.kernel_change_variances, shape**2)
         change = mixture(kernels_of(self.basis), variances) + level**2 * np.outer(heights, heights)
-        # An anchor is a safe thing to fall back on. Without one, tasks that pay unusually well
-        # would look ordinary again, and be rejected before any report could say otherwise.
-        self.lines.add_process_noise(change, keep_mean=not self.anchored)
+        self.lines.add_process_noise(change)
         if self.jumps is not None:
             self.jumps = Jumps()
         for effect in self.features.effects():
