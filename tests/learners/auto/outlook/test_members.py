@@ -3,7 +3,16 @@
 import pytest
 from msgspec.structs import replace
 
-from tests.learners.auto.outlook.town import DAY, HOUR, MONDAY, Town, hour_of, price, together
+from tests.learners.auto.outlook.town import (
+    DAY,
+    HOUR,
+    MONDAY,
+    Town,
+    alone,
+    hour_of,
+    price,
+    together,
+)
 from worthit.learners.auto.opportunity.outlook import History
 from worthit.learners.base import Offer
 
@@ -76,3 +85,12 @@ def test_a_members_own_costs_lower_the_worth_of_its_time(honest, table):
     adjusted, _ = table.for_member(0.1).opportunity(offer, 600, threshold)
     assert adjusted == pytest.approx(exact, rel=0.01)
     assert adjusted < 0.97 * price(table, "hub", "hub")[0]
+
+
+@pytest.mark.parametrize("lie", ["pay in cents", "milliseconds"])
+def test_a_short_run_in_a_wrong_unit_does_not_move_a_lone_agents_table(lie):
+    offers = Town().history(days=10).offers[:200]
+    spoiled = [LIES[lie](offer) if 100 <= n < 105 else offer for n, offer in enumerate(offers)]
+
+    clean = prices(alone(History(offers)))
+    assert prices(alone(History(spoiled))) == pytest.approx(clean, rel=0.05)

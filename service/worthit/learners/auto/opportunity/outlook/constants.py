@@ -15,6 +15,9 @@ class Constants(Struct, frozen=True):
     dozens of places and hours, so a lower limit would lose honest members."""
     wild_factor: float = 3.0
     """Values are clipped at this multiple of the 99th percentile, which spares real tails."""
+    wrong_unit_factor: float = 8.0
+    """An offer beyond this multiple of the 90th percentile is left out. In a short history, a few
+    quotes in cents are the 99th percentile themselves, and would escape the clip."""
     break_in_offers: float = 7.0
     """A gap in which this many offers were due is a break. One real wait in 1,000 is as long."""
 

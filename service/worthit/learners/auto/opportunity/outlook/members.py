@@ -19,7 +19,7 @@ _LEAST_SPREAD = 0.05
 
 
 def screen(offers: Offers, waits: Waits, quorum: int, constants: Constants) -> tuple[Offers, Waits]:
-    """Leave out strange members, clip wild values, and cap each member's say."""
+    """Leave out strange members and wrong units, clip wild values, and cap each member's say."""
     if quorum >= constants.quorum:
         sure = waits.take(~waits.doubtful & (waits.offer_state != NO_OFFER))
         measures = [(offers, offers.pay), (offers, offers.time_s), (sure, sure.length_s)]
@@ -34,7 +34,8 @@ def screen(offers: Offers, waits: Waits, quorum: int, constants: Constants) -> t
         if 2 * len(np.unique(left_out)) < len(np.unique(offers.member)):
             offers = offers.take(~np.isin(offers.member, left_out))
             waits = waits.take(~np.isin(waits.member, left_out))
-    offers, waits = _cap(offers, quorum), _cap(waits, quorum)
+    wrong = [_in_wrong_unit(values, constants) for values in (offers.pay, offers.time_s)]
+    offers, waits = _cap(offers.take(~np.any(wrong, axis=0)), quorum), _cap(waits, quorum)
 
     def clip(values: Floats, among: Flags | slice = slice(None)) -> Floats:
         sizes = np.abs(values[among])
@@ -49,6 +50,13 @@ def screen(offers: Offers, waits: Waits, quorum: int, constants: Constants) -> t
     )
     lengths_s = np.where(waits.doubtful, waits.length_s, clip(waits.length_s, ~waits.doubtful))
     return offers, replace(waits, length_s=lengths_s)
+
+
+def _in_wrong_unit(values: Floats, constants: Constants) -> Flags:
+    sizes = np.abs(values)
+    usual = sizes[sizes > 0]
+    limit = constants.wrong_unit_factor * np.quantile(usual, 0.9) if len(usual) else np.inf
+    return sizes > limit
 
 
 def _strangers(member: Ints, key: Ints, values: Floats, constants: Constants) -> Ints:
