@@ -117,7 +117,8 @@ def _keep_error(item: object, validate: Callable[[object], Any]) -> Any:
     try:
         return validate(item)
     except ValidationError as error:
-        return error
+        # The traceback would tie it into a cycle, which keeps every cause until a collection.
+        return error.with_traceback(None)
 
 
 Items = Annotated[list[Annotated[T, WrapValidator(_keep_error)]], Field(max_length=MAX_BATCH_ITEMS)]
