@@ -67,8 +67,9 @@ def count_pay_twice(stored):
 
 
 def change_an_answer(stored):
-    task = stored.tasks[0]
-    task.verdict = structs.replace(task.verdict, accept=not task.verdict.accept)
+    # Advising one more offer of a set would be a second breach.
+    task = next(task for task in stored.tasks if task.verdict.accept)
+    task.verdict = structs.replace(task.verdict, accept=False)
 
 
 @pytest.mark.parametrize(

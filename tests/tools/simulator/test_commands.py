@@ -79,8 +79,8 @@ def test_the_report_is_one_page_that_escapes_what_the_user_wrote(worthit, tmp_pa
 
 
 def test_the_scenario_in_the_docs_runs(worthit, tmp_path, pytestconfig):
-    page = (pytestconfig.rootpath / "docs/algorithms.md").read_text(encoding="utf-8")
-    (tmp_path / "city.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
+    page = (pytestconfig.rootpath / "docs/simulator.md").read_text(encoding="utf-8")
+    (tmp_path / "city.toml").write_text(re.search(r"```toml.*?\n(.*?)```", page, re.DOTALL)[1])
     flags = "--policy known_reward --policy accept_all --horizon 50 --runs 2 --json"
     found = regrets(worthit(f"simulate --scenario city.toml {flags}")[1])
     assert found["known_reward"] < found["accept_all"]
