@@ -20,9 +20,8 @@ install: $(FOR_COMMANDS)  ## Set up every command of .venv/bin/worthit
 demo: $(FOR_COMMANDS)  ## Play a made-up fleet through a throwaway service, and serve its console
 	$(BIN)/worthit demo $(ARGS)
 
-# Three workers keep two cores busy, since many tests wait for a server.
 test: $(FOR_DEVELOPING) $(if $(HAS_NODE),$(FOR_TYPESCRIPT))
-	$(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 loadtest: $(FOR_DEVELOPING)  ## Needs wrk; choose experiments as ARGS="speed growth soak"
 	$(BIN)/python -m loadtest.throughput $(ARGS)
