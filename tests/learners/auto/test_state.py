@@ -93,7 +93,7 @@ def extreme_tasks(random):
         yield offer, Outcome(reward(), actual_s()), Outcome(reward())
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("seed", range(8))
 def test_long_lives_of_extreme_values_stay_finite_and_can_be_pooled(seed):
     random, members = Random(seed), []

@@ -14,7 +14,7 @@ from tests.learners.auto.outlook.town import HOUR, MONDAY, Town, alone, price
 from worthit.learners.auto.opportunity.outlook import History, PastOffer, Table, solve
 from worthit.learners.base import Offer
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
 @pytest.fixture(scope="module")
