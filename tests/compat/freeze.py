@@ -65,7 +65,7 @@ def _write(path, value):
 
 def main():
     folder = HERE / f"format_{FORMAT}"
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     flags = ("--report-window-s", DECADES_S, "--survey-every-s", 0.1)
     with (
         tempfile.TemporaryDirectory() as scratch,

@@ -23,7 +23,7 @@ from worthit.agent.task import Task
 from worthit.learners.registry import new_learner
 from worthit.store.errors import UnreadableError
 
-FORMAT = 2
+FORMAT = 3
 
 encode = msgpack.Encoder().encode
 _decode_task = msgpack.Decoder(Task).decode
