@@ -1,12 +1,63 @@
 """The OpenAPI document, and the page that shows it."""
 
+from itertools import combinations
+
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.monitoring.programs import program
 
 
-def test_a_generated_client_survives_a_new_reason_or_warning(http):
-    schemas = http.get("/openapi.json").json()["components"]["schemas"]
+@pytest.fixture(scope="module")
+def document(http):
+    return http.get("/openapi.json").json()
+
+
+def objects_in(value):
+    """Every JSON object, however deep, found without the service's idea of where schemas are."""
+    if isinstance(value, dict):
+        yield value
+    if isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from objects_in(inner)
+
+
+def test_every_number_has_a_format(document):
+    numbers = [each for each in objects_in(document) if each.get("type") in ("number", "integer")]
+    formats = {(each["type"], each.get("format")) for each in numbers}
+    assert formats == {("number", "double"), ("integer", "int64")}
+
+
+def test_any_of_only_makes_a_value_nullable(document):
+    unions = [each["anyOf"] for each in objects_in(document) if "anyOf" in each]
+    assert unions
+    assert [union for union in unions if union[1:] != [{"type": "null"}]] == []
+
+
+def test_a_generated_client_can_name_each_union_and_tell_its_members_apart(document):
+    def resolved(member):
+        name = member.get("$ref", "").rpartition("/")[2]
+        return document["components"]["schemas"].get(name, member)
+
+    def needs_more_than(one, other):
+        return set(one.get("required", ())) - set(other.get("properties", ()))
+
+    unions = [each for each in objects_in(document) if "oneOf" in each]
+    assert "AnswerOrFailedItem" in [union["title"] for union in unions]
+    for union in (each for each in unions if "discriminator" not in each):
+        for one, other in combinations(map(resolved, union["oneOf"]), 2):
+            types = {each["type"].replace("integer", "number") for each in (one, other)}
+            assert len(types) == 2 or (needs_more_than(one, other) and needs_more_than(other, one))
+
+
+def test_a_generated_client_has_no_default_to_send_in_place_of_a_groups_setting(document):
+    fields = document["components"]["schemas"]["Settings"]["properties"]
+    assert [name for name, field in fields.items() if "default" in field] == []
+    assert fields["slots"]["description"].endswith("The default is `1`.")
+
+
+def test_a_generated_client_survives_a_new_reason_or_warning(document):
+    schemas = document["components"]["schemas"]
     reason = schemas["Reason"]
     assert (reason["type"], "enum" in reason) == ("string", False)
     assert "limit" in reason["x-extensible-enum"]

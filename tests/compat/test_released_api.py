@@ -16,8 +16,10 @@ def breaks(old, new, path=""):
         if is_input and set(new.get("required", ())) - set(old.get("required", ())):
             yield f"{path}/required"
         yield from (f"{path}/{key}" for key in (new.keys() - old.keys()) & CONSTRAINTS)
-        # An open set lists its known values under another key.
-        new = {"enum": new.get("x-extensible-enum")} | new
+        # An open set lists its known values under another key, and a union may be exclusive.
+        new = {"enum": new.get("x-extensible-enum"), "anyOf": new.get("oneOf")} | new
+        if "default" in old and f"default is `{json.dumps(old['default'])}`" in str(new):
+            new = {"default": old["default"]} | new
         for key in old.keys() - (set() if path.endswith("/properties") else PROSE):
             yield from breaks(old[key], new.get(key), f"{path}/{key}")
     elif isinstance(old, list) and isinstance(new, list):

@@ -393,7 +393,10 @@ export interface components {
             /** Agent Id */
             agent_id: string;
             settings: components["schemas"]["Settings"];
-            /** Threshold Per Hour */
+            /**
+             * Threshold Per Hour
+             * Format: double
+             */
             threshold_per_hour: number;
             /**
              * Offers Per Hour
@@ -405,33 +408,62 @@ export interface components {
              * @description Null while the agent is new.
              */
             drift_ratio: number | null;
-            /** Market Shifts */
+            /**
+             * Market Shifts
+             * Format: int64
+             */
             market_shifts: number;
-            /** Offers Seen */
+            /**
+             * Offers Seen
+             * Format: int64
+             */
             offers_seen: number;
-            /** Accepted */
+            /**
+             * Accepted
+             * Format: int64
+             */
             accepted: number;
-            /** Completed */
+            /**
+             * Completed
+             * Format: int64
+             */
             completed: number;
-            /** Skipped */
+            /**
+             * Skipped
+             * Format: int64
+             */
             skipped: number;
-            /** Cancelled */
+            /**
+             * Cancelled
+             * Format: int64
+             */
             cancelled: number;
-            /** Open Tasks */
+            /**
+             * Open Tasks
+             * Format: int64
+             */
             open_tasks: number;
             /**
              * Missing
+             * Format: int64
              * @description Accepted tasks whose report never came.
              */
             missing: number;
             /**
              * Voided
+             * Format: int64
              * @description Tasks taken back. They are in no other count.
              */
             voided: number;
-            /** Total Reward */
+            /**
+             * Total Reward
+             * Format: double
+             */
             total_reward: number;
-            /** Busy S */
+            /**
+             * Busy S
+             * Format: double
+             */
             busy_s: number;
             /**
              * Earned Per Hour
@@ -440,6 +472,7 @@ export interface components {
             earned_per_hour: number | null;
             /**
              * Free Slots
+             * Format: int64
              * @description As of the latest offer or report.
              */
             free_slots: number;
@@ -466,17 +499,32 @@ export interface components {
             policy: string;
             /** Group */
             group: string | null;
-            /** Threshold Per Hour */
+            /**
+             * Threshold Per Hour
+             * Format: double
+             */
             threshold_per_hour: number;
             /** Drift Ratio */
             drift_ratio: number | null;
-            /** Offers Seen */
+            /**
+             * Offers Seen
+             * Format: int64
+             */
             offers_seen: number;
-            /** Accepted */
+            /**
+             * Accepted
+             * Format: int64
+             */
             accepted: number;
-            /** Completed */
+            /**
+             * Completed
+             * Format: int64
+             */
             completed: number;
-            /** Total Reward */
+            /**
+             * Total Reward
+             * Format: double
+             */
             total_reward: number;
             /**
              * Updated At
@@ -504,6 +552,7 @@ export interface components {
             reason: components["schemas"]["Reason"];
             /**
              * Threshold Per Hour
+             * Format: double
              * @description The one that this decision used.
              */
             threshold_per_hour: number;
@@ -514,10 +563,14 @@ export interface components {
             expected_reward: number | null;
             /**
              * Break Even
+             * Format: double
              * @description The least pay that makes this task worth it.
              */
             break_even: number;
-            /** Offers Seen */
+            /**
+             * Offers Seen
+             * Format: int64
+             */
             offers_seen: number;
             /** Policy */
             policy: string;
@@ -565,7 +618,10 @@ export interface components {
          * @description All of one agent or group.
          */
         BackupRecord: {
-            /** Format */
+            /**
+             * Format
+             * Format: int64
+             */
             format: number;
             /**
              * Kind
@@ -601,26 +657,31 @@ export interface components {
             name: "bandit";
             /**
              * Horizon S
+             * Format: double
              * @description How long the agent will work in all, waits included.
              */
             horizon_s: number;
             /**
              * Min Reward
+             * Format: double
              * @description The least that tasks of any one duration pay on average, after costs.
              */
             min_reward: number;
             /**
              * Max Reward
+             * Format: double
              * @description The most that tasks of any one duration pay on average, after costs.
              */
             max_reward: number;
             /**
              * Noise Variance
+             * Format: double
              * @description The variance of pay among tasks of one duration.
              */
             noise_variance: number;
             /**
              * Max Duration S
+             * Format: double
              * @description The longest task. A longer offer is refused.
              */
             max_duration_s: number;
@@ -633,12 +694,14 @@ export interface components {
             constants?: "tuned" | "theory";
             /**
              * Holder Constant
+             * Format: double
              * @description L: the mean pay of tasks d hours apart in duration differs by at most L·d^β.
              * @default 1
              */
             holder_constant?: number;
             /**
              * Holder Exponent
+             * Format: double
              * @description β in that bound.
              * @default 1
              */
@@ -654,9 +717,15 @@ export interface components {
          * @description The centre of the cell that a point fell in.
          */
         Centre: {
-            /** Lat */
+            /**
+             * Lat
+             * Format: double
+             */
             lat: number;
-            /** Lon */
+            /**
+             * Lon
+             * Format: double
+             */
             lon: number;
         };
         /**
@@ -694,21 +763,25 @@ export interface components {
             name: "finite";
             /**
              * Horizon S
+             * Format: double
              * @description How long the agent will work in all, waits included.
              */
             horizon_s: number;
             /**
              * Min Reward
+             * Format: double
              * @description The least that tasks of any one duration pay on average, after costs.
              */
             min_reward: number;
             /**
              * Max Reward
+             * Format: double
              * @description The most that tasks of any one duration pay on average, after costs.
              */
             max_reward: number;
             /**
              * Noise Variance
+             * Format: double
              * @description The variance of pay among tasks of one duration.
              */
             noise_variance: number;
@@ -728,7 +801,10 @@ export interface components {
              * @enum {string}
              */
             name: "fixed";
-            /** Threshold Per Hour */
+            /**
+             * Threshold Per Hour
+             * Format: double
+             */
             threshold_per_hour: number;
         };
         /**
@@ -738,10 +814,7 @@ export interface components {
         GroupSettings: {
             /**
              * Policy
-             * @description How offers are judged.
-             * @default {
-             *       "name": "auto"
-             *     }
+             * @description How offers are judged. The default is `{"name": "auto"}`.
              */
             policy?: components["schemas"]["AutoPolicy"] | components["schemas"]["KnownRewardPolicy"] | components["schemas"]["BanditPolicy"] | components["schemas"]["FinitePolicy"] | components["schemas"]["MonotonePolicy"] | components["schemas"]["FixedPolicy"] | components["schemas"]["AcceptAllPolicy"];
             /**
@@ -751,28 +824,27 @@ export interface components {
             offers_per_hour?: number | null;
             /**
              * Cost Per Distance
-             * @description Taken off a task's pay for each unit of its distance.
-             * @default 0
+             * Format: double
+             * @description Taken off a task's pay for each unit of its distance. The default is `0.0`.
              */
             cost_per_distance?: number;
             /**
              * Min Accept Rate
-             * @description The least share of the last 100 offers to take.
-             * @default 0
+             * Format: double
+             * @description The least share of the last 100 offers to take. The default is `0.0`.
              */
             min_accept_rate?: number;
             /** @description What is never advised. A limit beats `min_accept_rate`. */
             limits?: components["schemas"]["OfferLimits"] | null;
             /**
              * Timezone
-             * @description An IANA name, so that a clock change does not smear the day's rhythm.
-             * @default UTC
+             * @description An IANA name, so that a clock change does not smear the day's rhythm. The default is `"UTC"`.
              */
             timezone?: string;
             /**
              * Slots
-             * @description How many tasks the agent can do at once.
-             * @default 1
+             * Format: int64
+             * @description How many tasks the agent can do at once. The default is `1`.
              */
             slots?: number;
         };
@@ -783,6 +855,7 @@ export interface components {
             settings: components["schemas"]["GroupSettings"];
             /**
              * Pooled Agents
+             * Format: int64
              * @description Whose experience a newcomer starts from.
              */
             pooled_agents: number;
@@ -811,13 +884,25 @@ export interface components {
         HourView: {
             /** Weekday */
             weekday: number | null;
-            /** Hour */
+            /**
+             * Hour
+             * Format: int64
+             */
             hour: number;
-            /** Offers Per Hour */
+            /**
+             * Offers Per Hour
+             * Format: double
+             */
             offers_per_hour: number;
-            /** Threshold Per Hour */
+            /**
+             * Threshold Per Hour
+             * Format: double
+             */
             threshold_per_hour: number;
-            /** Offers */
+            /**
+             * Offers
+             * Format: int64
+             */
             offers: number;
         };
         /**
@@ -853,26 +938,31 @@ export interface components {
             name: "monotone";
             /**
              * Horizon S
+             * Format: double
              * @description How long the agent will work in all, waits included.
              */
             horizon_s: number;
             /**
              * Min Reward
+             * Format: double
              * @description The least that tasks of any one duration pay on average, after costs.
              */
             min_reward: number;
             /**
              * Max Reward
+             * Format: double
              * @description The most that tasks of any one duration pay on average, after costs.
              */
             max_reward: number;
             /**
              * Noise Variance
+             * Format: double
              * @description The variance of pay among tasks of one duration.
              */
             noise_variance: number;
             /**
              * Max Duration S
+             * Format: double
              * @description The longest task. A longer offer is refused.
              */
             max_duration_s: number;
@@ -950,6 +1040,7 @@ export interface components {
             dry_run?: boolean;
             /**
              * Duration S
+             * Format: double
              * @description The whole time that the task is expected to take.
              */
             duration_s: number;
@@ -1090,6 +1181,7 @@ export interface components {
         OfferedTask: {
             /**
              * Duration S
+             * Format: double
              * @description The whole time that the task is expected to take.
              */
             duration_s: number;
@@ -1155,9 +1247,15 @@ export interface components {
             latest_offer_at: string | null;
             /** Timezone */
             timezone: string;
-            /** Offers */
+            /**
+             * Offers
+             * Format: int64
+             */
             offers: number;
-            /** Members */
+            /**
+             * Members
+             * Format: int64
+             */
             members: number;
             /**
              * By Hour
@@ -1185,7 +1283,10 @@ export interface components {
         };
         /** PastReport */
         PastReport: {
-            /** Reward */
+            /**
+             * Reward
+             * Format: double
+             */
             reward: number;
             /** Duration S */
             duration_s: number | null;
@@ -1219,6 +1320,7 @@ export interface components {
             reason: components["schemas"]["Reason"];
             /**
              * Threshold Per Hour
+             * Format: double
              * @description The one that this decision used.
              */
             threshold_per_hour: number;
@@ -1229,10 +1331,14 @@ export interface components {
             expected_reward: number | null;
             /**
              * Break Even
+             * Format: double
              * @description The least pay that makes this task worth it.
              */
             break_even: number;
-            /** Offers Seen */
+            /**
+             * Offers Seen
+             * Format: int64
+             */
             offers_seen: number;
             /** Policy */
             policy: string;
@@ -1256,7 +1362,10 @@ export interface components {
              * Format: date-time
              */
             at: string;
-            /** Duration S */
+            /**
+             * Duration S
+             * Format: double
+             */
             duration_s: number;
             /** Quote */
             quote: number | null;
@@ -1290,13 +1399,25 @@ export interface components {
          * @description What tasks of about one duration are thought to pay, with an interval.
          */
         PayBand: {
-            /** Duration S */
+            /**
+             * Duration S
+             * Format: double
+             */
             duration_s: number;
-            /** Expected Reward */
+            /**
+             * Expected Reward
+             * Format: double
+             */
             expected_reward: number;
-            /** Low */
+            /**
+             * Low
+             * Format: double
+             */
             low: number;
-            /** High */
+            /**
+             * High
+             * Format: double
+             */
             high: number;
         };
         /**
@@ -1309,7 +1430,10 @@ export interface components {
              * @description Any name, the same for all pieces of the record.
              */
             upload: string;
-            /** Index */
+            /**
+             * Index
+             * Format: int64
+             */
             index: number;
             /**
              * Last
@@ -1322,13 +1446,25 @@ export interface components {
          * @description One place at one local hour.
          */
         PlaceHour: {
-            /** Offers Per Hour */
+            /**
+             * Offers Per Hour
+             * Format: double
+             */
             offers_per_hour: number;
-            /** Threshold Per Hour */
+            /**
+             * Threshold Per Hour
+             * Format: double
+             */
             threshold_per_hour: number;
-            /** Value */
+            /**
+             * Value
+             * Format: double
+             */
             value: number;
-            /** Hour */
+            /**
+             * Hour
+             * Format: int64
+             */
             hour: number;
         };
         /**
@@ -1349,17 +1485,35 @@ export interface components {
             lon: number | null;
             /** Outline */
             outline: number[][] | null;
-            /** Offers Per Hour */
+            /**
+             * Offers Per Hour
+             * Format: double
+             */
             offers_per_hour: number;
-            /** Threshold Per Hour */
+            /**
+             * Threshold Per Hour
+             * Format: double
+             */
             threshold_per_hour: number;
-            /** Value */
+            /**
+             * Value
+             * Format: double
+             */
             value: number;
-            /** Offers */
+            /**
+             * Offers
+             * Format: int64
+             */
             offers: number;
-            /** Waits */
+            /**
+             * Waits
+             * Format: int64
+             */
             waits: number;
-            /** Members */
+            /**
+             * Members
+             * Format: int64
+             */
             members: number;
             /** Hours */
             hours: components["schemas"]["PlaceHour"][];
@@ -1369,9 +1523,15 @@ export interface components {
          * @description Only its cell of the H3 grid is kept, which is about a kilometre across.
          */
         Point: {
-            /** Lat */
+            /**
+             * Lat
+             * Format: double
+             */
             lat: number;
-            /** Lon */
+            /**
+             * Lon
+             * Format: double
+             */
             lon: number;
         };
         /**
@@ -1383,7 +1543,10 @@ export interface components {
             type: string;
             /** Title */
             title: string;
-            /** Status */
+            /**
+             * Status
+             * Format: int64
+             */
             status: number;
             /** Detail */
             detail: string;
@@ -1407,7 +1570,10 @@ export interface components {
              * @enum {string}
              */
             status: "recorded" | "duplicate" | "amended";
-            /** Threshold Per Hour */
+            /**
+             * Threshold Per Hour
+             * Format: double
+             */
             threshold_per_hour: number;
         };
         /** Receipts */
@@ -1513,10 +1679,7 @@ export interface components {
         Settings: {
             /**
              * Policy
-             * @description How offers are judged.
-             * @default {
-             *       "name": "auto"
-             *     }
+             * @description How offers are judged. The default is `{"name": "auto"}`.
              */
             policy?: components["schemas"]["AutoPolicy"] | components["schemas"]["KnownRewardPolicy"] | components["schemas"]["BanditPolicy"] | components["schemas"]["FinitePolicy"] | components["schemas"]["MonotonePolicy"] | components["schemas"]["FixedPolicy"] | components["schemas"]["AcceptAllPolicy"];
             /**
@@ -1526,28 +1689,27 @@ export interface components {
             offers_per_hour?: number | null;
             /**
              * Cost Per Distance
-             * @description Taken off a task's pay for each unit of its distance.
-             * @default 0
+             * Format: double
+             * @description Taken off a task's pay for each unit of its distance. The default is `0.0`.
              */
             cost_per_distance?: number;
             /**
              * Min Accept Rate
-             * @description The least share of the last 100 offers to take.
-             * @default 0
+             * Format: double
+             * @description The least share of the last 100 offers to take. The default is `0.0`.
              */
             min_accept_rate?: number;
             /** @description What is never advised. A limit beats `min_accept_rate`. */
             limits?: components["schemas"]["OfferLimits"] | null;
             /**
              * Timezone
-             * @description An IANA name, so that a clock change does not smear the day's rhythm.
-             * @default UTC
+             * @description An IANA name, so that a clock change does not smear the day's rhythm. The default is `"UTC"`.
              */
             timezone?: string;
             /**
              * Slots
-             * @description How many tasks the agent can do at once.
-             * @default 1
+             * Format: int64
+             * @description How many tasks the agent can do at once. The default is `1`.
              */
             slots?: number;
             /**
@@ -1570,6 +1732,7 @@ export interface components {
         TokenRequest: {
             /**
              * Ttl S
+             * Format: double
              * @description How long the token is good for.
              * @default 86400
              */

@@ -4,10 +4,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from fastapi import FastAPI, Request, Response
-from pydantic import TypeAdapter
 from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp
 
@@ -15,7 +13,8 @@ from worthit.api.config import Config
 from worthit.api.gateway import Gateway
 from worthit.api.guard import Guard
 from worthit.api.metrics import Metrics
-from worthit.api.problems import FORESEEN, Problem, ProblemError
+from worthit.api.openapi import DocumentedApi
+from worthit.api.problems import FORESEEN, ProblemError
 from worthit.api.routes import (
     agents,
     backup,
@@ -44,26 +43,6 @@ ROUTERS = (
 )
 
 
-class _Api(FastAPI):
-    def openapi(self) -> dict[str, Any]:
-        """Adds what the gateway does, which FastAPI cannot see."""
-        document = super().openapi()
-        components = document["components"]
-        components["schemas"]["Problem"] = TypeAdapter(Problem).json_schema()
-        components["securitySchemes"] = {"keyOrToken": {"type": "http", "scheme": "bearer"}}
-        document["security"] = [{"keyOrToken": []}]
-        _leave_open(components["schemas"]["Reason"])
-        return document
-
-
-def _leave_open(schema: dict[str, Any]) -> None:
-    """A client that is generated from an `enum` fails on a value that is added later."""
-    if known := schema.pop("enum", None):
-        schema["x-extensible-enum"] = known
-        listed = ", ".join(f"`{value}`" for value in known)
-        schema["description"] += f" So far: {listed}."
-
-
 def create_app(config: Config, redis_url: str, metrics_folder: Path | None = None) -> ASGIApp:
     metrics = Metrics(metrics_folder)
 
@@ -72,7 +51,7 @@ def create_app(config: Config, redis_url: str, metrics_folder: Path | None = Non
         async with open_store(redis_url, config.store_options, metrics) as store:
             yield {"store": store}
 
-    api = _Api(
+    api = DocumentedApi(
         title="worthit",
         summary=SUMMARY,
         version=version("worthit"),
