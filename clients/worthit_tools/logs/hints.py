@@ -55,11 +55,13 @@ class Hints:
     destination: str | None = None
     stacked: bool = False
     slots: int = 1
+    cost: str | None = None
+    """Columns to add up, as in "tolls+parking", or "none"."""
 
     @property
     def columns(self) -> list[str]:
         """Every text that may be the name of a column which the user asks for."""
-        joined = (self.duration, self.reward, self.place, self.destination)
+        joined = (self.duration, self.reward, self.cost, self.place, self.destination)
         named = [self.quote, self.distance, self.time, self.end, self.wait, self.agent, *joined]
         named += [part for text in joined for part in re.split(r"[+*,]", text or "")]
         named += self.features

@@ -109,6 +109,12 @@ class Log:
     destination: Places | None = None
     waited_at: Places | None = None
     """Where the wait for each task began: the destination of its agent's task before."""
+    cost: Floats | None = None
+    """What each task cost beside its distance, still to be taken off `reward`. A blank is zero."""
+    cost_per_distance: Floats | None = None
+    platform: Labels | None = None
+    """The app that made each offer."""
+    shop: Labels | None = None
 
     @property
     def busy_s(self) -> Floats:

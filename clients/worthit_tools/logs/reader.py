@@ -36,7 +36,7 @@ def read_log(path: Path, hints: Hints | None = None) -> Log:
 
     layout = find_layout(table, hints)
     pay = chain(*layout.pay.terms, layout.pay.others)
-    numeric = [*pay, *layout.duration, layout.distance, layout.quote]
+    numeric = [*pay, *layout.costs.paid, *layout.duration, layout.distance, layout.quote]
     marks = Marks(hints.decimal, mark_of(filter(None, numeric)), table.point_is_usual)
     clocks = Clocks(layout, marks, hints)
     # Arrow keeps the memory that parsing needed, and NumPy, which works next, cannot reuse it.

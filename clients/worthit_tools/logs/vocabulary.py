@@ -23,6 +23,10 @@ class Role(Enum):
     PART_OF_PAY = auto()
     EXTRA_PAY = auto()
     PAY_RATE = auto()
+    COST = auto()
+    REFUND = auto()
+    """A cost that is paid back."""
+    COST_PER_DISTANCE = auto()
     QUOTE = auto()
     DISTANCE = auto()
     START = auto()
@@ -36,6 +40,8 @@ class Role(Enum):
     DESTINATION = auto()
     WAIT = auto()
     AGENT = auto()
+    PLATFORM = auto()
+    SHOP = auto()
     TASK_ID = auto()
     STEP = auto()
     TAKEN = auto()
@@ -74,13 +80,16 @@ CURRENCY_WORDS = _set(
 _FILLER = CURRENCY_WORDS | _set(
     "trip trips ride task job order delivery gig dash booking work actual total the of in your my "
     "local utc amount value hh mm ss km mi miles cents de du da do del della la di "
-    "final inclusive exclusive course viaje viagem corrida corsa fahrt rit kursu przejazdu поездки"
+    "final inclusive exclusive aftercosts course viaje viagem corrida corsa fahrt rit kursu "
+    "przejazdu поездки"
 )
 _CLOCK = _set(
     "time date datetime timestamp ts at on when day epoch unix zeit uhrzeit datum zeitpunkt heure "
     "hora fecha data ora tijd tid dato godzina czas дата время 日期 时间 日付 日時"
 )
-_RATE = _set("per hourly rate avg average mean pct percent ratio multiplier cumulative max min")
+_RATE = _set(
+    "per perdistance hourly rate avg average mean pct percent ratio multiplier cumulative max min"
+)
 _LABEL = _set("id uuid type method code count status currency number no")
 _GUESS = _set("estimated estimate est expected predicted planned quoted offered scheduled eta")
 TIP_WORDS = _set(
@@ -88,7 +97,10 @@ TIP_WORDS = _set(
     "incentives trinkgeld pourboire propina propinas gorjeta mancia fooi napiwek"
 )
 """Money on top of the fare that is the agent's own, as a toll is not."""
-_EXTRAS = TIP_WORDS | _set("toll tolls extra extras")
+TOLL_WORDS = _set("toll tolls maut péage péages peaje peajes pedágio pedágios pedaggio tol")
+FUEL_WORDS = _set("fuel gas petrol diesel benzin sprit essence carburant gasolina combustível")
+_OUTLAYS = TOLL_WORDS | FUEL_WORDS | _set("parking expense expenses ausgaben frais gastos despesas")
+_EXTRAS = TIP_WORDS | TOLL_WORDS | _set("extra extras")
 FEE_WORDS = _set("fee fees commission tax vat provision comision")
 TASK_WORDS = _set("trip trips ride rides task job order delivery gig")
 LATITUDE_WORDS = _set("lat latitude")
@@ -108,7 +120,7 @@ _NOT_WORK = (
     | _GUESS
     | _LABEL
     | _APPROACH
-    | _set("per avg average online break queue limit pickup to")
+    | _set("per perdistance avg average online break queue limit pickup to")
 )
 _LENGTH = _set("duration time dauer duree") | frozenset(UNIT_WORDS) - {"m"}
 _PRICES = "fare pay fee charge price cost amount earnings tarif tarifa preis prix precio"
@@ -249,6 +261,17 @@ _SIGNS: dict[Role, list[Sign]] = {
         Sign(_set("rate"), _LENGTH),
     ],
     Role.EXTRA_PAY: [Sign(_EXTRAS, never=_LABEL | _RATE, strong=True)],
+    Role.COST: [
+        Sign(_OUTLAYS, _set("cost costs fee fees charge charges paid spent other and road")),
+        Sign(_set("cost costs kosten"), _set("other")),
+    ],
+    Role.REFUND: [
+        Sign(_set("reimbursement reimbursements reimbursed erstattung reembolso"), _OUTLAYS),
+        Sign(_set("refund refunds refunded"), needs=_OUTLAYS),
+    ],
+    Role.COST_PER_DISTANCE: [
+        Sign(_set("perdistance"), FUEL_WORDS, needs=_set("cost costs") | FUEL_WORDS)
+    ],
     Role.QUOTE: [
         Sign(_set("quote")),
         Sign(
@@ -263,7 +286,7 @@ _SIGNS: dict[Role, list[Sign]] = {
                 "расстояние 距离"
             ),
             _set("m meters metres kilometers kilometres"),
-            _set("per pickup fare pay rate unit"),
+            _set("per perdistance pickup fare pay rate unit"),
             strong=True,
         ),
         Sign(_set("miles mileage mi km kms kilometer kilometers kilometres"), _set("driven")),
@@ -318,6 +341,17 @@ _SIGNS: dict[Role, list[Sign]] = {
         ),
         Sign(_set("vehicle car node host hack"), _set("id uuid name number no license")),
     ],
+    Role.PLATFORM: [
+        Sign(
+            _set("app apps platform plattform plateforme plataforma aplicativo"), _set("name used")
+        )
+    ],
+    Role.SHOP: [
+        Sign(
+            _set("store shop restaurant merchant laden magasin tienda loja restaurante"),
+            _set("name pickup or"),
+        )
+    ],
     Role.TASK_ID: [Sign(_set("id jobid"), _set("raw step"))],
     Role.STEP: [Sign(_set("step stepid jobstep"), _set("id name"))],
     Role.TAKEN: [
@@ -354,6 +388,12 @@ _PHRASES = {
         " inclusive "
     ),
     re.compile(r"\b(excl?|excluding|without|before|ohne)\W+(tips?|trinkgeld)\b"): " exclusive ",
+    re.compile(r"(\b(incl?|including|inkl|with|mit|plus)\W+|\+ ?)(tolls?|maut)\b"): " gross ",
+    re.compile(
+        r"\b(excl?|excluding|without|less|minus|after|net of|ohne)\W+"
+        r"(tolls?|maut|expenses|costs|fuel|gas)\b"
+    ): " aftercosts ",
+    re.compile(r"\bper +(distance|mile|mi|km|kilomet(er|re))\b"): " perdistance ",
     re.compile(r"\b(check|en)\W*(in|out|route)\b"): r"\1\2",
 }
 

@@ -16,7 +16,7 @@ class FreeColumns:
         self.table = table
         self._columns = {column.name: column for column in table.columns if column.filled.any()}
         asked = (hints.duration, hints.quote, hints.distance, hints.time, hints.end, hints.wait)
-        for name in asked:
+        for name in (*asked, hints.cost):
             if name and (column := table.find(name)):
                 self.take(column)
 

@@ -11,21 +11,24 @@ from worthit_tools.logs.columns.contents import (
     holds_lengths,
     holds_money,
 )
+from worthit_tools.logs.columns.costs import CostColumns, choose_costs
 from worthit_tools.logs.columns.durations import choose_durations, unexplained_lengths
 from worthit_tools.logs.columns.free import FreeColumns
 from worthit_tools.logs.columns.moments import When, choose_earlier, choose_local, choose_moments
 from worthit_tools.logs.columns.pay import PayColumns, choose_pay
 from worthit_tools.logs.columns.places import choose_place
+from worthit_tools.logs.columns.sums import Sums
 from worthit_tools.logs.columns.verdicts import Verdicts, choose_verdicts
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.table import SAMPLE_SIZE, Column, Table, mostly
-from worthit_tools.logs.vocabulary import FEATURE_PREFIX, TASK_WORDS, Role, words_of
+from worthit_tools.logs.vocabulary import FEATURE_PREFIX, TASK_WORDS, Role, fit, words_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
     table: Table
     pay: PayColumns
+    costs: CostColumns
     duration: list[Column]
     """These are added up. Without any, the duration is end minus start."""
     other_lengths: list[Column]
@@ -41,6 +44,8 @@ class Layout:
     distance: Column | None
     wait: Column | None
     agent: Column | None
+    platform: Column | None
+    shop: Column | None
     place: list[Column]
     destination: list[Column]
     verdicts: Verdicts
@@ -50,7 +55,8 @@ class Layout:
 
 def find_layout(table: Table, hints: Hints) -> Layout:
     free = FreeColumns(table, hints)
-    pay = choose_pay(free, hints)
+    sums = Sums(table)
+    pay = choose_pay(free, sums, hints)
     duration = choose_durations(free, hints)
     start, end = choose_moments(free, hints, has_duration=bool(duration))
     expected = free.best(Role.EXPECTED_DURATION, holds_durations)
@@ -66,6 +72,7 @@ def find_layout(table: Table, hints: Hints) -> Layout:
     return Layout(
         table=table,
         pay=pay,
+        costs=choose_costs(free, pay, sums, hints),
         duration=duration,
         expected_duration=expected,
         approach=free.best(Role.APPROACH, holds_durations),
@@ -78,6 +85,8 @@ def find_layout(table: Table, hints: Hints) -> Layout:
         or free.best(Role.DISTANCE, holds_lengths),
         wait=_wait(free, hints),
         agent=free.asked(hints.agent, "--agent") or free.best(Role.AGENT, _names_agents),
+        platform=_label(table, Role.PLATFORM),
+        shop=_label(table, Role.SHOP),
         verdicts=choose_verdicts(free),
         place=choose_place(free, Role.ORIGIN, hints.place, "--place"),
         destination=choose_place(free, Role.DESTINATION, hints.destination, "--destination"),
@@ -92,6 +101,15 @@ def _wait(free: FreeColumns, hints: Hints) -> Column | None:
         # It names the rows that log waiting.
         return None
     return free.asked(hints.wait, "--wait") or free.best(Role.WAIT, holds_durations)
+
+
+def _label(table: Table, role: Role) -> Column | None:
+    """It may be a feature, or the place, as well."""
+    for column in table.columns:
+        is_named = fit(column.name.removeprefix(FEATURE_PREFIX), role)
+        if is_named and mostly(column.sample.matches(r"\pL")):
+            return column
+    return None
 
 
 def _names_agents(column: Column) -> bool:

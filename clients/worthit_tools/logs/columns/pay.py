@@ -39,8 +39,7 @@ class PayColumns:
         return " + ".join(" × ".join(map(str, term)) for term in self.terms)
 
 
-def choose_pay(free: FreeColumns, hints: Hints) -> PayColumns:
-    sums = Sums(free.table)
+def choose_pay(free: FreeColumns, sums: Sums, hints: Hints) -> PayColumns:
     if hints.reward:
         names = free.split(hints.reward, "+")
         terms = [free.asked_several(name, "*", "--reward") for name in names]
@@ -61,6 +60,9 @@ def _likeliest(free: FreeColumns, sums: Sums) -> Column:
     named = free.all(Role.REWARD, holds_money)
     # A column of zeros is no better than an empty one.
     named = [column for column in named if sums.values(column).any()] or named[:1]
+    # "Cost" is the pay only to a machine, whose log has no other.
+    if any(names_own_pay(column.name) for column in named):
+        named = [column for column in named if not fit(column.name, Role.COST)]
     if not named:
         return _last_resort(free)
     best, *others = [column for column in named if not _is_a_part(column, named, sums)] or named
@@ -178,7 +180,9 @@ def _describe(chosen: Column, others: list[Column], free: FreeColumns, sums: Sum
             f"{chosen} is taken to hold {_names(unsure)} already, though the file does not show "
             "it. If it does not, --reward adds columns up."
         )
-    if rivals := [column for column in rest if _is_whole(column)]:
+    if rivals := [
+        column for column in rest if _is_whole(column) and not fit(column.name, Role.COST)
+    ]:
         notes.append(f"The file also has {_names(rivals)}; --reward names another as the pay.")
     notes += [f"{column} is empty, so the pay is {chosen}." for column in _empty_pay(free)[:1]]
     return notes

@@ -6,7 +6,7 @@ import numpy as np
 
 from worthit_tools.logs.columns.contents import amounts, holds_money
 from worthit_tools.logs.table import Column, Table, mostly, nearly_all
-from worthit_tools.logs.vocabulary import FEE_WORDS, Role, roles_of, words_of
+from worthit_tools.logs.vocabulary import FEE_WORDS, Role, fit, names_own_pay, roles_of, words_of
 from worthit_tools.play import Floats
 
 # Each part of a sum may be rounded by itself.
@@ -15,7 +15,7 @@ TOLERANCE = 0.025
 MOST_PARTS = 11
 # Fewer rows than this may add up by chance.
 FEWEST_ROWS = 3
-_MONEY = {Role.REWARD, Role.PART_OF_PAY, Role.EXTRA_PAY, Role.QUOTE}
+_MONEY = {Role.REWARD, Role.PART_OF_PAY, Role.EXTRA_PAY, Role.QUOTE, Role.COST, Role.REFUND}
 
 
 class Sums:
@@ -24,7 +24,7 @@ class Sums:
     def __init__(self, table: Table) -> None:
         self._table = table
         self.values = cache(self._values)
-        self.parts_of = cache(self._parts_of)
+        self.signs_in = cache(self._signs_in)
 
     def same(self, first: Column, second: Column) -> bool:
         """Whether they are equal wherever both have an amount."""
@@ -43,6 +43,9 @@ class Sums:
         is_multiple = nearly_all(np.abs(large / small / ratio - 1) < 0.02)
         return 0.0 if is_multiple and len(small) >= FEWEST_ROWS else ratio
 
+    def parts_of(self, whole: Column) -> list[Column]:
+        return list(self.signs_in(whole))
+
     def is_flat(self, column: Column) -> bool:
         """Whether it takes only a few amounts, as a flag-fall by day and by night does."""
         values = self.values(column)
@@ -57,20 +60,20 @@ class Sums:
         both = (one != 0) & (other != 0)
         return one[both], other[both]
 
-    def _parts_of(self, whole: Column) -> list[Column]:
-        """The columns that add up to this one on most rows. A fee may be taken off instead."""
+    def _signs_in(self, whole: Column) -> dict[Column, int]:
+        """The columns that add up to this one on most rows, with -1 for one that is taken off."""
         rows = self.values(whole) != 0
         terms = self._terms(whole)[:MOST_PARTS]
         if rows.sum() < FEWEST_ROWS or not terms:
-            return []
+            return {}
         values = np.array([sign * self.values(column)[rows] for column, sign in terms])
         subsets = (np.arange(1 << len(terms))[:, None] >> np.arange(len(terms))) & 1
         holds = np.abs(subsets @ values - self.values(whole)[rows]) <= TOLERANCE
         # The subset that holds on the most rows, and of those the smallest.
         best = np.lexsort((subsets.sum(axis=1), -holds.sum(axis=1)))[0]
         if subsets[best].sum() < 2 or not mostly(holds[best]):
-            return []
-        return [column for (column, _), used in zip(terms, subsets[best], strict=True) if used]
+            return {}
+        return dict(term for term, used in zip(terms, subsets[best], strict=True) if used)
 
     def _terms(self, whole: Column) -> list[tuple[Column, int]]:
         """Columns that are named as money come first, but a part may have any name."""
@@ -83,5 +86,10 @@ class Sums:
             if holds_money(column)
             and self.values(column).any()
             and (np.abs(self.values(column) - self.values(whole)) > TOLERANCE).any()
-            for sign in ((1, -1) if words_of(column.name) & FEE_WORDS else (1,))
+            for sign in ((1, -1) if _may_be_taken_off(column, whole) else (1,))
         ]
+
+
+def _may_be_taken_off(column: Column, whole: Column) -> bool:
+    is_own_cost = fit(column.name, Role.COST) and names_own_pay(whole.name)
+    return bool(words_of(column.name) & FEE_WORDS or is_own_cost)

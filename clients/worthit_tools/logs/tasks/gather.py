@@ -10,9 +10,10 @@ from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.log import Account, Log, Waits
 from worthit_tools.logs.parse.values.dates import DAY_S
-from worthit_tools.logs.parse.values.numbers import Marks, read_distances
+from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_distances, read_numbers
 from worthit_tools.logs.table import Ints
 from worthit_tools.logs.tasks.features import read_features
+from worthit_tools.logs.tasks.pay import read_costs
 from worthit_tools.logs.tasks.places import read_labels, read_places
 from worthit_tools.logs.tasks.sifting import Rows
 from worthit_tools.logs.tasks.timeline import Timeline
@@ -34,6 +35,9 @@ def gather_tasks(
     for role, found in (("place", place), ("destination", destination)):
         if found:
             account.columns[role] = ", ".join(map(str, getattr(layout, role)))
+    per_distance = layout.costs.per_distance
+    rates = np.abs(read_numbers(per_distance, marks, is_currency).values) if per_distance else None
+    cost = _of(read_costs(layout.costs, marks), tasks, LARGEST)
     clock_s = timeline.time_of_day_s
     return Log(
         line=rows.lines[tasks],
@@ -58,6 +62,10 @@ def gather_tasks(
         place=place and place.take(tasks),
         destination=destination and destination.take(tasks),
         waited_at=rows.waited_at and rows.waited_at.take(tasks),
+        cost=None if cost is None else np.nan_to_num(cost),
+        cost_per_distance=_of(rates, tasks, LARGEST),
+        platform=read_labels(layout.platform).take(tasks) if layout.platform else None,
+        shop=read_labels(layout.shop).take(tasks) if layout.shop else None,
     )
 
 
@@ -69,7 +77,11 @@ def _describe_columns(rows: Rows) -> None:
         "expected_duration": [None if rows.expected_s is None else layout.expected_duration],
         "quote": [layout.quote],
         "distance": [layout.distance],
+        "cost": [str(layout.costs)],
+        "cost_per_distance": [layout.costs.per_distance],
         "agent": [layout.agent],
+        "platform": [layout.platform],
+        "shop": [layout.shop],
         "taken": [column for column in verdicts.declined if column not in statuses],
         "status": statuses[:1] + [each for each in statuses[1:] if verdicts.cancelled[each].any()],
         "cancelled": [column for column in verdicts.cancelled if column not in statuses],

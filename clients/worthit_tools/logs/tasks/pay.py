@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from worthit_tools.errors import UserError
+from worthit_tools.logs.columns.costs import CostColumns
 from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import DecimalMark, Hints
 from worthit_tools.logs.log import Account
 from worthit_tools.logs.parse.values.numbers import Marks, Numbers, is_currency, read_numbers
-from worthit_tools.logs.table import Mask
+from worthit_tools.logs.table import Column, Mask
 from worthit_tools.logs.text import fold, listed, quoted
 from worthit_tools.logs.vocabulary import words_of
 from worthit_tools.play import Floats
@@ -59,6 +60,16 @@ def read_pay(
     signs = {letter for letter in written if unicodedata.category(letter) == "Sc"}
     sign = signs.pop() if len(signs) == 1 else ""
     return Pay(np.round(amounts, 10), blanks[0], sign)
+
+
+def read_costs(costs: CostColumns, marks: Marks) -> Floats | None:
+    """A blank is nothing, and a statement writes what it takes off with a minus sign."""
+
+    def total(columns: list[Column]) -> Floats:
+        amounts = (read_numbers(column, marks, is_currency).values for column in columns)
+        return np.asarray(sum(np.abs(np.nan_to_num(each)) for each in amounts))
+
+    return np.maximum(total(costs.paid) - total(costs.refunded), 0) if costs.paid else None
 
 
 def check_one_currency(layout: Layout, kept: Mask) -> None:

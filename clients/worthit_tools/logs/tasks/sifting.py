@@ -110,7 +110,7 @@ class Rows:
             reasons = "; ".join(f"{why} on {cite_lines(lines)}" for why, lines in skipped)
             raise UserError(f"no row is a task with a duration and pay: {reasons or 'all wait'}")
         check_one_currency(layout, self.kept)
-        self.account.notes += layout.pay.notes
+        self.account.notes += layout.pay.notes + layout.costs.notes
 
     def _find_wild(self) -> tuple[Mask, Mask]:
         """The rows with any wild value, and those of them with a wild duration."""
