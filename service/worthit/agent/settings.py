@@ -2,13 +2,13 @@
 
 from functools import cached_property
 from typing import Annotated, Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
 
 from worthit.agent.errors import RefusalError
 from worthit.agent.limits import OfferLimits
+from worthit.agent.zones import STORED, known_zone
 from worthit.learners.base import Terms
 from worthit.learners.quantities import Checked, NonNegative
 from worthit.learners.registry import DEFAULT_POLICY, LEARNERS, AnyPolicy
@@ -20,14 +20,6 @@ TAKE_SLOTS = [
 ]
 
 Id = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH)]
-
-
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise ValueError("should be an IANA time zone, such as America/Chicago") from None
-    return name
 
 
 class GroupSettings(Checked):
@@ -43,10 +35,15 @@ class GroupSettings(Checked):
     """The least share of the last 100 offers to take."""
     limits: OfferLimits | None = None
     """What is never advised. A limit beats `min_accept_rate`."""
-    timezone: Annotated[str, Field(max_length=64), AfterValidator(_known_zone)] = "UTC"
+    timezone: Annotated[str, Field(max_length=64), AfterValidator(known_zone)] = "UTC"
     """An IANA name, so that a clock change does not smear the day's rhythm."""
     slots: Annotated[int, Field(ge=1, le=MAX_SLOTS)] = 1
     """How many tasks the agent can do at once."""
+
+    @classmethod
+    def load(cls, stored: bytes) -> Self:
+        """From JSON that was stored, perhaps by a release that took more."""
+        return cls.model_validate_json(stored, context=STORED)
 
     @model_validator(mode="after")
     def _check_slots(self) -> Self:

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from worthit.store.codec import Summary
 from worthit.store.errors import UnavailableError, UnreadableError
 from worthit.store.store import Store
+from worthit.store.summary import Summary
 from worthit.store.survey import QUANTILES, Survey, read_survey
 
 

@@ -7,6 +7,7 @@ worker would drop it without a word, and store the agent without it.
 | Format | Change |
 |---|---|
 | 2 | Older tasks are packed into pages. Tasks, settings and an agent's life have more fields. |
+| 3 | The summary is an array. A record in the tail is nowhere else until the next snapshot. |
 
 A learner's state is opaque here. It says which version it is, and migrates itself.
 """
@@ -14,7 +15,7 @@ A learner's state is opaque here. It says which version it is, and migrates itse
 import zlib
 from functools import lru_cache
 
-from msgspec import DecodeError, Struct, json, msgpack
+from msgspec import DecodeError, Struct, msgpack
 
 from worthit.agent.agent import Agent
 from worthit.agent.life import Life
@@ -29,21 +30,6 @@ encode = msgpack.Encoder().encode
 _decode_task = msgpack.Decoder(Task).decode
 
 
-class Summary(Struct, gc=False):
-    """Kept as JSON beside each agent: for listings, metrics and a look with redis-cli."""
-
-    policy: str
-    group: str | None
-    threshold_per_hour: float
-    drift_ratio: float | None
-    offers_seen: int
-    accepted: int
-    completed: int
-    total_reward: float
-    updated_at: float
-    warnings: tuple[str, ...] = ()
-
-
 class _Snapshot(Struct, array_like=True):
     settings: bytes
     life: Life
@@ -51,7 +37,6 @@ class _Snapshot(Struct, array_like=True):
 
 
 _decode_snapshot = msgpack.Decoder(_Snapshot).decode
-_decode_summary = json.Decoder(Summary).decode
 
 
 def check_format(stored: bytes | int | None) -> None:
@@ -116,31 +101,7 @@ def decode_task(record: bytes) -> Task:
         raise UnreadableError("it is damaged: a task's record cannot be read") from error
 
 
-def summarize(agent: Agent, now: float) -> Summary:
-    settings, tally = agent.settings, agent.life.tally
-    return Summary(
-        settings.policy.name,
-        settings.group,
-        agent.learner.threshold_per_hour,
-        agent.life.level.drift_ratio,
-        tally.offers_seen,
-        tally.accepted,
-        tally.completed,
-        tally.total_reward,
-        now,
-        agent.warnings,
-    )
-
-
-def decode_summary(stored: object) -> Summary | None:
-    """None for whatever is not a summary, so that one damaged agent spoils no listing."""
-    try:
-        return _decode_summary(stored) if isinstance(stored, bytes) else None
-    except (DecodeError, ValueError):
-        return None
-
-
 @lru_cache(maxsize=1024)
 def _settings(as_json: bytes) -> Settings:
     """Most of a fleet has the same settings, so they are parsed and held once."""
-    return Settings.model_validate_json(as_json)
+    return Settings.load(as_json)

@@ -1,6 +1,6 @@
 """A worker's copy of one agent, with the changes that it has yet to commit."""
 
-from msgspec import Struct, json
+from msgspec import Struct
 
 from worthit.agent.agent import Agent
 from worthit.agent.task import Task
@@ -10,6 +10,7 @@ from worthit.store.keys import AgentKeys
 from worthit.store.options import Options
 from worthit.store.outlooks.own import FIELD, NOT_SOLVED, OwnOutlook
 from worthit.store.redis.command import Argument, Command
+from worthit.store.summary import encode_summary
 from worthit.store.tasks.pages import inflate
 
 NOT_LOADED = b"?"
@@ -115,7 +116,7 @@ class Draft:
         events: list[Argument] = []
         if self.agent is not None and (self.events or self._needs_snapshot):
             self._next_version, self._counts = version, _counts_of(self.agent)
-            summary = json.encode(codec.summarize(self.agent, now))
+            summary = encode_summary(self.agent, now)
             snapshot = self._snapshot_if_due(self.agent)
             for task, record in zip(self.events, self._records, strict=True):
                 kept_until = options.kept_until(task)

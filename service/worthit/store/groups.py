@@ -40,7 +40,7 @@ class Group(Struct):
         group = cls()
         try:
             if settings:
-                group.settings = GroupSettings.model_validate_json(settings)
+                group.settings = GroupSettings.load(settings)
             if experience:
                 group.experience = msgpack.decode(codec.unseal(experience), type=Experience)
         except (DecodeError, ValueError) as error:

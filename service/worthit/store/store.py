@@ -8,10 +8,9 @@ from typing import TypeVar
 from redis.crc import key_slot
 
 from worthit.agent.task import Task
-from worthit.store import codec, keys, scripts
+from worthit.store import keys, scripts
 from worthit.store.actions import Action, no_such_agent
 from worthit.store.backup import Backup
-from worthit.store.codec import Summary
 from worthit.store.committer import Committer
 from worthit.store.errors import UnavailableError, UnreadableError
 from worthit.store.groups import Groups
@@ -23,6 +22,7 @@ from worthit.store.redis.address import Address
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.revocations import Revocations
+from worthit.store.summary import Summary, decode_summary
 from worthit.store.survey import read_summaries
 from worthit.store.tasks.history import read_history
 from worthit.store.upkeep import Upkeep
@@ -76,7 +76,7 @@ class Store:
         self.committer.forget(agent_id)
         if not existed:
             raise no_such_agent()
-        summary = codec.decode_summary(stored)
+        summary = decode_summary(stored)
         await self.upkeep.erased(agent_id, summary.group if summary else None)
 
     async def history(
@@ -103,7 +103,7 @@ class Store:
             if isinstance(stored, UnavailableError):
                 raise stored
             if isinstance(stored, bytes | UnreadableError):
-                found[agent_id] = codec.decode_summary(stored)
+                found[agent_id] = decode_summary(stored)
         return found
 
     async def ping(self, *, every_master: bool = False) -> None:

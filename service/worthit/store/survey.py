@@ -6,13 +6,13 @@ import statistics
 import numpy as np
 from msgspec import DecodeError, Struct, json
 
-from worthit.store import codec, keys
+from worthit.store import keys
 from worthit.store.activity import ACTIVE_S, UNGROUPED, Activity
-from worthit.store.codec import Summary
 from worthit.store.errors import UnavailableError
 from worthit.store.keys import AgentKeys
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
+from worthit.store.summary import Summary, decode_summary
 
 QUANTILES = (0.1, 0.5, 0.9)
 RESURVEY_QUIET_GROUPS_S = 60
@@ -79,7 +79,7 @@ async def present_members(
     for agent_id, stored in zip(agent_ids, await read_summaries(database, agent_ids), strict=True):
         if isinstance(stored, UnavailableError):
             raise stored
-        summary = codec.decode_summary(stored)
+        summary = decode_summary(stored)
         if summary is not None and (summary.group or UNGROUPED) == group:
             members[agent_id] = summary
         elif summary is not None or stored is None:

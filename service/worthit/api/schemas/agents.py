@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
 from worthit.api.schemas.fields import TimeText, Warnings, time_text
-from worthit.store.codec import Summary
+from worthit.store.summary import Summary
 
 
 class PayBand(TypedDict):

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from itertools import groupby
 
-from msgspec import json, msgpack
+from msgspec import msgpack
 
 from worthit.agent.agent import Agent
 from worthit.store import codec, scripts
@@ -16,6 +16,7 @@ from worthit.store.options import Options
 from worthit.store.pacing import Pacer
 from worthit.store.redis.command import Argument, Command
 from worthit.store.redis.database import Database
+from worthit.store.summary import encode_summary
 from worthit.store.tasks.pages import Kept, inflate, paginate, replacement
 
 # What an import that was cut off leaves in Redis goes after this long.
@@ -47,7 +48,7 @@ async def restore_agent(
         version,
         staging.steps,
         codec.FORMAT,
-        json.encode(codec.summarize(agent, now)),
+        encode_summary(agent, now),
         snapshot,
         min(keep_tasks_ms, keep_agent_ms or keep_tasks_ms),
         keep_agent_ms,

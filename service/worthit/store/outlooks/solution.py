@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from msgspec import DecodeError, Struct, msgpack
 
+from worthit.agent import zones
 from worthit.learners.auto.opportunity.outlook import Table
 from worthit.learners.base import Offer, Outlook
 from worthit.store import codec
@@ -32,9 +33,11 @@ class Solution(Struct, array_like=True, gc=False):
 
     def read_table(self) -> Table | None:
         try:
-            return Table.decode(self.table) if self.table else None
+            table = Table.decode(self.table) if self.table else None
         except ValueError:
             return None
+        # An earlier release took zones that this host may lack.
+        return table if table and table.stored.timezone in zones.NAMES else None
 
 
 class Dated:
