@@ -17,7 +17,7 @@ import typer
 
 from loadtest.servers import Service
 from worthit.agent.settings import Settings
-from worthit_tools.advisers import open_adviser
+from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.play import PROGRESS_STEP
 from worthit_tools.simulator.apps.app import App
 from worthit_tools.simulator.apps.driver import pay_per_hour

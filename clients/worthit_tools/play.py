@@ -1,36 +1,27 @@
-"""The one loop that puts a stream of offers to a player, in-process or over HTTP."""
+"""Puts a stream of offers to an agent that does one task at a time."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from worthit.learners.base import Offer, Outcome
+from worthit.agent.task import Report
+from worthit.learners.base import Offer
+from worthit_tools.advisers import Adviser
 
 Floats = NDArray[np.float64]
 
 PROGRESS_STEP = 500
 
 
-class Player(Protocol):
-    """Anything that answers offers: an agent here, an agent in a service, or an oracle."""
-
-    def propose(self, offer: Offer) -> tuple[bool, float]:
-        """Whether to take the offer, and the threshold per hour behind that answer."""
-
-    def complete(self, outcome: Outcome) -> None:
-        """Hear what the task that was just accepted paid."""
-
-
 @dataclass(frozen=True)
 class Offers:
     """Offers in the order they come, a column for each field. NaN is a value that is not known.
 
-    `reward` and `actual_duration_s` reach a player only after it has accepted the task.
+    `reward` and `actual_duration_s` reach an adviser only after it has accepted the task.
     """
 
     waited_s: Floats
@@ -44,7 +35,7 @@ class Offers:
     def __len__(self) -> int:
         return len(self.duration_s)
 
-    def __iter__(self) -> Iterator[tuple[Offer, Outcome]]:
+    def __iter__(self) -> Iterator[tuple[Offer, Report]]:
         offers = map(
             Offer,
             self.duration_s.tolist(),
@@ -53,13 +44,13 @@ class Offers:
             self.features or repeat(None),
             self.waited_s.tolist(),
         )
-        outcomes = map(Outcome, self.reward.tolist(), _known(self.actual_duration_s))
-        return zip(offers, outcomes, strict=True)
+        reports = map(Report, self.reward.tolist(), _known(self.actual_duration_s))
+        return zip(offers, reports, strict=True)
 
 
 @dataclass(frozen=True)
 class Playthrough:
-    """What a player did with each offer that it saw."""
+    """What an adviser did with each offer that it saw."""
 
     accepted: NDArray[np.bool_]
     threshold_per_hour: Floats
@@ -70,7 +61,7 @@ class Playthrough:
 
 
 def play(
-    player: Player,
+    adviser: Adviser,
     offers: Offers,
     *,
     horizon_s: float = math.inf,
@@ -81,17 +72,17 @@ def play(
     thresholds: list[float] = []
     times_s: list[float] = []
     clock_s = 0.0
-    for offer, outcome in offers:
+    for offer, report in offers:
         clock_s += offer.waited_s or 0.0
         if clock_s > horizon_s:
             break
-        accept, threshold = player.propose(offer)
-        accepted.append(accept)
-        thresholds.append(threshold)
+        advice = adviser.propose(offer)
+        accepted.append(advice.accept)
+        thresholds.append(advice.threshold_per_hour)
         times_s.append(clock_s)
-        if accept:
-            player.complete(outcome)
-            clock_s += offer.duration_s if outcome.duration_s is None else outcome.duration_s
+        if advice.accept:
+            adviser.complete(advice, report)
+            clock_s += offer.duration_s if report.duration_s is None else report.duration_s
         if advance and len(accepted) % PROGRESS_STEP == 0:
             advance(PROGRESS_STEP)
     if advance:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from worthit.agent.task import Report
-from worthit_tools.advisers import EPOCH, Adviser
+from worthit_tools.advisers import EPOCH, Advice, Adviser
 from worthit_tools.play import PROGRESS_STEP, Offers, Playthrough
 
 
@@ -19,22 +19,23 @@ def play_slots(
     """
     accepted: list[bool] = []
     thresholds: list[float] = []
-    running: list[tuple[float, int, Report]] = []
+    running: list[tuple[float, int, Advice, Report]] = []
     offered_at_s = offers.waited_s.cumsum()
     for number, ((offer, outcome), clock_s) in enumerate(
         zip(offers, offered_at_s.tolist(), strict=True)
     ):
         while running and running[0][0] <= clock_s:
-            _, ended, report = heapq.heappop(running)
-            adviser.complete(str(ended), report)
+            _, _, ended, report = heapq.heappop(running)
+            adviser.complete(ended, report)
         offer.free_slots = slots - len(running)
         offer.at = EPOCH + clock_s
-        advice = adviser.propose(str(number), offer)
+        advice = adviser.propose(offer)
         accepted.append(advice.accept and len(running) < slots)
         thresholds.append(advice.threshold_per_hour)
         if accepted[-1]:
             time_s = offer.duration_s if outcome.duration_s is None else outcome.duration_s
-            heapq.heappush(running, (clock_s + time_s, number, Report(outcome.reward, time_s)))
+            report = Report(outcome.reward, time_s)
+            heapq.heappush(running, (clock_s + time_s, number, advice, report))
         if advance and len(accepted) % PROGRESS_STEP == 0:
             advance(PROGRESS_STEP)
     if advance:

@@ -15,11 +15,11 @@ from loadtest.auto.ablation import SWITCHES, switched_off
 from loadtest.auto.markets import Simulated, Source, Trips
 from loadtest.auto.trials import Earnings, new_agent, taken_by
 from loadtest.auto.unseen import unseen_scenarios
+from worthit_tools.advisers.local import LocalAdviser
 from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Log
 from worthit_tools.logs.reader import read_log
 from worthit_tools.play import play
-from worthit_tools.players import LocalPlayer
 from worthit_tools.simulator.regret import losses
 from worthit_tools.simulator.scenarios import SCENARIO_NAMES, load_scenario
 
@@ -53,7 +53,7 @@ def regret(bench: Bench) -> Rows:
         regrets = []
         for seed in bench.seeds:
             draw = load_scenario(name).draw(HORIZONS_H[-1], seed)
-            played = play(LocalPlayer(new_agent()), draw.offers, horizon_s=draw.horizon_s)
+            played = play(LocalAdviser(new_agent()), draw.offers, horizon_s=draw.horizon_s)
             # The learner is told no horizon, so a short run is the start of a long one.
             lost, at_h = losses(draw, played), played.offered_at_s / 3600
             regrets.append([lost[at_h <= horizon_h].sum() for horizon_h in HORIZONS_H])

@@ -12,7 +12,7 @@ from loadtest.auto.markets import Source, Stretch
 from loadtest.auto.trials import new_agent, taken_by
 from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
-from worthit_tools.players import LocalPlayer
+from worthit_tools.advisers.local import LocalAdviser
 
 LOADS = 200
 
@@ -56,9 +56,9 @@ def largest_state(stretch: Stretch) -> int:
         None if column is None else np.where(generator.random(len(offers)) < 0.5, column, np.nan)
         for column in (offers.quote, offers.distance)
     )
-    player, largest = LocalPlayer(new_agent()), 0
-    for offer, outcome in replace(offers, quote=quote, distance=distance):
-        if player.propose(offer)[0]:
-            player.complete(outcome)
-        largest = max(largest, len(player.agent.learner.dump()))
+    adviser, largest = LocalAdviser(new_agent()), 0
+    for offer, report in replace(offers, quote=quote, distance=distance):
+        if (advice := adviser.propose(offer)).accept:
+            adviser.complete(advice, report)
+        largest = max(largest, len(adviser.agents[0].learner.dump()))
     return largest

@@ -10,8 +10,8 @@ import numpy as np
 
 from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
-from worthit.learners.base import Offer, Outcome
-from worthit_tools.players import LocalPlayer
+from worthit.agent.task import Report
+from worthit.learners.base import Offer
 
 OFFERS = 2000
 CASES = {
@@ -23,7 +23,7 @@ CASES = {
 }
 
 
-def rides(shown: tuple[str, ...], seed: int) -> list[tuple[Offer, Outcome]]:
+def rides(shown: tuple[str, ...], seed: int) -> list[tuple[Offer, Report]]:
     """Made up: about 15 minutes each, after a wait of about two."""
     generator = np.random.default_rng(seed)
     durations_s = 900 * generator.lognormal(0, 0.5, OFFERS)
@@ -40,7 +40,7 @@ def rides(shown: tuple[str, ...], seed: int) -> list[tuple[Offer, Outcome]]:
                 {"zone": str(n % 7), "stops": float(n % 3)} if "features" in shown else None,
                 waited_s,
             ),
-            Outcome(fare * luck, duration_s * delay if "real" in shown else None),
+            Report(fare * luck, duration_s * delay if "real" in shown else None),
         )
         for n, (duration_s, distance, fare, waited_s, luck, delay) in enumerate(
             np.transpose(columns).tolist()
@@ -48,11 +48,12 @@ def rides(shown: tuple[str, ...], seed: int) -> list[tuple[Offer, Outcome]]:
     ]
 
 
-def seconds(tasks: list[tuple[Offer, Outcome]]) -> float:
-    player, started = LocalPlayer(Agent.new(Settings())), time.process_time()
-    for offer, outcome in tasks:
-        if player.propose(offer)[0]:
-            player.complete(outcome)
+def seconds(tasks: list[tuple[Offer, Report]]) -> float:
+    agent, started = Agent.new(Settings()), time.process_time()
+    for offer, report in tasks:
+        agent.apply(task := agent.answer("", offer, now=0.0))
+        if task.verdict.accept:
+            agent.apply(agent.settle(task, report, now=0.0))
     return time.process_time() - started
 
 

@@ -13,8 +13,8 @@ from worthit.agent.floor import WINDOW
 from worthit.agent.settings import Settings
 from worthit.learners.auto import Auto
 from worthit.learners.quantities import HOUR_S
+from worthit_tools.advisers.local import LocalAdviser
 from worthit_tools.play import play
-from worthit_tools.players import LocalPlayer
 
 Mask = NDArray[np.bool_]
 Rule = Callable[[Stretch], Mask]
@@ -30,7 +30,7 @@ def new_agent(experience: bytes | None = None, min_accept_rate: float = 0.0) -> 
 
 
 def taken_by(agent: Agent, stretch: Stretch) -> Mask:
-    return play(LocalPlayer(agent), stretch.offers).accepted
+    return play(LocalAdviser(agent), stretch.offers).accepted
 
 
 def regret(stretch: Stretch, taken: Mask) -> float:

@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterator
 
 from loadtest.places.cities import built_in
 from loadtest.places.trials import NEVER_SOLVED
+from worthit.agent.agent import Agent
 from worthit.agent.outlook import history_of
 from worthit.agent.settings import Settings
+from worthit.agent.task import Task
 from worthit.learners.auto.opportunity.outlook import MEMBERS_WANTED, History, solve
-from worthit_tools.simulator.cities.local import LocalFleet
+from worthit_tools.advisers.local import LocalAdviser
+from worthit_tools.advisers.outlooks import Outlooks
 from worthit_tools.simulator.cities.oracle import Oracle
-from worthit_tools.simulator.cities.phone import Phone
+from worthit_tools.simulator.cities.phones import Phones
 from worthit_tools.simulator.cities.play import Season
 
 CASES = [("harbour", 16, 1, 30), ("harbour", 16, 30, 14), ("sprawl", 300, 1000, 8)]
@@ -21,20 +24,20 @@ def rows() -> Iterator[tuple[str, ...]]:
         city = built_in(name, places=places)
         # The solver reads no more members than this, so the rest may be copies.
         drivers = min(members, MEMBERS_WANTED)
-        fleet = LocalFleet(
-            Phone(city, "labels"), Settings(), drivers, group=True, constants=NEVER_SOLVED
-        )
-        Season(Oracle(city), drivers, range(days), 0).play(fleet)
+        outlooks = Outlooks(group=True, constants=NEVER_SOLVED)
+        adviser = LocalAdviser(*(Agent.new(Settings()) for _ in range(drivers)), outlooks=outlooks)
+        Season(Oracle(city), drivers, range(days), 0).play(Phones(adviser, city, "labels"))
+        tasks = list(map(outlooks.tasks_of, range(drivers)))
         yield _measure(
-            [history_of(t, 0) for t in fleet.tasks for _ in range(members // drivers)], fleet
+            [history_of(t, 0) for t in tasks for _ in range(members // drivers)], tasks[0]
         )
 
 
-def _measure(histories: list[History], fleet: LocalFleet) -> tuple[str, ...]:
+def _measure(histories: list[History], tasks: list[Task]) -> tuple[str, ...]:
     def solved():
         return solve(histories, "UTC", shared=len(histories) > 1)
 
-    table, offers = solved(), [task.offer for task in fleet.tasks[0]]
+    table, offers = solved(), [task.offer for task in tasks]
     outlook, threshold = table.for_member(0), table.stored.threshold_per_s
     look_ups_s = _cpu_s(lambda: [outlook.opportunity(o, o.duration_s, threshold) for o in offers])
     return (

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
 from worthit.learners.auto.opportunity.outlook.constants import Constants
-from worthit_tools.simulator.cities.local import LocalFleet
+from worthit_tools.advisers.local import LocalAdviser
+from worthit_tools.advisers.outlooks import Outlooks
 from worthit_tools.simulator.cities.oracle import Oracle
-from worthit_tools.simulator.cities.phone import Phone
+from worthit_tools.simulator.cities.phones import Phones
 from worthit_tools.simulator.cities.play import Season, Threshold, best_threshold, total
 from worthit_tools.simulator.cities.scenario import Sends
 from worthit_tools.simulator.cities.shift import Books
@@ -39,14 +41,10 @@ class Trial:
 
     def play(self, sends: Sends, constants: Constants, *, show_quote: bool = True) -> list[Books]:
         city = self.oracle.city
-        fleet = LocalFleet(
-            Phone(city, sends, show_quote),
-            Settings(cost_per_distance=city.cost_per_km),
-            self.season.drivers,
-            group=self.group,
-            constants=constants,
-        )
-        return self.season.play(fleet)
+        settings = Settings(cost_per_distance=city.cost_per_km)
+        agents = [Agent.new(settings) for _ in range(self.season.drivers)]
+        adviser = LocalAdviser(*agents, outlooks=Outlooks(group=self.group, constants=constants))
+        return self.season.play(Phones(adviser, city, sends, show_quote))
 
     def scored(self, days: list[Books]) -> Books:
         return total(days[3 if self.group else 20 :])

@@ -11,8 +11,9 @@ from prometheus_client.parser import text_string_to_metric_families
 from loadtest.servers import Service
 from tests.faults.single_tries import try_once
 from tests.store.driving import numbered_task
+from worthit_tools.advisers.remote import RemoteAdviser
+from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.play import Offers, play
-from worthit_tools.players import RemotePlayer, open_player
 from worthit_tools.simulator.briefing import offers_for, settings_for
 from worthit_tools.simulator.scenarios import load_scenario
 
@@ -80,8 +81,8 @@ def halves(offers):
     ]
 
 
-def decisions(player, offers):
-    played = play(player, offers)
+def decisions(adviser, offers):
+    played = play(adviser, offers)
     return list(zip(played.accepted.tolist(), played.threshold_per_hour.tolist(), strict=True))
 
 
@@ -93,12 +94,12 @@ def test_a_seed_decides_alike_in_process_and_over_two_workers_killed_halfway(ser
     for policy in POLICIES:
         settings = settings_for(scenario, policy, HORIZON_H)
         offers = offers_for(scenario, policy, draw)
-        with open_player(settings) as player:
-            local[policy] = decisions(player, offers)
+        with open_adviser(settings) as adviser:
+            local[policy] = decisions(adviser, offers)
         assert {accepted for accepted, _ in local[policy]} == {True, False}
         client.configure_agent(policy, settings.model_dump(mode="json"))
         first_half, second_halves[policy] = halves(offers)
-        remote[policy] = decisions(RemotePlayer(client, policy), first_half)
+        remote[policy] = decisions(RemoteAdviser(client, policy), first_half)
     assert conflicts(service) > len(draw.offers)
 
     os.kill(service.embedded_pid(), signal.SIGKILL)
@@ -107,5 +108,5 @@ def test_a_seed_decides_alike_in_process_and_over_two_workers_killed_halfway(ser
 
     client.connect(service, start)
     for policy, second_half in second_halves.items():
-        remote[policy] += decisions(RemotePlayer(client, policy), second_half)
+        remote[policy] += decisions(RemoteAdviser(client, policy), second_half)
     assert remote == local

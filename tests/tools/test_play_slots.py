@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from worthit_tools.advisers import HandRule
+from worthit.agent.settings import Settings
+from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.play import Offers
 from worthit_tools.play_slots import play_slots
 
@@ -17,6 +18,8 @@ OFFERS = Offers(
 
 
 def test_a_slot_is_held_for_the_real_time_and_an_offer_that_finds_none_is_lost():
-    played = play_slots(HandRule(10), OFFERS, slots=2)
+    rule = Settings(policy={"name": "fixed", "threshold_per_hour": 10}, slots=2)
+    with open_adviser(rule) as adviser:
+        played = play_slots(adviser, OFFERS, slots=2)
     assert played.accepted.tolist() == [True, False, True, False, True]
     assert played.offered_at_s.tolist() == [100, 200, 300, 400, 500]

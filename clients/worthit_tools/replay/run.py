@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from worthit.learners.base import UnplaceableOfferError
-from worthit_tools.advisers import open_adviser
+from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Log, Waits
 from worthit_tools.logs.table import Mask
 from worthit_tools.play import Floats, Offers, play
 from worthit_tools.play_slots import play_slots
-from worthit_tools.players import open_player
 from worthit_tools.replay.contenders import Contender, contenders
 from worthit_tools.replay.doubts.few_rows import FewRows, find_few_rows
 from worthit_tools.replay.doubts.unseen_offers import UnseenOffers, find_unseen_offers
@@ -123,12 +122,11 @@ def _play(
     later = rows_of(offers, np.arange(first, len(offers)))
     advance(first)
     try:
-        if options.slots > 1:
-            with open_adviser(contender.settings, options.url) as adviser:
+        with open_adviser(contender.settings, options.url) as adviser:
+            if options.slots > 1:
                 played = play_slots(adviser, later, slots=options.slots, advance=advance)
-        else:
-            with open_player(contender.settings, options.url) as player:
-                played = play(player, later, advance=advance)
+            else:
+                played = play(adviser, later, advance=advance)
     except UnplaceableOfferError as error:
         raise UserError(f"policy {contender.name} cannot play this log: {error}") from None
     accepted = np.concatenate([np.ones(first, dtype=bool), played.accepted])

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from worthit.agent.agent import Agent
 from worthit.learners.quantities import HOUR_S
+from worthit_tools.advisers.local import LocalAdviser
 from worthit_tools.play import play
-from worthit_tools.players import LocalPlayer
 from worthit_tools.simulator import plots
 from worthit_tools.simulator.briefing import settings_for
 from worthit_tools.simulator.experiment import Result, carry_out, plan_runs
@@ -65,7 +65,7 @@ def _estimates(scenario: Scenario, horizon_h: float, seed: int) -> Figure:
     """What Algorithm 2 believes at the horizon, in the run whose decisions are shown."""
     agent = Agent.new(settings_for(scenario, "bandit", horizon_h))
     draw = scenario.draw(horizon_h, seed)
-    play(LocalPlayer(agent), draw.offers, horizon_s=draw.horizon_s)
+    play(LocalAdviser(agent), draw.offers, horizon_s=draw.horizon_s)
     view = agent.learner.view()
 
     figure, (axes,) = plots.new_figure()

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from worthit.learners.base import UnplaceableOfferError
 from worthit.learners.quantities import HOUR_S
+from worthit_tools.advisers import Adviser
+from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.errors import UserError
-from worthit_tools.play import Floats, Player, Playthrough, play
-from worthit_tools.players import open_player
+from worthit_tools.play import Floats, Playthrough, play
 from worthit_tools.simulator import oracle
 from worthit_tools.simulator.briefing import offers_for, settings_for
 from worthit_tools.simulator.regret import losses, paper_regret
@@ -87,10 +88,10 @@ class Run:
     def score(self, advance: Callable[[int], None] | None = None) -> Score:
         draw = self.scenario.draw(self.horizon_h, self.seed)
         offers = offers_for(self.scenario, self.policy, draw)
-        with self._open_player(draw) as player:
+        with self._open_adviser(draw) as adviser:
             started = time.perf_counter()
             try:
-                played = play(player, offers, horizon_s=draw.horizon_s, advance=advance)
+                played = play(adviser, offers, horizon_s=draw.horizon_s, advance=advance)
             except UnplaceableOfferError as error:
                 raise UserError(f"--policy {self.policy}: {error.field}: {error}") from None
             elapsed_s = time.perf_counter() - started
@@ -105,10 +106,10 @@ class Run:
             trace=Trace.of(draw, played) if self.traced else None,
         )
 
-    def _open_player(self, draw: Draw) -> AbstractContextManager[Player]:
+    def _open_adviser(self, draw: Draw) -> AbstractContextManager[Adviser]:
         if self.policy == oracle.THRESHOLD_RULE:
             return nullcontext(oracle.ThresholdRule(draw))
         if self.policy == oracle.FINITE_HORIZON_RULE:
             assert self.value is not None, "plan_runs solves it"
             return nullcontext(oracle.FiniteHorizonRule(self.value, self.horizon_h))
-        return open_player(settings_for(self.scenario, self.policy, self.horizon_h), self.url)
+        return open_adviser(settings_for(self.scenario, self.policy, self.horizon_h), self.url)

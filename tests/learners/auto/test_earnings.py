@@ -10,9 +10,9 @@ from loadtest.auto import trials
 from loadtest.auto.markets import Simulated, Trips
 from loadtest.auto.trials import Earnings, new_agent, taken_by
 from tests.tools.logs.samples import SHARED_DATA, needs_shared_data
+from worthit_tools.advisers.local import LocalAdviser
 from worthit_tools.logs.reader import read_log
 from worthit_tools.play import Offers, play
-from worthit_tools.players import LocalPlayer
 from worthit_tools.simulator.regret import regret
 from worthit_tools.simulator.scenarios import load_scenario
 
@@ -25,7 +25,7 @@ def new_york():
 @pytest.mark.parametrize("name", ["affine", "concave", "finite"])
 def test_regret_in_the_papers_scenarios_is_at_most_8_after_1000_hours(name):
     draws = [load_scenario(name).draw(1000, seed) for seed in range(12)]
-    runs = [play(LocalPlayer(new_agent()), d.offers, horizon_s=d.horizon_s) for d in draws]
+    runs = [play(LocalAdviser(new_agent()), d.offers, horizon_s=d.horizon_s) for d in draws]
     assert fmean(map(regret, draws, runs)) <= 8
 
 
@@ -57,7 +57,7 @@ def test_most_of_the_gap_is_won_on_real_trips_in_their_own_order(shown, share):
     log = new_york()
     column = {"quote": log.reward} if shown == "quote" else {"distance": log.distance}
     offers = Offers(np.full(len(log), 120.0), log.duration_s, log.reward, **column)
-    taken = play(LocalPlayer(new_agent()), offers).accepted
+    taken = play(LocalAdviser(new_agent()), offers).accepted
     per_hour = 3600 * log.reward[taken].sum() / (120 * len(log) + log.duration_s[taken].sum())
     assert per_hour >= 47.989 + share * (51.625 - 47.989)
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from worthit_tools.advisers import EPOCH, Advice
+from worthit_tools.advisers import EPOCH, Advice, Adviser
 from worthit_tools.simulator.apps.app import App
 from worthit_tools.simulator.apps.driver import pay_per_hour
 from worthit_tools.simulator.apps.experiment import compare
@@ -16,23 +16,23 @@ from worthit_tools.simulator.apps.rules import Rule
 from worthit_tools.simulator.apps.variation import load_app
 
 
-class Recorder:
+class Recorder(Adviser):
     """Advises every offer, and the first of a set."""
 
     def __init__(self):
         self.offers, self.reports, self.sets = {}, {}, 0
 
-    def propose(self, task_id, offer):
+    def propose(self, offer, accept=True):
+        task_id = str(len(self.offers))
         self.offers[task_id] = offer
-        return Advice(True, 0.0)
+        return Advice(accept, 0.0, task_id=task_id)
 
     def choose(self, offers):
-        self.offers |= offers
         self.sets += 1
-        return [Advice(place == 0, 0.0) for place in range(len(offers))]
+        return [self.propose(offer, accept=offer is offers[0]) for offer in offers]
 
-    def complete(self, task_id, report):
-        self.reports[task_id] = report
+    def complete(self, advice, report):
+        self.reports[advice.task_id] = report
 
     def delays_s(self):
         """How much later than estimated each task was reported to end."""

@@ -6,14 +6,16 @@ import math
 import numpy as np
 import pytest
 
+from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
 from worthit.learners.auto.opportunity.outlook.constants import Constants
 from worthit.learners.base import Offer, Reason
+from worthit_tools.advisers.local import LocalAdviser
+from worthit_tools.advisers.outlooks import Outlooks
 from worthit_tools.errors import UserError
 from worthit_tools.simulator.cities.city import City, Hours, Trips
-from worthit_tools.simulator.cities.local import LocalFleet
 from worthit_tools.simulator.cities.oracle import Oracle
-from worthit_tools.simulator.cities.phone import Phone
+from worthit_tools.simulator.cities.phones import Phones
 from worthit_tools.simulator.cities.play import Season, Threshold, best_threshold, total
 from worthit_tools.simulator.cities.scenario import CityScenario
 from worthit_tools.simulator.cities.summary import simulate_city
@@ -40,7 +42,9 @@ def built_in(name, **changes):
 
 def fleet_in(city, drivers, sends="coordinates", *, show_quote=True, **options):
     settings = Settings(cost_per_distance=city.cost_per_km)
-    return LocalFleet(Phone(city, sends, show_quote), settings, drivers, group=True, **options)
+    agents = [Agent.new(settings) for _ in range(drivers)]
+    adviser = LocalAdviser(*agents, outlooks=Outlooks(group=True, **options))
+    return Phones(adviser, city, sends, show_quote)
 
 
 @pytest.fixture(scope="module")
@@ -111,7 +115,8 @@ def test_near_a_shifts_end_auto_prices_time_as_the_oracle_does():
     city = built_in("even_city", outskirts=None)
     oracle, fleet = Oracle(city), fleet_in(city, 4, "no places")
     Season(oracle, 4, range(25), seed=5).play(fleet)
-    value, agent, now = oracle.values(Hours(7, 8)), fleet.agents[0], fleet.tasks[0][-1].at + 9e4
+    value, agent = oracle.values(Hours(7, 8)), fleet.adviser.agents[0]
+    now = fleet.adviser.outlooks.tasks_of(0)[-1].at + 9e4
     hourly = value(0, 8) - value(0, 7)
 
     def answer(hours, left_h):

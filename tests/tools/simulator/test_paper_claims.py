@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.play import play
-from worthit_tools.players import open_player
 from worthit_tools.simulator.briefing import settings_for
 from worthit_tools.simulator.experiment import Estimate, Result, plan_runs
 from worthit_tools.simulator.scenarios import Market, Scenario, load_scenario
@@ -80,8 +80,8 @@ def test_the_lower_threshold_stays_at_or_below_the_best(name, policy, leaves_zer
     scenario, horizon_h = load_scenario(name), 20_000
     for seed in range(2):
         draw = scenario.draw(horizon_h, seed)
-        with open_player(settings_for(scenario, policy, horizon_h)) as player:
-            highest = play(player, draw.offers, horizon_s=draw.horizon_s).threshold_per_hour.max()
+        with open_adviser(settings_for(scenario, policy, horizon_h)) as adviser:
+            highest = play(adviser, draw.offers, horizon_s=draw.horizon_s).threshold_per_hour.max()
         assert highest <= scenario.best_threshold_per_hour
         assert (highest > 0) == leaves_zero
 
@@ -97,9 +97,9 @@ def test_the_proofs_margin_is_sound_where_it_lets_the_lower_threshold_rise():
     scenario, horizon_h = Scenario.model_validate({"markets": [market]}), 1e7
     settings = settings_for(scenario, "bandit:constants=theory,bins=1,holder_constant=0", horizon_h)
     draw = scenario.draw(horizon_h, seed=0)
-    with open_player(settings) as player:
-        highest = play(player, draw.offers, horizon_s=draw.horizon_s).threshold_per_hour.max()
-        estimate = player.agent.learner.view()["estimate_per_hour"]
+    with open_adviser(settings) as adviser:
+        highest = play(adviser, draw.offers, horizon_s=draw.horizon_s).threshold_per_hour.max()
+        estimate = adviser.agents[0].learner.view()["estimate_per_hour"]
     assert 0 < highest <= scenario.best_threshold_per_hour < estimate
 
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
-from worthit.learners.auto.opportunity.outlook import History, PastOffer, solve
 from worthit.learners.base import Offer
 from worthit.learners.quantities import HOUR_S
+from worthit_tools.advisers.local import LocalAdviser
+from worthit_tools.advisers.outlooks import History, PastOffer, give_outlook
 from worthit_tools.logs.log import Log
 from worthit_tools.logs.parse.values.dates import DAY_S
 from worthit_tools.logs.table import Ints, Mask
 from worthit_tools.play import Floats, Offers, play
-from worthit_tools.players import LocalPlayer
 from worthit_tools.replay.doubts.few_rows import SMALLEST_GAIN
 from worthit_tools.replay.hindsight import best_threshold
 from worthit_tools.replay.market import rows_of
@@ -106,10 +106,9 @@ def _split(rows: Ints, at: Floats, agent: Ints) -> tuple[str, Ints, Ints]:
 def _decide(histories: list[History], lessons: Offers, unseen: list[Offer]) -> Mask:
     """By the service's own agent and solver. The agent learns nothing from what it decides on."""
     agent = Agent.new(Settings())
-    play(LocalPlayer(agent), lessons)
-    if table := solve(histories, "UTC", shared=len(histories) > 1):
-        agent.learner.outlook = table.for_member(cost_per_distance=0.0)
-    return np.array([agent.learner.decide(offer).accept for offer in unseen])
+    play(LocalAdviser(agent), lessons)
+    give_outlook([agent], histories, shared=len(histories) > 1)
+    return np.array([agent.answer("", offer, now=0.0).verdict.accept for offer in unseen])
 
 
 def _history(log: Log, offers: Offers, waits_s: Floats, rows: Ints) -> History:

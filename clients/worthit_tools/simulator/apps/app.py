@@ -1,13 +1,12 @@
 """The app: it turns what happens to a driver into calls, with all of its habits."""
 
 from collections.abc import Sequence
-from itertools import count
 from typing import NamedTuple
 
 from worthit.agent.task import Report
 from worthit.learners.base import Offer
 from worthit.learners.quantities import HOUR_S
-from worthit_tools.advisers import EPOCH, Advice, SetAdviser
+from worthit_tools.advisers import EPOCH, Advice, Adviser
 from worthit_tools.simulator.apps.scenario import AppScenario, Job
 
 BETWEEN_COPIES_S = 4.0
@@ -16,21 +15,20 @@ WRONG_UNIT_FROM_SHARE = 0.25
 
 
 class Advised(NamedTuple):
-    """A job that the adviser said to take, with the id and the pay that it was sent under."""
+    """A job that the adviser said to take, with the pay that it was sent under."""
 
-    task_id: str
+    advice: Advice
     job: Job
     sent_pay: float
 
 
 class App:
-    def __init__(self, adviser: SetAdviser, scenario: AppScenario) -> None:
+    def __init__(self, adviser: Adviser, scenario: AppScenario) -> None:
         self.warnings: set[str] = set()
         """Every warning that an answer has carried."""
         self._adviser = adviser
         self._habits = habits = scenario.habits
         self._counts_slots = scenario.slots > 1 and not habits.uncounted_slots
-        self._task_ids = map(str, count())
         self._cents_left = habits.in_cents
         self._cents_from_s = scenario.clock_s(WRONG_UNIT_FROM_SHARE * scenario.horizon_h * HOUR_S)
 
@@ -38,8 +36,8 @@ class App:
         """Which of the jobs that came together to take. The driver sees the last copy's answer."""
         pays = [job.pay * self._unit(at_s) for job in jobs]
         for copy in range(self._habits.copies):
-            offers = {
-                next(self._task_ids): Offer(
+            offers = [
+                Offer(
                     job.estimate_s,
                     pay,
                     features=self._features(job),
@@ -47,23 +45,23 @@ class App:
                     free_slots=free_slots if self._counts_slots else None,
                 )
                 for job, pay in zip(jobs, pays, strict=True)
-            }
+            ]
             answers = self._send(offers)
-        asked = zip(offers, jobs, pays, answers, strict=True)
-        return [Advised(task_id, job, pay) for task_id, job, pay, answer in asked if answer.accept]
+        asked = map(Advised, answers, jobs, pays)
+        return [task for task in asked if task.advice.accept]
 
     def skip(self, task: Advised) -> None:
-        self._adviser.complete(task.task_id, Report(0.0, ending="skipped"))
+        self._adviser.complete(task.advice, Report(0.0, ending="skipped"))
 
     def finish(self, task: Advised, at_s: float) -> None:
         if not task.job.unreported:
             duration_s = task.job.time_s if self._habits.timed_reports else None
             at = _timestamp(at_s + self._habits.report_clock_s)
-            self._adviser.complete(task.task_id, Report(task.sent_pay, duration_s, at=at))
+            self._adviser.complete(task.advice, Report(task.sent_pay, duration_s, at=at))
 
-    def _send(self, offers: dict[str, Offer]) -> list[Advice]:
+    def _send(self, offers: list[Offer]) -> list[Advice]:
         if len(offers) == 1:
-            answers = [self._adviser.propose(*next(iter(offers.items())))]
+            answers = [self._adviser.propose(offers[0])]
         else:
             answers = self._adviser.choose(offers)
         self.warnings.update(*(answer.warnings for answer in answers))

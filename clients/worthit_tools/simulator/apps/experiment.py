@@ -10,7 +10,7 @@ import numpy as np
 from worthit.agent.errors import RefusalError
 from worthit.agent.settings import Settings
 from worthit.learners.base import UnplaceableOfferError
-from worthit_tools.advisers import open_adviser
+from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.errors import UserError
 from worthit_tools.play import Floats
 from worthit_tools.simulator.apps.app import App

@@ -1,22 +1,18 @@
 """Policies and rules on the same shifts of a city."""
 
-import uuid
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from worthit.agent.errors import RefusalError
 from worthit.agent.settings import Settings
 from worthit.learners.base import UnplaceableOfferError
-from worthit_client import WorthitError
+from worthit_tools.advisers.outlooks import Outlooks
+from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.errors import UserError
-from worthit_tools.service import connect
 from worthit_tools.simulator.briefing import settings_of
-from worthit_tools.simulator.cities.local import LocalFleet
 from worthit_tools.simulator.cities.oracle import Oracle
-from worthit_tools.simulator.cities.phone import Phone
-from worthit_tools.simulator.cities.play import Fleet, Season, Threshold, best_threshold, total
-from worthit_tools.simulator.cities.remote import RemoteFleet
+from worthit_tools.simulator.cities.phones import Phones
+from worthit_tools.simulator.cities.play import Season, Threshold, best_threshold, total
 from worthit_tools.simulator.cities.scenario import CityScenario
 from worthit_tools.simulator.cities.shift import Books
 from worthit_tools.simulator.workers import score_all
@@ -46,36 +42,18 @@ class Run:
         return round(5 * self.scenario.shifts[0].hours)
 
     def score(self, advance: Callable[[int], None]) -> Days:
-        with self._open_fleet() as fleet:
+        scenario, outlooks = self.scenario, Outlooks(group=self.scenario.group)
+        with open_adviser(
+            self.settings, self.url, agents=scenario.drivers, outlooks=outlooks
+        ) as adviser:
+            phones = Phones(adviser, self.season.oracle.city, scenario.sends, scenario.show_quote)
             try:
                 return self.season.play(
-                    fleet, lambda shifts: advance(shifts * self._offers_a_shift)
+                    phones, lambda shifts: advance(shifts * self._offers_a_shift)
                 )
             except (UnplaceableOfferError, RefusalError) as error:
                 name = self.settings.policy.name
                 raise UserError(f"--policy {name}: {error.field}: {error}") from None
-
-    @contextmanager
-    def _open_fleet(self) -> Iterator[Fleet]:
-        scenario = self.scenario
-        phone = Phone(self.season.oracle.city, scenario.sends, scenario.show_quote)
-        if self.url is None:
-            yield LocalFleet(phone, self.settings, scenario.drivers, group=scenario.group)
-            return
-        name = f"throwaway-{uuid.uuid4().hex}"
-        agent_ids = [f"{name}-{number}" for number in range(scenario.drivers)]
-        group = name if scenario.group else None
-        settings = self.settings.model_dump(mode="json") | {"group": group}
-        with connect(self.url) as client:
-            try:
-                for agent_id in agent_ids:
-                    client.configure_agent(agent_id, settings)
-                yield RemoteFleet(phone, client, agent_ids, group)
-            finally:
-                # If the service is gone, the error that says so is the one worth showing.
-                with suppress(WorthitError):
-                    for agent_id in agent_ids:
-                        client.delete_agent(agent_id)
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,10 @@ from worthit_tools.simulator.cities.shift import Books, Ride, Shift
 HALVINGS = 4
 
 
-class Fleet(Protocol):
-    def advise(self, rides: Mapping[int, Ride]) -> list[bool]:
+class Guide(Protocol):
+    """Whatever tells the drivers what to take: their phones, or a rule that knows the truth."""
+
+    def ask(self, rides: Mapping[int, Ride]) -> list[bool]:
         """Whether each driver takes its ride. A ride that is taken is reported too."""
 
     def rest(self) -> None:
@@ -29,15 +31,15 @@ class Season:
     """Counted from a Monday."""
     seed: int
 
-    def play(self, fleet: Fleet, advance: Callable[[int], None] | None = None) -> list[Books]:
+    def play(self, guide: Guide, advance: Callable[[int], None] | None = None) -> list[Books]:
         """The fleet's books, day by day. `advance` hears of the shifts played."""
         days: list[Books] = []
         for day in self.days:
             if days:
-                fleet.rest()
+                guide.rest()
             shifts = [Shift(self.oracle, n, day, self.seed) for n in range(self.drivers)]
             while rides := {n: shift.ride for n, shift in enumerate(shifts) if shift.ride}:
-                for driver, accepted in zip(rides, fleet.advise(rides), strict=True):
+                for driver, accepted in zip(rides, guide.ask(rides), strict=True):
                     shifts[driver].decide(accepted)
             days.append(total([shift.books for shift in shifts]))
             if advance:
@@ -52,7 +54,7 @@ class Threshold:
     per_hour: float | None
     """None takes everything."""
 
-    def advise(self, rides: Mapping[int, Ride]) -> list[bool]:
+    def ask(self, rides: Mapping[int, Ride]) -> list[bool]:
         asked = self.per_hour
         return [asked is None or ride.profit >= asked * ride.hours for ride in rides.values()]
 

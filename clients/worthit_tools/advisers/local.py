@@ -1,0 +1,59 @@
+"""The service's own agents, in this process and without the store."""
+
+from collections.abc import Sequence
+from itertools import count
+
+from worthit.agent.agent import Agent
+from worthit.agent.task import Report, Task
+from worthit.learners.base import Offer
+from worthit_tools.advisers import Advice, Adviser
+from worthit_tools.advisers.outlooks import Outlooks
+
+
+class LocalAdviser(Adviser):
+    """Every call brings its time or its wait, so no clock runs.
+
+    >>> from worthit.agent.settings import Settings
+    >>> adviser = LocalAdviser(Agent.new(Settings(policy={"name": "accept_all"})))
+    >>> advice = adviser.propose(Offer(duration_s=900, quote=9.5))
+    >>> adviser.complete(advice, Report(reward=11))
+    >>> advice.accept, adviser.agents[0].earned_per_hour
+    (True, 44.0)
+    """
+
+    def __init__(self, *agents: Agent, outlooks: Outlooks | None = None) -> None:
+        """Without `outlooks`, no record is kept and nothing is solved at night."""
+        self.agents, self.outlooks = agents, outlooks
+        self._task_ids = map(str, count())
+        self._accepted: dict[str, Task] = {}
+
+    def propose(self, offer: Offer, agent: int = 0) -> Advice:
+        task = self.agents[agent].answer(next(self._task_ids), offer, now=0.0, at=offer.at)
+        return self._advise(task, agent)
+
+    def choose(self, offers: Sequence[Offer], agent: int = 0) -> list[Advice]:
+        named = [(next(self._task_ids), offer) for offer in offers]
+        best_first = self.agents[agent].choose(named, now=0.0, at=offers[0].at)
+        answers = {task.id: self._advise(task, agent) for task in best_first}
+        return [answers[task_id] for task_id, _ in named]
+
+    def complete(self, advice: Advice, report: Report) -> None:
+        agent = self.agents[advice.agent]
+        task = agent.settle(self._accepted.pop(advice.task_id), report, now=0.0)
+        assert task is not None, "a task is reported once"
+        agent.apply(task)
+        if self.outlooks:
+            self.outlooks.keep(task, advice.agent)
+
+    def rest(self) -> None:
+        if self.outlooks:
+            self.outlooks.solve(self.agents)
+
+    def _advise(self, task: Task, agent: int) -> Advice:
+        self.agents[agent].apply(task)
+        if self.outlooks:
+            self.outlooks.keep(task, agent)
+        verdict = task.verdict
+        if verdict.accept:
+            self._accepted[task.id] = task
+        return Advice(verdict.accept, verdict.threshold_per_hour, task.warnings, task.id, agent)

@@ -1,0 +1,111 @@
+"""Agents in a live service, driven through the SDK."""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import TypeVar
+
+from worthit.agent.places import centre_of
+from worthit.agent.task import Report
+from worthit.learners.base import Offer, Place
+from worthit_client import Answer, Client, WorthitError, models
+from worthit_tools.advisers import Advice, Adviser
+
+T = TypeVar("T")
+
+# A service has a real night for its background work. Here it gets this long.
+NIGHT_S = 1.0
+
+
+class RemoteAdviser(Adviser):
+    def __init__(self, client: Client, *agent_ids: str, group: str | None = None) -> None:
+        """An agent that the service does not know yet starts in `group`."""
+        self._client, self._agent_ids, self._group = client, agent_ids, group
+
+    def propose(self, offer: Offer, agent: int = 0) -> Advice:
+        return _advice(self._client.propose(self._agent_ids[agent], **self._offer(offer)), agent)
+
+    def choose(self, offers: Sequence[Offer], agent: int = 0) -> list[Advice]:
+        situation = self._situation(offers[0])
+        choice = self._client.choose(self._agent_ids[agent], map(_task, offers), **situation)
+        return [_advice(answer, agent) for answer in choice.answers]
+
+    def complete(self, advice: Advice, report: Report) -> None:
+        self._client.complete(self._agent_ids[advice.agent], advice.task_id, **_report(report))
+
+    def propose_batch(self, offers: Mapping[int, Offer]) -> list[Advice]:
+        answers = self._client.propose_batch(
+            {"agent_id": self._agent_ids[agent], **self._offer(offer)}
+            for agent, offer in offers.items()
+        )
+        return list(map(_advice, _without_errors(answers), offers))
+
+    def complete_batch(self, reports: Iterable[tuple[Advice, Report]]) -> None:
+        receipts = self._client.complete_batch(
+            {"agent_id": self._agent_ids[to.agent], "task_id": to.task_id, **_report(report)}
+            for to, report in reports
+        )
+        _without_errors(receipts)
+
+    def rest(self) -> None:
+        time.sleep(NIGHT_S)
+
+    def _offer(self, offer: Offer) -> models.OfferFields:
+        return {"amend": False, **_task(offer), **self._situation(offer)}
+
+    def _situation(self, offer: Offer) -> models.Situation:
+        return {
+            "group": self._group,
+            "waited_s": offer.waited_s,
+            "at": _moment(offer.at),
+            "place": _place(offer.place),
+            "shift_ends_at": _moment(offer.shift_ends_at),
+            "free_slots": offer.free_slots,
+        }
+
+
+def _task(offer: Offer) -> models.Task:
+    return {
+        "duration_s": offer.duration_s,
+        "quote": offer.quote,
+        "distance": offer.distance,
+        "features": offer.features,
+        "destination": _place(offer.destination),
+    }
+
+
+def _report(report: Report) -> models.ReportFields:
+    return {
+        "reward": report.reward,
+        "duration_s": report.duration_s,
+        "at": _moment(report.at),
+        "place": _place(report.place),
+        "outcome": report.ending,
+    }
+
+
+def _place(place: Place | None) -> models.Place | None:
+    if not isinstance(place, int):
+        return place
+    lat, lon = centre_of(place)
+    return {"lat": lat, "lon": lon}
+
+
+def _moment(unix_s: float | None) -> datetime | None:
+    return None if unix_s is None else datetime.fromtimestamp(unix_s, UTC)
+
+
+def _advice(answer: Answer, agent: int) -> Advice:
+    assert answer.threshold_per_hour is not None, "no fallback was chosen"
+    return Advice(
+        answer.accepted, answer.threshold_per_hour, answer.warnings, answer.task_id, agent
+    )
+
+
+def _without_errors(results: Iterable[T | WorthitError]) -> list[T]:
+    good = []
+    for result in results:
+        if isinstance(result, WorthitError):
+            raise result
+        good.append(result)
+    return good
