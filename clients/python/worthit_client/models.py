@@ -90,6 +90,10 @@ class Answer:
     surplus: float | None = None
     destination_value: float | None = None
     warnings: list[str] = field(default_factory=list, hash=False)
+    parts: dict[str, float] | None = field(default=None, hash=False)
+    """On a dry run: amounts that add up to `break_even`, by their cause."""
+    limit: str | None = None
+    """On a dry run: the limit that rules the offer out."""
 
     @property
     def accepted(self) -> bool:

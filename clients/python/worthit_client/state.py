@@ -94,6 +94,7 @@ class PastTask(Record):
     shift_ends_at: str | None
     busy: bool | None
     free_slots: int | None
+    level_per_hour: float | None
     decision: Decision
     reason: str
     threshold_per_hour: float

@@ -589,6 +589,18 @@ export interface components {
              * @description What looks wrong in the agent's calls: wrong_clock, wrong_unit, missing_reports, low_earnings, too_few_slots.
              */
             warnings: string[];
+            /**
+             * Parts
+             * @description On a dry run: `break_even` by its causes.
+             */
+            parts?: {
+                [key: string]: number;
+            };
+            /**
+             * Limit
+             * @description On a dry run: the limit that rules it out.
+             */
+            limit?: string | null;
         };
         /** Answers */
         Answers: {
@@ -1387,6 +1399,11 @@ export interface components {
             busy: boolean | null;
             /** Free Slots */
             free_slots: number | null;
+            /**
+             * Level Per Hour
+             * @description The agent's own threshold then. Null if it was not kept.
+             */
+            level_per_hour: number | null;
             /**
              * Status
              * @enum {string}

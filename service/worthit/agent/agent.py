@@ -149,6 +149,19 @@ class Agent:
             report.cost = self.settings.cost_per_distance * task.offer.distance
         return settled
 
+    def explained(self, task: Task) -> Task:
+        """A record that is not to be applied, with the grounds of its answer."""
+        offer, verdict, limits = task.offer, structs.replace(task.verdict), self.settings.limits
+        cost, place = (
+            self.settings.cost_per_distance * (offer.distance or 0.0),
+            verdict.destination_value,
+        )
+        verdict.parts = {"cost": cost, "time": verdict.break_even - cost + (place or 0.0)}
+        if place:
+            verdict.parts["place"] = -place
+        verdict.limit = None if limits is None else limits.broken_by(offer)
+        return structs.replace(task, verdict=verdict)
+
     def apply(self, task: Task) -> None:
         """Take in a record that was made above. This is also how stored events replay."""
         life, report, settings = self.life, task.report, self.settings
@@ -212,6 +225,7 @@ class Agent:
         if offer.shift_ends_at is not None and settings.slots == 1:
             starts_at = life.waits.free_at(came_at, busy)
         verdict, lesson = rules.judge(offer, self.learner, settings.limits, starts_at, is_full)
+        verdict.level_per_hour = self.learner.threshold_per_hour
         most = limits.max_open_tasks
         if tally.open_tasks >= most and tally.open_tasks - tally.overdue(now) >= most:
             raise TooManyOpenTasksError(

@@ -36,14 +36,18 @@ class OfferLimits(Checked):
     avoid: Annotated[dict[FeatureName, Labels], Field(max_length=MAX_FEATURES + 1)] | None = None
     """Labels never to take, by the name of their feature, or under `destination`."""
 
-    def rule_out(self, offer: Offer) -> bool:
-        return (
-            _exceeds(offer.duration_s, self.max_duration_s)
-            or _exceeds(offer.distance, self.max_distance)
-            or _exceeds(self.min_reward, offer.quote)
-            or _exceeds(self._least_for_distance(offer.distance), offer.quote)
-            or self._avoids(offer)
-        )
+    def broken_by(self, offer: Offer) -> str | None:
+        """The name of a limit that rules this offer out."""
+        for name, value, most in (
+            ("max_duration_s", offer.duration_s, self.max_duration_s),
+            ("max_distance", offer.distance, self.max_distance),
+            ("min_reward", self.min_reward, offer.quote),
+            ("min_reward_per_distance", self._least_for_distance(offer.distance), offer.quote),
+        ):
+            if value is not None and most is not None and value > most:
+                return name
+        labels = (("destination", offer.destination), *(offer.features or {}).items())
+        return next((f"avoid.{label[0]}" for label in labels if label in self._avoided), None)
 
     @cached_property
     def _avoided(self) -> frozenset[tuple[str, str]]:
@@ -54,12 +58,3 @@ class OfferLimits(Checked):
         if distance is None or self.min_reward_per_distance is None:
             return None
         return self.min_reward_per_distance * distance * (1 - ROUNDING)
-
-    def _avoids(self, offer: Offer) -> bool:
-        if ("destination", offer.destination) in self._avoided:
-            return True
-        return offer.features is not None and not self._avoided.isdisjoint(offer.features.items())
-
-
-def _exceeds(value: float | None, limit: float | None) -> bool:
-    return value is not None and limit is not None and value > limit

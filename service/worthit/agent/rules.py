@@ -24,7 +24,7 @@ def judge(
     offer: Offer, learner: Learner[Any], limits: OfferLimits | None, starts_at: float, is_full: bool
 ) -> tuple[Verdict, Lesson | None]:
     """The answer, and what the offer teaches if that is not the policy's own answer."""
-    if limits is not None and limits.rule_out(offer):
+    if limits is not None and limits.broken_by(offer):
         return _beyond_a_limit(offer, learner), Lesson.FORGONE
     verdict = learner.decide(offer)
     if is_full:

@@ -53,7 +53,7 @@ class Reason(StrEnum):
     BETTER_OFFER = "better_offer"
 
 
-class Verdict(Struct, array_like=True, gc=False):
+class Verdict(Struct, array_like=True, omit_defaults=True, gc=False):
     """An answer with its grounds. `expected_reward` and `break_even` are pay before costs."""
 
     accept: bool
@@ -65,6 +65,11 @@ class Verdict(Struct, array_like=True, gc=False):
     """How long the task is expected to really take, if that is not the offer's own estimate."""
     destination_value: float | None = None
     """What ending up at the destination is worth. It is already taken off `break_even`."""
+    level_per_hour: float | None = None
+    """The agent's usual price of time, whatever this offer's. None before format 3."""
+    parts: dict[str, float] | None = None
+    """`break_even` by term. This and the next are only for an answer that is to be explained."""
+    limit: str | None = None
 
 
 class Terms(Struct, frozen=True):

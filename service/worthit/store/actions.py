@@ -61,10 +61,11 @@ class Propose(Struct, gc=False):
             task = amended
         else:
             return known
-        if not self.dry_run:
-            if draft.agent is None:
-                draft.put(agent)
-            draft.apply(task)
+        if self.dry_run:
+            return agent.explained(task)
+        if draft.agent is None:
+            draft.put(agent)
+        draft.apply(task)
         return task
 
 
@@ -89,11 +90,12 @@ class Choose(Struct, gc=False):
             return sorted(known, key=lambda task: task.serial)
         agent = draft.agent or _new_agent(Settings(group=self.group), group)
         tasks = agent.choose(self.offers, now=now, at=self.at, busy=self.busy, limits=limits)
-        if not self.dry_run:
-            if draft.agent is None:
-                draft.put(agent)
-            for task in tasks:
-                draft.apply(task)
+        if self.dry_run:
+            return [agent.explained(task) for task in tasks]
+        if draft.agent is None:
+            draft.put(agent)
+        for task in tasks:
+            draft.apply(task)
         return tasks
 
 

@@ -1,12 +1,13 @@
 """An agent's recent tasks."""
 
-from typing import Literal
+from typing import Annotated, Literal, cast
 
+from pydantic import Field
 from typing_extensions import TypedDict
 
 from worthit.agent.task import Ending, Task
 from worthit.api.schemas.fields import Centre, TimeText, place_text, time_text
-from worthit.api.schemas.tasks import Answer, answer_to
+from worthit.api.schemas.tasks import Advice, answer_to
 
 Status = Literal["rejected", "open", "missing", "completed", "skipped", "cancelled", "void"]
 
@@ -20,7 +21,7 @@ class PastReport(TypedDict):
     amended: bool
 
 
-class PastTask(Answer):
+class PastTask(Advice):
     """An offer with its answer and its latest report."""
 
     at: TimeText
@@ -34,6 +35,9 @@ class PastTask(Answer):
     shift_ends_at: TimeText | None
     busy: bool | None
     free_slots: int | None
+    level_per_hour: Annotated[
+        float | None, Field(description="The agent's own threshold then. Null if it was not kept.")
+    ]
     status: Status
     report: PastReport | None
 
@@ -46,7 +50,7 @@ class HistoryPage(TypedDict):
 def past_task(task: Task, now: float) -> PastTask:
     offer = task.offer
     return {
-        **answer_to(task),
+        **cast(Advice, answer_to(task)),
         "at": time_text(task.at),
         "duration_s": offer.duration_s,
         "quote": offer.quote,
@@ -58,6 +62,7 @@ def past_task(task: Task, now: float) -> PastTask:
         "shift_ends_at": None if offer.shift_ends_at is None else time_text(offer.shift_ends_at),
         "busy": task.busy,
         "free_slots": offer.free_slots,
+        "level_per_hour": task.verdict.level_per_hour,
         "status": _status(task, now),
         "report": _past_report(task),
     }

@@ -1,6 +1,6 @@
 """Offers and reports, and the answers to them."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NotRequired, Self
 
 from pydantic import ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
@@ -127,9 +127,7 @@ class Report(Checked):
         return self
 
 
-class Answer(TypedDict):
-    """The advice on an offer, with its grounds."""
-
+class Advice(TypedDict):
     task_id: str
     decision: Literal["accept", "reject"]
     reason: Reason
@@ -144,6 +142,17 @@ class Answer(TypedDict):
         Field(description="What ending up there is worth. It is already taken off `break_even`."),
     ]
     warnings: Warnings
+
+
+class Answer(Advice):
+    """The advice on an offer, with its grounds."""
+
+    parts: NotRequired[
+        Annotated[dict[str, float], Field(description="On a dry run: `break_even` by its causes.")]
+    ]
+    limit: NotRequired[
+        Annotated[str | None, Field(description="On a dry run: the limit that rules it out.")]
+    ]
 
 
 class Choice(TypedDict):
@@ -181,7 +190,7 @@ class Receipts(TypedDict):
 
 def answer_to(task: Task) -> Answer:
     verdict = task.verdict
-    return {
+    answer: Answer = {
         "task_id": task.id,
         "decision": "accept" if verdict.accept else "reject",
         "reason": verdict.reason,
@@ -194,3 +203,6 @@ def answer_to(task: Task) -> Answer:
         "destination_value": verdict.destination_value,
         "warnings": task.warnings,
     }
+    if verdict.parts is not None:
+        answer["parts"], answer["limit"] = verdict.parts, verdict.limit
+    return answer
