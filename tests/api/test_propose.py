@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -59,7 +60,8 @@ def test_a_dry_run_gives_the_real_answer_and_stores_nothing(client, agent_id):
     before = client.get_agent(agent_id)
     tried = client.propose(agent_id, **offer, dry_run=True)
     assert client.get_agent(agent_id) == before
-    assert client.propose(agent_id, **offer) == tried
+    assert sum(tried.parts.values()) == pytest.approx(tried.break_even)
+    assert client.propose(agent_id, **offer) == replace(tried, parts=None)
 
 
 def test_a_dry_run_creates_no_agent(client, agent_id):

@@ -44,6 +44,8 @@ def test_a_void_task_is_in_no_other_count(post, client, agent_id):
 def test_a_choice_is_safe_to_retry_and_to_try(post, client, agent_id):
     tried = post("/choose", offers=A_SET, dry_run=True).json()
     assert client.get_agent(agent_id)["offers_seen"] == 0
+    for answer in tried["answers"]:
+        del answer["parts"], answer["limit"]
     assert [post("/choose", offers=A_SET).json() for _ in range(2)] == [tried, tried]
     assert tried["chosen"] == ["pays-9"]
     assert [answer["task_id"] for answer in tried["answers"]] == ["pays-6", "pays-9", "pays-1"]
