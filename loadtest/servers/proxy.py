@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple, Self
 
 from loadtest.servers.ports import LOOPBACK, quiet_port
+from worthit.store.summary import Summary
 
 CHUNK_BYTES = 1 << 16
 # Enough to hold the sender's id in a message of the cluster bus, or a replica's greeting.
@@ -21,8 +22,8 @@ class Exchange(NamedTuple):
     reply: bytes
 
 
-# Only a commit that writes carries the agent's summary.
-COMMIT = Exchange(b'"offers_seen"', b":1\r\n")
+# Only a commit that writes carries the agent's summary, which starts as a MessagePack array.
+COMMIT = Exchange(b"\r\n%c" % (0x90 + len(Summary.__struct_fields__)), b":1\r\n")
 ANSWER = Exchange(b"POST /", b"HTTP/1.1 200")
 
 

@@ -11,6 +11,7 @@ from loadtest.servers import Server, TlsServer, installed, open_cluster, open_se
 from worthit.store.keys import AgentKeys
 from worthit.store.redis.embedded import embedded_server
 from worthit.store.tasks.pages import inflate
+from worthit.store.tasks.tail import events_in
 
 
 @dataclass
@@ -30,11 +31,13 @@ class Backend:
         return {key for master in self.masters for key in master.scan_iter(count=1000)}
 
     def stored_task_ids(self, agent_id):
-        """Of loose and packed tasks, expired or not."""
-        fields = self.holder(agent_id).hgetall(AgentKeys.of(agent_id).tasks)
+        """Of tasks in the tail, loose and packed, expired or not."""
+        where, redis = AgentKeys.of(agent_id), self.holder(agent_id)
+        fields = redis.hgetall(where.tasks)
         pages = [page for name, page in fields.items() if name.startswith(b"\xffp")]
         loose = {name.decode() for name in fields if not name.startswith(b"\xff")}
-        return loose | {kept.task.id for page in pages for kept in inflate(page)}
+        others = events_in(redis.hgetall(where.state)) + [k for p in pages for k in inflate(p)]
+        return loose | {kept.task.id for kept in others}
 
     def wipe(self):
         for master in self.masters:

@@ -5,9 +5,8 @@ An agent has one commit under way at a time, so its actions keep their order.
 """
 
 import asyncio
-import itertools
-import secrets
 import time
+from collections import deque
 from typing import Any, TypeVar
 
 from worthit.store.actions import Action
@@ -24,11 +23,13 @@ from worthit.store.redis.node import Node
 from worthit.store.revocations import Revocations
 from worthit.store.tasks.packer import Packer
 from worthit.store.upkeep import Upkeep
+from worthit.store.writer import Writer
 
 T = TypeVar("T")
 
 # Redis works on one round while the worker prepares the next.
 AGENTS_PER_ROUND = 50
+TASKS_PER_ROUND = 200
 # What is left after this long waits for the next turn, so that a heavy batch holds up nobody.
 CPU_PER_ROUND_S = 0.02
 JOBS_PER_CLOCK_READ = 4
@@ -56,16 +57,16 @@ class Committer:
         self._cache = Cache(options.cache_bytes)
         self._jobs: dict[str, Job] = {}
         self._ready: list[Job] = []
+        self._waves: deque[deque[Job]] = deque()
+        """The jobs that became ready in earlier turns of the loop. These take turns."""
+        self._is_starting = False
         self._rounds: set[asyncio.Task[None]] = set()
         self._pending = self._hits = self._misses = 0
-        # A version is never used twice, so neither a new agent under an old id nor a Redis that
-        # went back in time can pass for the one that a worker has cached.
-        self._worker = secrets.token_urlsafe(9).encode()
-        self._commits = itertools.count()
+        self._writer = Writer(options)
 
-    def admit(self, actions: int) -> None:
+    def admit(self, tasks: int) -> None:
         """Refuse at once what would have to queue without bound."""
-        if self._pending and self._pending + actions > self._options.max_pending:
+        if self._pending and self._pending + tasks > self._options.max_pending:
             raise UnavailableError("the service is overloaded")
 
     def submit(
@@ -79,44 +80,64 @@ class Committer:
                 self._misses += 1
             else:
                 self._hits += 1
-            job = self._jobs[agent_id] = Job(agent_id, draft or Draft(agent_id))
+            job = self._jobs[agent_id] = Job(agent_id, draft or Draft(agent_id, self._writer))
             self._schedule(job)
         future: asyncio.Future[T | Exception] = self._loop.create_future()
-        job.queue.append(Waiting(action, time.monotonic(), future, token_mark))
-        self._pending += 1
+        task_ids = action.task_ids
+        job.queue.append(Waiting(action, time.monotonic(), future, token_mark, task_ids))
+        job.size += (size := len(task_ids) or 1)
+        self._pending += size
         return future
 
     def forget(self, agent_id: str) -> None:
         self._cache.take(agent_id)
 
     def _schedule(self, job: Job) -> None:
-        if not self._ready:
-            self._loop.call_soon(self._start_rounds)
         self._ready.append(job)
+        if not self._is_starting:
+            self._is_starting = True
+            self._loop.call_soon(self._start_rounds)
 
     def _start_rounds(self) -> None:
-        ready, self._ready = self._ready, []
+        """One turn of the loop gets one round's worth, however much is waiting."""
         self._observer.cache_lookups(self._hits, self._misses)
         self._hits = self._misses = 0
+        if self._ready:
+            self._waves.append(deque(self._ready))
+            self._ready = []
         # A round is for one server, so that a slow one holds up only its own agents.
         by_node: dict[Node | None, list[Job]] = {}
         owners = self._database.topology.owners
-        for job in ready:
+        for job in self._next_jobs():
             by_node.setdefault(owners[job.draft.keys.slot], []).append(job)
         for jobs in by_node.values():
-            self._start_round(jobs)
+            task = self._loop.create_task(self._round(jobs))
+            self._rounds.add(task)
+            task.add_done_callback(self._rounds.discard)
+        self._is_starting = bool(self._waves)
+        if self._is_starting:
+            self._loop.call_soon(self._start_rounds)
 
-    def _start_round(self, jobs: list[Job]) -> None:
-        task = self._loop.create_task(self._round(jobs))
-        self._rounds.add(task)
-        task.add_done_callback(self._rounds.discard)
+    def _next_jobs(self) -> list[Job]:
+        # An action with little time left would cut short the round for all the others.
+        too_old = time.monotonic() - self._options.deadline_s * 0.75
+        jobs: list[Job] = []
+        room = TASKS_PER_ROUND
+        while self._waves:
+            wave = self._waves.popleft()
+            while wave and room > 0 and len(jobs) < AGENTS_PER_ROUND:
+                job = wave.popleft()
+                if job.queue[0].since < too_old:
+                    self._fail(job, UnavailableError("the service is overloaded, or Redis is slow"))
+                else:
+                    jobs.append(job)
+                    room -= job.size
+            if wave:
+                self._waves.append(wave)
+                break
+        return jobs
 
     async def _round(self, jobs: list[Job]) -> None:
-        if len(jobs) > AGENTS_PER_ROUND:
-            self._start_round(jobs[AGENTS_PER_ROUND:])
-        jobs = self._shed_stale(jobs[:AGENTS_PER_ROUND])
-        if not jobs:
-            return
         ends_at = min([job.queue[0].since for job in jobs]) + self._options.deadline_s
         try:
             commands = self._prepare(jobs, await self._gather(jobs, ends_at))
@@ -133,17 +154,6 @@ class Committer:
                 self._fail(job, error)
         if stored.events:
             self._observer.committed(stored.events, stored.missing_reports, stored.shifts)
-
-    def _shed_stale(self, jobs: list[Job]) -> list[Job]:
-        """An action with little time left would cut short the round for all the others."""
-        too_old = time.monotonic() - self._options.deadline_s * 0.75
-        fresh = []
-        for job in jobs:
-            if job.queue[0].since >= too_old:
-                fresh.append(job)
-            else:
-                self._fail(job, UnavailableError("the service is overloaded, or Redis is slow"))
-        return fresh
 
     async def _gather(self, jobs: list[Job], ends_at: float) -> dict[str, Group | Exception | None]:
         """Read what the jobs need beside their agents, which is mostly nothing."""
@@ -162,25 +172,21 @@ class Committer:
         self, jobs: list[Job], groups: dict[str, Group | Exception | None]
     ) -> list[Command]:
         """A commit for each job. One that fails or is left for later is taken out of `jobs`."""
-        now, options, lender = time.time(), self._options, self._upkeep.lender
+        now, limits, lender = time.time(), self._options.limits, self._upkeep.lender
         until_cpu_s = time.thread_time() + CPU_PER_ROUND_S
         commands: list[Command] = []
         for job in list(jobs):
             done = len(commands)
             if done and not done % JOBS_PER_CLOCK_READ and time.thread_time() > until_cpu_s:
-                self._start_round(jobs[done:])
+                for later in jobs[done:]:
+                    self._schedule(later)
                 del jobs[done:]
                 break
             try:
                 lender.lend(job.draft)
-                command = job.draft.commit(
-                    job.run(groups, now, options.limits, until_cpu_s),
-                    version=b"%s%x" % (self._worker, next(self._commits)),
-                    worker=self._worker,
-                    wants_turn=job.conflicts >= CONFLICTS_BEFORE_A_TURN,
-                    now=now,
-                    options=options,
-                )
+                new_ids, known_ids = job.run(groups, now, limits, until_cpu_s)
+                wants_turn = job.conflicts >= CONFLICTS_BEFORE_A_TURN
+                command = job.draft.commit(new_ids, known_ids, now, wants_turn)
             except Exception as error:
                 jobs.remove(job)
                 self._fail(job, error)
@@ -197,14 +203,14 @@ class Committer:
             self.packer.ask(job.draft.keys)
             self._succeed(job, stored)
         elif reply == OTHERS_TURN:
-            job.draft, job.conflicts = Draft(job.agent_id), CONFLICTS_BEFORE_A_TURN
+            job.draft, job.conflicts = Draft(job.agent_id, self._writer), CONFLICTS_BEFORE_A_TURN
             self._loop.call_later(OTHERS_TURN_PAUSE_S, self._schedule, job)
         else:
             state, records, pages = reply
             if state is not None and job.draft.is_loaded:
                 job.conflicts += 1
                 self._observer.conflict()
-            job.draft.catch_up(state, records, pages)
+            job.draft.catch_up(state, records, pages, job.task_ids)
             self._schedule(job)
 
     def _succeed(self, job: Job, stored: Stored) -> None:

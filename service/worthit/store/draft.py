@@ -1,5 +1,8 @@
 """A worker's copy of one agent, with the changes that it has yet to commit."""
 
+import time
+from collections.abc import Sequence
+
 from msgspec import Struct
 
 from worthit.agent.agent import Agent
@@ -7,21 +10,24 @@ from worthit.agent.task import Task
 from worthit.store import codec, scripts
 from worthit.store.errors import UnreadableError
 from worthit.store.keys import AgentKeys
-from worthit.store.options import Options
 from worthit.store.outlooks.own import FIELD, NOT_SOLVED, OwnOutlook
-from worthit.store.redis.command import Argument, Command
+from worthit.store.redis.command import EVALSHA, Argument, Command
 from worthit.store.summary import encode_summary
-from worthit.store.tasks.pages import inflate
+from worthit.store.tasks.pages import Kept, inflate
+from worthit.store.tasks.tail import Tail, events_in
+from worthit.store.writer import Writer
 
 NOT_LOADED = b"?"
 ABSENT = b""
+FORMAT = b"%d" % codec.FORMAT
 
 # Writing this much of a snapshot costs about as much as replaying one event.
 SNAPSHOT_BYTES_PER_EVENT = 4096
 # An agent that stays in the cache is seldom loaded, so its tail may be this many times as long.
 CACHED_TAIL_FACTOR = 12
 LONGEST_TAIL = 256
-TASKS_HELD = 4
+TAIL_BYTES_BEYOND_SNAPSHOT = 16 * 2**10
+RECORDS_HELD = 4
 
 
 class Stored(Struct):
@@ -36,16 +42,18 @@ class Draft:
     """It takes every task id that it does not know for a new one. The commit checks that."""
 
     __slots__ = (
-        "_asked",
         "_counted",
         "_counts",
+        "_held",
         "_is_fresh",
+        "_is_outdated",
         "_needs_snapshot",
         "_next_version",
+        "_promised_until",
         "_records",
         "_tail",
-        "_tasks",
         "_tasks_kept_until",
+        "_writer",
         "agent",
         "agent_id",
         "events",
@@ -58,8 +66,9 @@ class Draft:
         "version",
     )
 
-    def __init__(self, agent_id: str) -> None:
+    def __init__(self, agent_id: str, writer: Writer) -> None:
         self.agent_id = agent_id
+        self._writer = writer
         self.keys = AgentKeys.of(agent_id)
         self.version = self._next_version = NOT_LOADED
         self.agent: Agent | None = None
@@ -69,17 +78,27 @@ class Draft:
         self.mark: str | Exception | None = None
         """What a token must carry, or why that is not known. None until a token comes."""
         self.events: list[Task] = []
-        self.snapshot_bytes = self._tail = self._tasks_kept_until = 0
         self._records: list[bytes] = []
-        self._tasks: dict[str, Task | None] = {}
-        """None for an id that the index seemed to hold, and that its page did not."""
-        self._asked: tuple[list[str], list[str]] = ([], [])
-        self._needs_snapshot = self._is_fresh = self.is_loaded = False
+        self._tail = Tail()
+        self._held: dict[str, bytes] = {}
+        """A few records from before the tail. Empty if the index held the id, and its page not."""
+        self.snapshot_bytes = 0
+        self._tasks_kept_until = self._promised_until = 0
+        """Until when the tasks must stay, and what Redis was last told of that."""
+        self._needs_snapshot = self._is_fresh = self._is_outdated = self.is_loaded = False
         self._counted = self._counts = (0, 0)
         """The agent's missing reports and shifts: as Redis has them, and with the changes."""
 
+    @property
+    def record_bytes(self) -> int:
+        return self._tail.size + sum(map(len, self._held.values()))
+
     def task(self, task_id: str) -> Task | None:
-        return self._tasks.get(task_id)
+        event = self._tail.latest.get(task_id)
+        if not (record := event.record if event else self._held.get(task_id)):
+            return None
+        task = codec.decode_task(record)
+        return task if self._writer.options.kept_until(task) >= time.time() else None
 
     def put(self, agent: Agent) -> None:
         """A change that no event describes: a new agent, or new settings."""
@@ -88,67 +107,59 @@ class Draft:
     def apply(self, task: Task) -> None:
         assert self.agent is not None
         self.agent.apply(task)
-        self._tasks[task.id] = task
         self.events.append(task)
-        self._records.append(codec.encode(task))
+        self._records.append(record := codec.encode(task))
+        self._extend_tail(task, record)
 
     def split(self, task_ids: list[str]) -> tuple[list[str], list[str]]:
         """The ids that will be taken for new, and the others."""
         new: list[str] = []
         known: list[str] = []
         for task_id in task_ids:
-            (known if task_id in self._tasks else new).append(task_id)
+            is_known = task_id in self._tail.latest or task_id in self._held
+            (known if is_known else new).append(task_id)
         return new, known
 
     def commit(
-        self,
-        task_ids: tuple[list[str], list[str]],
-        *,
-        version: bytes,
-        worker: bytes,
-        wants_turn: bool,
-        now: float,
-        options: Options,
+        self, new_ids: list[str], known_ids: list[str], now: float, wants_turn: bool
     ) -> Command:
         """The command that checks this copy, and writes its changes if it has any."""
-        summary = snapshot = b""
-        keep_tasks_ms, keep_agent_ms = 0, options.keep_agent_ms
-        events: list[Argument] = []
-        if self.agent is not None and (self.events or self._needs_snapshot):
-            self._next_version, self._counts = version, _counts_of(self.agent)
-            summary = encode_summary(self.agent, now)
-            snapshot = self._snapshot_if_due(self.agent)
-            for task, record in zip(self.events, self._records, strict=True):
-                kept_until = options.kept_until(task)
-                if kept_until > self._tasks_kept_until:
-                    self._tasks_kept_until = kept_until
-                    keep_tasks_ms = max(int((kept_until - now) * 1000), 1)
-                events += (task.id, record, task.serial)
-            if options.forgets_tasks_too:
-                keep_tasks_ms = keep_agent_ms
-        else:
-            self._next_version, version = self.version, b""
-        new_ids, known_ids = self._asked = task_ids
-        return Command.calling(
-            scripts.COMMIT,
-            self.keys.slot,
-            self.keys.all,
+        agent, writer, keys, records = self.agent, self._writer, self.keys, self._records
+        version = summary = b""
+        keep_tasks_ms = b"0"
+        folding: Sequence[Argument] = ()
+        if agent is not None and (records or self._needs_snapshot):
+            version, summary = next(writer.versions), encode_summary(agent, now)
+            self._counts = _counts_of(agent)
+            if self._is_snapshot_due():
+                folding = self._fold(agent)
+            if writer.forgets_tasks_too:
+                keep_tasks_ms = writer.keep_agent_ms
+            elif self._tasks_kept_until > self._promised_until:
+                self._promised_until = self._tasks_kept_until
+                keep_tasks_ms = b"%d" % max((self._promised_until - now) * 1000, 1)
+        self._next_version = version or self.version
+        words = (
+            EVALSHA,
+            scripts.COMMIT.sha,
+            b"3",
+            keys.state,
+            keys.tasks,
+            keys.history,
             self.version,
             version,
-            worker,
-            b"1" if wants_turn else b"0",
-            b"1" if options.wait_for_replicas else b"0",
-            codec.FORMAT,
+            writer.name,
+            writer.manner + b"t" if wants_turn else writer.manner,
             summary,
-            snapshot,
             keep_tasks_ms,
-            keep_agent_ms,
-            len(new_ids),
-            len(known_ids),
+            writer.keep_agent_ms,
+            b"%d %d %d" % (len(new_ids), len(known_ids), len(records)),
             *new_ids,
             *known_ids,
-            *events,
+            *records,
+            *folding,
         )
+        return Command(keys.slot, words, scripts.COMMIT)
 
     def committed(self, stored: Stored) -> None:
         self.version, self._is_fresh = self._next_version, False
@@ -159,44 +170,69 @@ class Draft:
             stored.shifts += max(self._counts[1] - self._counted[1], 0)
             self._counted = self._counts
         self._clear_changes()
-        if len(self._tasks) > TASKS_HELD:
-            self._tasks = dict(list(self._tasks.items())[-TASKS_HELD:])
+        if len(self._held) > RECORDS_HELD:
+            self._held = dict(list(self._held.items())[-RECORDS_HELD:])
 
-    def catch_up(self, state: list[bytes] | None, records: list[bytes], pages: list[bytes]) -> None:
+    def catch_up(
+        self, state: list[bytes] | None, records: list[bytes], pages: list[bytes], asked: list[str]
+    ) -> None:
         """Take in what a refused commit returned. No state means that this copy is still good."""
         if state is not None:
-            fields = as_fields(state)
-            self.agent = codec.decode_state(fields) if fields else None
-            self.outlook = OwnOutlook(fields[FIELD]) if FIELD in fields else NOT_SOLVED
-            self._counted = self._counts = _counts_of(self.agent) if self.agent else (0, 0)
-            self.is_loaded = self._is_fresh = True
-            self.stored_group = self.agent.settings.group if self.agent else None
-            self.version = fields.get(b"version", ABSENT)
-            if fields and not self.version:
-                raise UnreadableError("it is damaged: its version is missing")
-            self.snapshot_bytes = len(fields.get(b"snapshot", b""))
-            self._tail = int(fields.get(b"tail", 0))
-            if self._tail < 0:
-                raise UnreadableError("it is damaged: its tail has a negative length")
-            self._tasks, self._tasks_kept_until, self.mark = {}, 0, None
-            self._clear_changes()
+            self._load(as_fields(state))
+        found = list(map(Kept.read, records))
         if pages:
-            asked = {*self._asked[0], *self._asked[1]}
-            packed = (kept.task for page in pages for kept in inflate(page))
-            self._tasks = dict.fromkeys(asked) | self._tasks
-            self._tasks |= {task.id: task for task in packed if task.id in asked}
-        self._tasks |= {task.id: task for task in map(codec.decode_task, records)}
+            self._held = dict.fromkeys(asked, b"") | self._held
+            wanted = set(asked)
+            packed = [kept for page in pages for kept in inflate(page) if kept.task.id in wanted]
+            # An id that has expired may have been used again.
+            found = sorted(packed, key=lambda kept: kept.task.serial) + found
+        for kept in found:
+            self._held[kept.task.id] = kept.record
 
-    def _snapshot_if_due(self, agent: Agent) -> bytes:
-        self._tail += len(self.events)
+    def _load(self, fields: dict[bytes, bytes]) -> None:
+        self.agent = agent = codec.decode_state(fields) if fields else None
+        self.outlook = OwnOutlook(fields[FIELD]) if FIELD in fields else NOT_SOLVED
+        self._counted = self._counts = _counts_of(agent) if agent else (0, 0)
+        self.is_loaded = self._is_fresh = True
+        self._is_outdated = fields.get(b"format") != FORMAT
+        self.stored_group = agent.settings.group if agent else None
+        self.version = fields.get(b"version", ABSENT)
+        if fields and not self.version:
+            raise UnreadableError("it is damaged: its version is missing")
+        self.snapshot_bytes = len(fields.get(b"snapshot", b""))
+        self._tail, self._held, self.mark = Tail(), {}, None
+        self._tasks_kept_until = self._promised_until = 0
+        for kept in events_in(fields) if fields else ():
+            self._extend_tail(kept.task, kept.record)
+        self._clear_changes()
+
+    def _extend_tail(self, task: Task, record: bytes) -> None:
+        self._tail.add(task, record)
+        if (kept_until := self._writer.options.kept_until(task)) > self._tasks_kept_until:
+            self._tasks_kept_until = kept_until
+
+    def _is_snapshot_due(self) -> bool:
+        """An agent of an earlier format is converted whole, so that no tail mixes two."""
         longest = 1 + self.snapshot_bytes // SNAPSHOT_BYTES_PER_EVENT
         if not self._is_fresh:
             longest *= CACHED_TAIL_FACTOR
-        if not self._needs_snapshot and self._tail <= longest and self._tail < LONGEST_TAIL:
-            return b""
-        snapshot = codec.encode_agent(agent)
-        self.snapshot_bytes, self._tail = len(snapshot), 0
-        return snapshot
+        return (
+            self._needs_snapshot
+            or self._is_outdated
+            or self._tail.length > longest
+            or self._tail.length >= LONGEST_TAIL
+            or self._tail.size > self.snapshot_bytes + TAIL_BYTES_BEYOND_SNAPSHOT
+        )
+
+    def _fold(self, agent: Agent) -> list[Argument]:
+        """A new snapshot takes the tail's place."""
+        snapshot, tail = codec.encode_agent(agent), self._tail
+        self.snapshot_bytes, self._tail, self._is_outdated = len(snapshot), Tail(), False
+        # Redis may have to make the tasks' keys anew, and those have no expiry.
+        self._promised_until = 0
+        for task_id, event in tail.latest.items():
+            self._held[task_id] = event.record
+        return [FORMAT, snapshot, *tail.filing()]
 
     def _clear_changes(self) -> None:
         self.events, self._records, self._needs_snapshot = [], [], False

@@ -1,7 +1,7 @@
 """The actions that wait for one agent, and their way through one commit."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from time import thread_time
 from typing import Any
 
@@ -19,12 +19,13 @@ from worthit.store.revocations import refusal_of
 TASKS_PER_COMMIT = 200
 
 
-class Waiting(Struct):
+class Waiting(Struct, gc=False):
     action: AnyAction
     since: float
     future: asyncio.Future[Any]
-    token_mark: str | None = None
+    token_mark: str | None
     """None for an operator."""
+    task_ids: Sequence[str]
 
 
 class Needs(Struct):
@@ -35,7 +36,7 @@ class Needs(Struct):
 
 
 class Job:
-    __slots__ = ("_taken", "_task_ids", "agent_id", "conflicts", "draft", "queue", "results")
+    __slots__ = ("_taken", "agent_id", "conflicts", "draft", "queue", "results", "size", "task_ids")
 
     def __init__(self, agent_id: str, draft: Draft) -> None:
         self.agent_id = agent_id
@@ -44,6 +45,8 @@ class Job:
         self.results: list[Any] = []
         """Of the front of the queue, which the commit under way is for."""
         self.conflicts = 0
+        self.size = 0
+        """The offers and reports in the queue. Any other action counts as one."""
 
     def take(self, needs: Needs) -> None:
         """Choose the actions of the next commit."""
@@ -52,8 +55,7 @@ class Job:
         task_ids: list[str] = []
         room, is_loaded = TASKS_PER_COMMIT, draft.is_loaded
         for waiting in self.queue:
-            action = waiting.action
-            own_ids = action.task_ids
+            action, own_ids = waiting.action, waiting.task_ids
             if (room := room - (len(own_ids) or 1)) < 0:
                 break
             taken.append(waiting)
@@ -63,7 +65,7 @@ class Job:
             needs_mark |= waiting.token_mark is not None
         if needs_mark and is_loaded and not isinstance(draft.mark, str):
             needs.marks.append(draft)
-        self._taken, self._task_ids = taken, task_ids
+        self._taken, self.task_ids = taken, task_ids
 
     def run(
         self,
@@ -74,7 +76,7 @@ class Job:
     ) -> tuple[list[str], list[str]]:
         """Run as many as there is time for. Returns the task ids for the commit to check."""
         draft = self.draft
-        task_ids = draft.split(self._task_ids)
+        task_ids = draft.split(self.task_ids)
         results: list[Any] = []
         self.results = results
         if not draft.is_loaded:
@@ -97,10 +99,12 @@ class Job:
         return task_ids
 
     def answer(self, results: list[Any]) -> int:
-        """Hand these results to the front of the queue. Returns how many there were."""
-        queue = self.queue
-        for place, result in enumerate(results):
-            if not (future := queue[place].future).cancelled():
-                future.set_result(result)
-        del queue[: len(results)]
-        return len(results)
+        """Hand these results to the front of the queue. Returns the size of what has left it."""
+        queue, size = self.queue, 0
+        for result in results:
+            waiting = queue.pop(0)
+            size += len(waiting.task_ids) or 1
+            if not waiting.future.cancelled():
+                waiting.future.set_result(result)
+        self.size -= size
+        return size

@@ -51,7 +51,7 @@ class Store:
 
     async def run(self, agent_id: str, action: Action[T], token_mark: str | None = None) -> T:
         """The action's result, once it is committed."""
-        self.committer.admit(1)
+        self.committer.admit(len(action.task_ids) or 1)
         result = await self.committer.submit(agent_id, action, token_mark)
         if isinstance(result, Exception):
             raise result.with_traceback(None)

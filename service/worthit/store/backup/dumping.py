@@ -13,6 +13,7 @@ from worthit.store.pacing import Pacer
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.tasks.pages import Label
+from worthit.store.tasks.tail import events_in
 
 FIELDS_PER_READ = 64
 TRIES = 10
@@ -42,11 +43,13 @@ async def dump_agent(database: Database, name: str) -> Record | None:
     else:
         raise UnreadableError("its tasks are damaged, or changed each time that they were read")
 
-    records, pacer = deque(filter(None, loose)), Pacer()
-    del loose
-    for record in records:
-        codec.decode_task(record)
+    by_serial, pacer = {}, Pacer()
+    for record in filter(None, loose):
+        by_serial[codec.decode_task(record).serial] = record
         await pacer.breathe()
+    del loose
+    by_serial |= {kept.task.serial: kept.record for kept in events_in(fields)}
+    records = deque(map(by_serial.pop, sorted(by_serial)))
     sealed = await seal_agent(codec.encode_agent(agent), records, deque(map(pages.pop, labels)))
     if len(sealed) > MOST_STATE_BYTES:
         raise UnreadableError(f"it has more than the {MOST_STATE_BYTES:,} bytes that import takes")

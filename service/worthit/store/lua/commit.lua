@@ -1,15 +1,20 @@
 -- Writes a worker's changes to one agent, if all that the worker assumed still holds.
 -- Returns 1 if it did hold, 2 if packing is due as well, 0 if it is another worker's turn, or else
--- {state, loose records, pages} with the tasks that were named.
+-- {state, loose records, pages} with the tasks that were named. The worker knows those of the tail.
 local seen_version = ARGV[1] -- '' for an agent that does not exist
 local new_version = ARGV[2] -- '' to check only
-local worker, wants_turn, awaits_replicas = ARGV[3], ARGV[4] == '1', ARGV[5] == '1'
-local format, summary, snapshot = ARGV[6], ARGV[7], ARGV[8] -- snapshot is '' to extend the tail
-local keep_tasks_ms, keep_agent_ms = ARGV[9], ARGV[10] -- '0' sets no expiry
--- Then come task ids, first those assumed to be new. Then each event: task id, record and serial.
-local first_id = 13
-local first_known_id = first_id + ARGV[11]
-local first_event = first_known_id + ARGV[12]
+local worker, manner, summary = ARGV[3], ARGV[4], ARGV[5]
+local wants_turn, awaits_replicas = string.find(manner, 't'), string.find(manner, 'r')
+local keep_tasks_ms, keep_agent_ms = ARGV[6], ARGV[7] -- '0' sets no expiry
+-- Then come task ids, first those assumed to be new, and then the records of the new events.
+local new_ids, known_ids, events = string.match(ARGV[8], '(%d+) (%d+) (%d+)')
+local first_id = 9
+local first_known_id = first_id + new_ids
+local first_event = first_known_id + known_ids
+-- A snapshot may follow, to take the tail's place. After it comes the id and serial of each task in
+-- the tail, with the place of its latest event.
+local format, snapshot = ARGV[first_event + events], ARGV[first_event + events + 1]
+local first_to_file = first_event + events + 2
 
 local TURN_MS = 100
 
@@ -63,32 +68,44 @@ if new_version == '' then
   return confirm()
 end
 
--- An error undoes nothing, so whatever can fail comes before the first write. That write is an
--- HSET, which a full Redis refuses.
-local loose = 0
-if version ~= '' then
-  if first_id == first_known_id then redis.call('HLEN', tasks) end
-  loose = redis.call('ZCOUNT', history, 0, '+inf')
-end
-local fields = {'version', new_version, 'summary', summary, 'format', format, 'tail', '0'}
-if snapshot ~= '' then
-  fields[9], fields[10] = 'snapshot', snapshot
-else
-  for i = first_event, #ARGV, 3 do
-    fields[#fields + 1] = string.format('event:%d', tail)
-    fields[#fields + 1] = ARGV[i + 1]
-    tail = tail + 1
+local function extend_tail()
+  local fields = {'version', new_version, 'summary', summary, 'tail', ''}
+  for i = 0, events - 1 do
+    fields[7 + 2 * i], fields[8 + 2 * i] = event_field(tail + i), ARGV[first_event + i]
   end
-  fields[8] = string.format('%d', tail)
+  fields[6] = string.format('%d', tail + events)
+  redis.call('HSET', state, unpack(fields))
 end
-redis.call('HSET', state, unpack(fields))
-end_turn()
-if version == '' then redis.call('UNLINK', tasks, history) end -- left by a forgotten agent
 
-for i = first_event, #ARGV, 3 do
-  redis.call('HSET', tasks, ARGV[i], ARGV[i + 1])
-  loose = loose + redis.call('ZADD', history, ARGV[i + 2], ' ' .. ARGV[i])
+-- Returns how many tasks are loose. An error undoes nothing, so whatever can fail comes before the
+-- first write. That write is an HSET, which a full Redis refuses.
+local function fold_tail()
+  local loose, filed, entries, folded = 0, {}, {}, {}
+  if version ~= '' then
+    redis.call('HLEN', tasks)
+    loose = redis.call('ZCOUNT', history, 0, '+inf')
+  end
+  for i = first_to_file, #ARGV, 3 do
+    local id, place, at = ARGV[i], tonumber(ARGV[i + 2]), #filed + 1
+    local record = ARGV[first_event + place - tail]
+    if place < tail then record = redis.call('HGET', state, event_field(place)) or '' end
+    filed[at], filed[at + 1] = id, record
+    entries[at], entries[at + 1] = ARGV[i + 1], ' ' .. id
+  end
+  for place = 0, tail - 1 do folded[place + 1] = event_field(place) end
+
+  redis.call('HSET', state, 'version', new_version, 'summary', summary, 'tail', '0',
+    'format', format, 'snapshot', snapshot)
+  if version == '' then redis.call('UNLINK', tasks, history) end -- left by a forgotten agent
+  if tail > 0 then redis.call('HDEL', state, unpack(folded)) end
+  if #filed == 0 then return loose end
+  redis.call('HSET', tasks, unpack(filed))
+  return loose + redis.call('ZADD', history, unpack(entries))
 end
+
+local loose = 0
+if snapshot then loose = fold_tail() else extend_tail() end
+end_turn()
 
 local ends_with_agent = keep_tasks_ms == keep_agent_ms
 if keep_tasks_ms ~= '0'
@@ -98,13 +115,7 @@ if keep_tasks_ms ~= '0'
 end
 if keep_agent_ms ~= '0' then
   redis.call('PEXPIRE', state, keep_agent_ms)
-elseif keep_tasks_ms ~= '0' or snapshot ~= '' then
+elseif keep_tasks_ms ~= '0' or snapshot then
   redis.call('PERSIST', state)
-end
-
-if snapshot ~= '' and tail > 0 then
-  local folded = {}
-  for place = 0, tail - 1 do folded[place + 1] = string.format('event:%d', place) end
-  redis.call('HDEL', state, unpack(folded))
 end
 return loose >= PACK_AT and 2 or 1

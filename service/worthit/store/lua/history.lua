@@ -1,5 +1,6 @@
 -- An agent's tasks from a serial down, or nil if there is no agent: {format, lowest, loose records,
--- pages}. Below the serial `lowest` some may be left out. It is 0 if none is.
+-- pages}, with the whole tail after the loose records.
+-- Below the serial `lowest` some may be left out. It is 0 if none is.
 local highest, count = ARGV[1], tonumber(ARGV[2])
 local MOST_LOOSE_BYTES, MOST_PAGES, TASKS_PER_PAGE = 1048576, 64, 16
 
@@ -13,6 +14,9 @@ for i = 1, #entries, 2 do
     lowest = tonumber(entries[i + 1])
     break
   end
+end
+for place = 0, (tonumber(redis.call('HGET', state, 'tail')) or 0) - 1 do
+  records[#records + 1] = redis.call('HGET', state, event_field(place)) or nil
 end
 
 local pages, most = {}, math.min(math.ceil(count / TASKS_PER_PAGE) + 1, MOST_PAGES)

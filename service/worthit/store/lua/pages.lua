@@ -4,7 +4,8 @@
 -- Loose task  Its record, under its id         '<anything> <id>', scored by its serial
 -- Page        Its bytes, under PAGE .. number  Its label, scored by minus its number
 --
--- A loose record is newer than any of the same task in a page. Format 1 had only loose tasks.
+-- The newest records are the tail of events in the hash `state`. One there is newer than a loose
+-- one of the same task, and that is newer than one in a page. Format 1 had no pages.
 local state, tasks, history = KEYS[1], KEYS[2], KEYS[3]
 
 -- No task id starts with this byte, which UTF-8 never uses.
@@ -19,6 +20,7 @@ local function read_label(label)
   return tonumber(number), tonumber(last), tonumber(due), tonumber(weight)
 end
 
+local function event_field(place) return string.format('event:%d', place) end
 local function page_field(number) return string.format('%s%d', PAGE, number) end
 
 -- The index from ids to pages. An entry is four bytes of the id's digest and the page's number. It

@@ -25,6 +25,7 @@ end
 -- Each is {entry, record, the page before it, whether it belongs within that page}.
 local loose, bytes = {}, 0
 local count = math.max(math.min(waiting - LEFT_LOOSE, MOST_LOOSE), 0)
+count = count - count % (PACK_AT - LEFT_LOOSE) -- whole pages deflate best
 local entries = redis.call('ZRANGEBYSCORE', history, 0, '+inf', 'WITHSCORES', 'LIMIT', 0, count)
 for i = 1, #entries, 2 do
   if bytes > MOST_LOOSE_BYTES or #pages >= MOST_PAGES then break end

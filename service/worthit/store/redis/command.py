@@ -10,6 +10,8 @@ from redis.crc import key_slot
 
 Argument = bytes | str | int | float
 
+EVALSHA = b"EVALSHA"
+
 # The library's stub allows a tuple of one word only.
 pack: Callable[[Any], bytes] = hiredis.pack_command
 
@@ -33,7 +35,7 @@ class Command(Struct, gc=False):
     def calling(
         cls, script: Script, slot: int, keys: tuple[bytes, ...], *arguments: Argument
     ) -> "Command":
-        return cls(slot, (b"EVALSHA", script.sha, len(keys), *keys, *arguments), script)
+        return cls(slot, (EVALSHA, script.sha, len(keys), *keys, *arguments), script)
 
     def with_source(self) -> "Command":
         """The same call for a server that has lost the script. It keeps it from then on."""

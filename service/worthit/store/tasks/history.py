@@ -32,7 +32,7 @@ async def read_history(
             break
         by_serial |= {k.task.serial: k.task for k in inflate(page) if k.task.serial <= highest}
     by_serial |= {task.serial: task for task in map(codec.decode_task, loose)}
-    serials = sorted((serial for serial in by_serial if serial >= lowest), reverse=True)
+    serials = sorted((serial for serial in by_serial if lowest <= serial <= highest), reverse=True)
     onward = serials[limit] if len(serials) > limit else lowest - 1 if lowest else None
     tasks, now = [by_serial[serial] for serial in serials[:limit]], time.time()
     return [task for task in tasks if options.kept_until(task) >= now], onward

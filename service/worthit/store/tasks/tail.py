@@ -1,0 +1,48 @@
+"""The events since an agent's snapshot. Each is a task's record, and is stored nowhere else.
+
+With the next snapshot, Redis files the latest record of each task among the loose ones.
+"""
+
+from msgspec import Struct
+
+from worthit.agent.task import Task
+from worthit.store.errors import UnreadableError
+from worthit.store.redis.command import Argument
+from worthit.store.tasks.pages import Kept
+
+
+class Event(Struct, gc=False):
+    place: int
+    serial: int
+    record: bytes
+
+
+class Tail(Struct, gc=False):
+    latest: dict[str, Event] = {}
+    length: int = 0
+    size: int = 0
+    """In bytes."""
+
+    def add(self, task: Task, record: bytes) -> None:
+        self.latest[task.id] = Event(self.length, task.serial, record)
+        self.length += 1
+        self.size += len(record)
+
+    def filing(self) -> list[Argument]:
+        """What tells commit.lua which events to keep."""
+        words: list[Argument] = []
+        for task_id, event in self.latest.items():
+            words += (task_id, b"%d" % event.serial, b"%d" % event.place)
+        return words
+
+
+def events_in(fields: dict[bytes, bytes]) -> list[Kept]:
+    """From an agent's state hash, oldest first."""
+    try:
+        length = int(fields[b"tail"])
+        records = [fields[b"event:%d" % place] for place in range(length)]
+    except (KeyError, ValueError):
+        raise UnreadableError("it is damaged: a part is missing") from None
+    if length < 0:
+        raise UnreadableError("it is damaged: its tail has a negative length")
+    return list(map(Kept.read, records))
