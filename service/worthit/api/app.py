@@ -15,6 +15,7 @@ from worthit.api.guard import Guard
 from worthit.api.metrics import Metrics
 from worthit.api.openapi import DocumentedApi
 from worthit.api.problems import FORESEEN, ProblemError
+from worthit.api.queues import Queues
 from worthit.api.routes import (
     agents,
     backup,
@@ -74,6 +75,7 @@ def create_app(config: Config, redis_url: str, metrics_folder: Path | None = Non
         direct,
         Guard(config),
         metrics,
+        Queues(config.store_options),
         access_log=config.access_log,
         root_path=config.root_path,
     )

@@ -6,19 +6,19 @@ import re
 import secrets
 import time
 from collections.abc import Iterable
-from contextlib import nullcontext
 
 import msgspec
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from worthit.api.body import MAX_BYTES, MAX_BYTES_BY_PATH, Intake, read_body
+from worthit.api.body import MAX_BYTES_BY_PATH, Body, Intake, read_body
 from worthit.api.context import Context
-from worthit.api.guard import Guard
+from worthit.api.guard import PROBES, Guard, Headers
 from worthit.api.metrics import Metrics
 from worthit.api.parsing import parse
 from worthit.api.paths import settle_path
 from worthit.api.problems import FORESEEN, ProblemError
+from worthit.api.queues import Queues, tasks_in
 from worthit.api.routing import Route
 
 logger = logging.getLogger("worthit")
@@ -27,7 +27,7 @@ SAFE_REQUEST_ID = re.compile(rb"[\w.:-]{1,64}")
 JSON_TYPE = (b"content-type", b"application/json")
 NO_SNIFFING = (b"x-content-type-options", b"nosniff")
 CLIENT_LEFT = 499
-NO_ROOM_NEEDED = nullcontext()
+WITH_BODY = ("POST", "PUT")
 
 
 class _Reply:
@@ -48,8 +48,10 @@ class _Reply:
 
     async def json(self, value: object) -> None:
         body = msgspec.json.encode(value)
-        headers = [JSON_TYPE, (b"content-length", b"%d" % len(body))]
-        await self({"type": "http.response.start", "status": 200, "headers": headers})
+        length = (b"content-length", b"%d" % len(body))
+        headers = [JSON_TYPE, length, (b"x-request-id", self.request_id), NO_SNIFFING]
+        self.status = 200
+        await self._send({"type": "http.response.start", "status": 200, "headers": headers})
         await self._send({"type": "http.response.body", "body": body})
 
 
@@ -65,6 +67,7 @@ class Gateway:
         direct: Iterable[Route],
         guard: Guard,
         metrics: Metrics,
+        queues: Queues,
         *,
         access_log: bool,
         root_path: str = "",
@@ -73,6 +76,7 @@ class Gateway:
         self._direct = {route.path: route for route in direct}
         self._guard = guard
         self._metrics = metrics
+        self._queues = queues
         self._access_log = access_log
         self._root_path = root_path
         self._intake = Intake()
@@ -102,32 +106,61 @@ class Gateway:
             _log(scope, reply, seconds, failure or scope.get("worthit.failure"))
         return None
 
-    async def _serve(
-        self, scope: Scope, headers: dict[bytes, bytes], receive: Receive, reply: _Reply
-    ) -> None:
+    async def _serve(self, scope: Scope, headers: Headers, receive: Receive, reply: _Reply) -> None:
         method, path = scope["method"], scope["path"]
         direct = scope["route"] = self._direct.get(path) if method == "POST" else None
         caller = self._guard.admit(method, path, headers, scope["http_version"])
         context = Context(
             scope["state"]["store"], self._metrics, self._guard, caller, reply.request_id
         )
-        if direct is not None:
-            limit = MAX_BYTES_BY_PATH.get(path, MAX_BYTES)
-            is_small = limit == MAX_BYTES
-            with NO_ROOM_NEEDED if is_small else self._intake.room(path, headers, caller.agent_id):
-                parsed = await parse(direct.body_model, await read_body(headers, receive, limit))
-                return await reply.json(await direct.endpoint(parsed, context))
-        if caller.agent_id is not None:
-            # On the direct routes, the commit checks this without a round trip of its own.
-            await context.store.revocations.check(caller.agent_id, caller.mark or "")
-        body = bytes(await read_body(headers, receive)) if method in ("POST", "PUT") else b""
+        if direct is None:
+            await self._hand_on(scope, headers, receive, reply, context)
+        elif path not in MAX_BYTES_BY_PATH:
+            await self._call(direct, await read_body(headers, receive), reply, context)
+        else:
+            with self._intake.room(path, headers, caller.agent_id):
+                body = await read_body(headers, receive, MAX_BYTES_BY_PATH[path])
+                await self._call(direct, body, reply, context)
+
+    async def _call(self, route: Route, body: Body, reply: _Reply, context: Context) -> None:
+        queue, size = self._queues.tasks, tasks_in(route.path, body)
+        if size and not queue.enter_at_once(size):
+            await queue.enter(size)
+        try:
+            answer = await route.endpoint(await parse(route.body_model, body), context)
+        finally:
+            queue.leave(size)
+        await reply.json(answer)
+
+    async def _hand_on(
+        self, scope: Scope, headers: Headers, receive: Receive, reply: _Reply, context: Context
+    ) -> None:
+        caller, path = context.caller, scope["path"]
+        body = bytes(await read_body(headers, receive)) if scope["method"] in WITH_BODY else b""
         unread = [{"type": "http.request", "body": body}]
+        queue = self._queues.scrapes if path == "/metrics" else self._queues.others
+        size = 0 if path in PROBES else 1
 
         async def receive_again() -> Message:
             return unread.pop() if unread else await receive()
 
+        async def send(message: Message) -> None:
+            # A caller that reads its answer slowly must not keep its place.
+            nonlocal size
+            queue.leave(size)
+            size = 0
+            await reply(message)
+
         scope["worthit"] = context
-        return await self._app(scope, receive_again, reply)
+        if size:
+            await queue.enter(size)
+        try:
+            if caller.agent_id is not None:
+                # On the direct routes, the commit checks this without a round trip of its own.
+                await context.store.revocations.check(caller.agent_id, caller.mark or "")
+            await self._app(scope, receive_again, send)
+        finally:
+            queue.leave(size)
 
     def _request_id(self, given: bytes | None) -> bytes:
         if given is not None and SAFE_REQUEST_ID.fullmatch(given):
