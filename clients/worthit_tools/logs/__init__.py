@@ -7,5 +7,7 @@
 3. `tasks`: rows become tasks, with their lengths, pay, places and waits.
 4. `checks`: the result is held against common sense.
 
-Whatever can be read in two ways with two results is refused, with the flag that settles it.
+Whatever is inferred on the way must fit the file's own sums and times (`checks.evidence`). If it
+does not, the plain reading stands and a note says why. Whatever can be read in two ways with two
+results is refused, with the flag that settles it.
 """

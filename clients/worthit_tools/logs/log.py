@@ -111,6 +111,8 @@ class Log:
     """Where the wait for each task began: the destination of its agent's task before."""
     cost: Floats | None = None
     """What each task cost beside its distance, still to be taken off `reward`. A blank is zero."""
+    has_fuel: bool = False
+    """Whether the file has each task's fuel, in `cost` or off the pay already."""
     cost_per_distance: Floats | None = None
     platform: Labels | None = None
     """The app that made each offer."""

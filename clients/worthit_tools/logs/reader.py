@@ -24,7 +24,15 @@ from worthit_tools.logs.tasks.timeline import Clocks
 
 def read_log(path: Path, hints: Hints | None = None) -> Log:
     """Read the tasks of a file, or of standard input for "-". Raises `UserError` if in doubt."""
-    hints = hints or Hints()
+    try:
+        return _read(path, hints or Hints())
+    except MemoryError:
+        raise UserError(
+            "there is not enough memory to read the file; export a shorter period or fewer columns"
+        ) from None
+
+
+def _read(path: Path, hints: Hints) -> Log:
     with open_source(path) as stream:
         table = read_table(stream, hints)
     account = Account(table.form)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.text import fold, listed, quoted, tidy
+from worthit_tools.logs.vocabulary import roles_of
 from worthit_tools.play import Floats
 
 Mask = NDArray[np.bool_]
@@ -139,7 +140,11 @@ class Table:
         return column
 
     def describe(self) -> str:
-        return f"The columns are {listed(self.names)}."
+        described = f"The columns are {listed(self.names)}."
+        may_be_data = any(re.search(r"^\W*\d|\d:\d", name) for name in self.names)
+        if may_be_data or sum(bool(roles_of(name)) for name in self.names) < 2:
+            described += " If the file has no header, give its names in order with --names."
+        return described
 
 
 def bare_name(name: str) -> str:

@@ -19,6 +19,8 @@ class Role(Enum):
     EXPECTED_DURATION = auto()
     APPROACH = auto()
     """How long the drive to the pickup took."""
+    ONLINE = auto()
+    """The time at work, of which the tasks took only a part."""
     REWARD = auto()
     PART_OF_PAY = auto()
     EXTRA_PAY = auto()
@@ -80,8 +82,8 @@ CURRENCY_WORDS = _set(
 _FILLER = CURRENCY_WORDS | _set(
     "trip trips ride task job order delivery gig dash booking work actual total the of in your my "
     "local utc amount value hh mm ss km mi miles cents de du da do del della la di "
-    "final inclusive exclusive aftercosts course viaje viagem corrida corsa fahrt rit kursu "
-    "przejazdu поездки"
+    "final inclusive exclusive beforecosts aftercosts course viaje viagem corrida corsa fahrt rit "
+    "kursu przejazdu поездки"
 )
 _CLOCK = _set(
     "time date datetime timestamp ts at on when day epoch unix zeit uhrzeit datum zeitpunkt heure "
@@ -94,7 +96,7 @@ _LABEL = _set("id uuid type method code count status currency number no")
 _GUESS = _set("estimated estimate est expected predicted planned quoted offered scheduled eta")
 TIP_WORDS = _set(
     "tip tips gratuity bonus bonuses surge peak boost promo promotion promotions incentive "
-    "incentives trinkgeld pourboire propina propinas gorjeta mancia fooi napiwek"
+    "incentives trinkgeld pourboire propina propinas gorjeta mancia fooi napiwek detention layover"
 )
 """Money on top of the fare that is the agent's own, as a toll is not."""
 TOLL_WORDS = _set("toll tolls maut péage péages peaje peajes pedágio pedágios pedaggio tol")
@@ -103,6 +105,7 @@ _OUTLAYS = TOLL_WORDS | FUEL_WORDS | _set("parking expense expenses ausgaben fra
 _EXTRAS = TIP_WORDS | TOLL_WORDS | _set("extra extras")
 FEE_WORDS = _set("fee fees commission tax vat provision comision")
 TASK_WORDS = _set("trip trips ride rides task job order delivery gig")
+ACTIVE_WORDS = _set("active engaged busy booked")
 LATITUDE_WORDS = _set("lat latitude")
 LONGITUDE_WORDS = _set("lon lng long longitude")
 _NOT_PAY = (
@@ -122,6 +125,7 @@ _NOT_WORK = (
     | _APPROACH
     | _set("per perdistance avg average online break queue limit pickup to")
 )
+_SHIFT = _set("shift block session")
 _LENGTH = _set("duration time dauer duree") | frozenset(UNIT_WORDS) - {"m"}
 _PRICES = "fare pay fee charge price cost amount earnings tarif tarifa preis prix precio"
 _CANCELLED = _set(
@@ -206,7 +210,7 @@ _SIGNS: dict[Role, list[Sign]] = {
         ),
         _length(
             "run running processing execution exec wall active engaged spent taken took worked "
-            "travel drive driving service"
+            "working travel drive driving service"
         ),
         _length("ms sec secs seconds min mins minutes minuten minutos hrs hours stunden heures"),
         Sign(_set("nights nächte nuits noches"), _set("number no stay stayed booked")),
@@ -225,6 +229,9 @@ _SIGNS: dict[Role, list[Sign]] = {
         ),
         Sign(_set("pickup"), _set("time drive driving travel"), needs=_LENGTH - {"time"}),
     ],
+    Role.ONLINE: [
+        Sign(_set("online dash dashing shift session logged clocked"), _set("in on"), needs=_LENGTH)
+    ],
     Role.REWARD: [
         _money("reward"),
         Sign(_set("net netto neto"), _set(f"{_EARNINGS} driver fare"), _NOT_PAY),
@@ -232,11 +239,16 @@ _SIGNS: dict[Role, list[Sign]] = {
         _money(_EARNINGS, strong=True, never="base customer rider passenger"),
         _money("fare fahrpreis tarif tarifa tariffa ritprijs", strong=True),
         _money(
-            "price revenue payment paid profit preis umsatz betrag prix montant precio importe "
+            "price revenue payment paid preis umsatz betrag prix montant precio importe "
             "monto preco valor prezzo importo prijs bedrag pris belopp belop hinta cena kwota "
             "сумма стоимость цена 金额 金額"
         ),
+        Sign(
+            _set("profit made home"), _set("money take"), _NOT_PAY, needs=_set("profit made take")
+        ),
         Sign(_set("fee"), needs=_set("delivery courier driver")),
+        Sign(_set("linehaul haul"), _set("line rate")),
+        Sign(_set("flat load agreed"), needs=_set("rate")),
         _money("amount total gross value summe gesamt totale totaal"),
         _money("fare pay fee cost charge", never=""),
         Sign(_set("base basic"), _set(_PRICES)),
@@ -259,6 +271,7 @@ _SIGNS: dict[Role, list[Sign]] = {
         Sign(_set("hourly nightly daily billable"), _set("avg average"), needs=_set("rate price")),
         Sign(_set(f"{_PRICES} rate"), _set("avg average") | _LENGTH, needs=_set("per")),
         Sign(_set("rate"), _LENGTH),
+        Sign(_set("perdistance rpm"), _set(f"{_PRICES} rate")),
     ],
     Role.EXTRA_PAY: [Sign(_EXTRAS, never=_LABEL | _RATE, strong=True)],
     Role.COST: [
@@ -289,7 +302,9 @@ _SIGNS: dict[Role, list[Sign]] = {
             _set("per perdistance pickup fare pay rate unit"),
             strong=True,
         ),
-        Sign(_set("miles mileage mi km kms kilometer kilometers kilometres"), _set("driven")),
+        Sign(
+            _set("miles mileage mi km kms kilometer kilometers kilometres"), _set("driven loaded")
+        ),
     ],
     Role.START: [
         _moment(
@@ -301,6 +316,7 @@ _SIGNS: dict[Role, list[Sign]] = {
         _moment("accept accepted acceptance dispatched assigned"),
         _moment("request requested offer offered created submit submitted booked"),
         _qualified_moment("start started begin pickup"),
+        Sign(_set("start"), needs=_SHIFT),
     ],
     Role.END: [
         _moment(
@@ -310,6 +326,7 @@ _SIGNS: dict[Role, list[Sign]] = {
         _moment("dropoff drop dropped delivered completed completion"),
         _moment("delivery arrival checkout"),
         _qualified_moment("end ended finish dropoff"),
+        Sign(_set("end"), needs=_SHIFT),
     ],
     Role.TIME: [Sign(_CLOCK, _set("and ms s")), Sign(_CLOCK, never=_GUESS, strong=True)],
     Role.CLAIMED: [
@@ -382,18 +399,20 @@ _SIGNS: dict[Role, list[Sign]] = {
 
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _PER_UNIT = re.compile(r"/\s*(?=(h|hr|hour|std|min|km|mi|mile|night|day)\b)")
+_ITEM = "|".join(_EXTRAS | _OUTLAYS | FEE_WORDS | _set("cost costs taxes mwst tva iva"))
+_ITEMS = rf"(?P<items>(?:(?:{_ITEM})\b(?:[ ,&+/]|and\b|und\b)*)+)"
+_IN = r"incl?|including|inclusive of|inkl|with|w/|mit|plus|and"
+_OUT = r"ex|excl?|excluding|exclusive of|without|w/o|no|not including|ohne|less|minus|after|net of"
+# "Pay (less tolls)" is pay and no toll. Such a clause says only what the pay holds.
+_CLAUSES = [
+    re.compile(rf"(?<=.)(?:\b(?:(?P<out>{_OUT}|before)|{_IN})(?:\W+|\b)|[+&] ?){_ITEMS}"),
+    re.compile(rf"(?<=[(,] |.[(,]){_ITEMS}(?:(?P<out>not incl|excl|deducted|removed)|incl)\w*"),
+]
 # Phrases that mean one thing, which their words apart do not.
 _PHRASES = {
-    re.compile(r"(\b(incl?|including|inkl|with|mit|plus)\W+|[+&] ?)(tips?|trinkgeld)\b"): (
-        " inclusive "
-    ),
-    re.compile(r"\b(excl?|excluding|without|before|ohne)\W+(tips?|trinkgeld)\b"): " exclusive ",
-    re.compile(r"(\b(incl?|including|inkl|with|mit|plus)\W+|\+ ?)(tolls?|maut)\b"): " gross ",
-    re.compile(
-        r"\b(excl?|excluding|without|less|minus|after|net of|ohne)\W+"
-        r"(tolls?|maut|expenses|costs|fuel|gas)\b"
-    ): " aftercosts ",
     re.compile(r"\bper +(distance|mile|mi|km|kilomet(er|re))\b"): " perdistance ",
+    re.compile(r"\b(per|for the) (trip|ride|order|delivery|task|job|load|shift)\b"): "",
+    re.compile(r"(?<=hours )(.*)\bper day\b"): r"\1",
     re.compile(r"\b(check|en)\W*(in|out|route)\b"): r"\1\2",
 }
 
@@ -402,6 +421,8 @@ _PHRASES = {
 def words_of(name: str) -> frozenset[str]:
     spaced = _PER_UNIT.sub(" per ", fold(_WORD_BREAK.sub(" ", tidy(name))))
     spaced = spaced.replace("_", " ")
+    for clause in _CLAUSES:
+        spaced = clause.sub(_what_is_held, spaced)
     for phrase, word in _PHRASES.items():
         spaced = phrase.sub(word, spaced)
     words = re.findall(r"[^\W\d_]+", spaced)
@@ -429,6 +450,19 @@ def names_own_pay(name: str) -> bool:
     return bool(words_of(name) & _OWN_PAY)
 
 
+def may_name_pay(name: str) -> bool:
+    against = _RATE | _LABEL | _GUESS | TIP_WORDS | _set("date period week month hour hr")
+    return bool(words_of(name) & _set(_EARNINGS) and not words_of(name) & against)
+
+
+def may_name_work(name: str) -> bool:
+    """Whether a name has a unit of time, and no word against its being the time of a task."""
+    against = _NOT_WORK | _RATE - {"min"}
+    against |= _set("m s d day hour start end from since until left late delay prep lunch pause")
+    is_time = unit_of(name) and not words_of(name) & against and not name.startswith(FEATURE_PREFIX)
+    return bool(is_time) and roles_of(name) <= {Role.DURATION, Role.TIME, Role.ONLINE}
+
+
 def unit_of(name: str) -> Unit | None:
     """The unit that a name states. For a pattern such as "hh:mm", it is the first part's."""
     if pattern := re.search(r"\b(h|m)\1?:(mm|ss)", fold(name)):
@@ -441,6 +475,15 @@ def unit_of(name: str) -> Unit | None:
 def known_words() -> frozenset[str]:
     signs = [sign for signs in _SIGNS.values() for sign in signs]
     return _FILLER.union(*(sign.words | sign.beside | sign.never | sign.needs for sign in signs))
+
+
+def _what_is_held(clause: re.Match[str]) -> str:
+    items, said = set(re.findall(r"\w+", clause["items"])), []
+    if items & TIP_WORDS:
+        said.append("exclusive" if clause["out"] else "inclusive")
+    if items & (_OUTLAYS | {"cost", "costs"}):
+        said.append("beforecosts" if clause["out"] in (None, "before") else "aftercosts")
+    return f" {' '.join(said)} "
 
 
 def _parts(word: str) -> list[str]:

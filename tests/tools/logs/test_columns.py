@@ -76,6 +76,7 @@ EXPORTS = {
         "ElapsedRaw": SECONDS,
         "Cost": PAY,
     },
+    "a courier's blocks": {"Block start": STARTS, "Block end": ENDS, "Take home": PAY},
     "German": {
         "Fahrtbeginn": STARTS,
         "Fahrtende": ENDS,

@@ -85,3 +85,15 @@ def test_each_task_has_its_app_and_shop(read, names):
     log = read(f"minutes,pay,{names}\n5,9,Zip,Noodle Bar\n6,8,Dart,\n")
     assert [log.platform[0], log.platform[1]] == ["Zip", "Dart"]
     assert [log.shop[0], log.shop[1]] == ["Noodle Bar", None]
+
+
+@pytest.mark.parametrize("names", ["Tolls,Total expenses", "toll_usd,toll_local"])
+def test_a_cost_that_is_listed_twice_counts_once(read, names):
+    log = read(rides(f"minutes,Pay,{names}", lambda r: f"9,{r.pay},{toll(r) / 2},{toll(r)}"))
+    assert log.cost.tolist() == TOLLS
+
+
+def test_fuel_on_each_row_is_a_cost_and_an_unreadable_cost_is_pointed_out(read):
+    log = read(rides("minutes,Pay,Gas", lambda r: f"9,{r.pay},{'lots' if r.number == 0 else 1}"))
+    assert (log.has_fuel, log.cost.sum()) == (True, len(RIDES) - 1)
+    assert "cannot be read on line 2" in log.account.notes[-1]

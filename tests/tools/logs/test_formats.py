@@ -255,3 +255,22 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(read):
         except UserError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "2024-06-21 09:05,Zip,Completed,Harbour,Airport,Delivery,Card,12,9.5",
+        '"Jun 21, 2024 9:05 AM",Noodle Bar,Delivery fee,Main St,12 min 3 sec,$9.50',
+    ],
+)
+def test_a_wordy_file_with_no_header_is_told_of_names(refusal, row):
+    assert "--names" in refusal(f"{row}\n" * 5)
+
+
+def test_a_header_that_lacks_a_name_is_not_blamed_on_quotes(read, refusal):
+    text = "start,duration_s,pay\n" + "".join(f"7,{line}\n" for line in BODY.splitlines())
+    assert "lacks its name" in refusal(text)
+    assert "quotes" not in refusal(text)
+    assert_is_the_sample(read(text, names=("van", "start", "duration_s", "pay")))
+    assert "quotes" in refusal("seconds,pay\n60,10,72\n90,4,13\n")

@@ -1,1 +1,1 @@
-"""Step 4: the tasks are held against common sense, and what looks wrong is said."""
+"""Each inference is held against the rest of the file, and what looks wrong is said."""

@@ -46,24 +46,29 @@ def breaks_by_place_s(gaps_s: Floats, place: Ints, break_s: float) -> Floats:
     return np.asarray(np.maximum(own_s, break_s)[place])
 
 
-def why_no_waits(gaps_s: Floats, break_s: Floats, mean_task_s: float) -> str | None:
-    """Why these gaps, one for each task, cannot be taken for waits."""
+def why_no_working_day(gaps_s: Floats, break_s: Floats, mean_task_s: float) -> str | None:
+    """Why these gaps, one for each task, are not those of someone who goes from task to task."""
     known_s = gaps_s[~np.isnan(gaps_s)]
     if 2 * len(known_s) < len(gaps_s) - 1:
         return "it has too few tasks for each driver, as a thin sample of a fleet has"
     waits_s = np.maximum(gaps_s[gaps_s <= break_s], 0)
     if 2 * len(waits_s) < len(known_s):
         return f"most of its tasks have time off between them, {_TIME_OFF}"
-    if len(known_s) < FEWEST_WAITS:
-        return "it has too few tasks"
-    mean_s = float(waits_s.mean())
-    if mean_s < WAIT_IN_TASKS[0] * mean_task_s:
-        return "it has next to no time between tasks, so its times cannot show the waiting"
+    mean_s = float(waits_s.mean()) if len(waits_s) else 0.0
     has_many_breaks = len(waits_s) < (1 - MANY_BREAKS) * len(known_s)
     if mean_s > LONG_WAIT_S and (has_many_breaks or mean_s > LONG_WAIT_IN_TASKS * mean_task_s):
         return _implausible(mean_s, mean_task_s)
     is_far_too_long = mean_s > max(WAIT_IN_TASKS[1] * mean_task_s, BRIEF_S)
     return _implausible(mean_s, mean_task_s) if is_far_too_long else None
+
+
+def why_too_little(waits_s: Floats, mean_task_s: float) -> str | None:
+    """Why a working day's waits, with NaN for its breaks, still tell no offer rate."""
+    if len(waits_s) < FEWEST_WAITS:
+        return "it has too few tasks"
+    if np.nanmean(waits_s) < WAIT_IN_TASKS[0] * mean_task_s:
+        return "it has next to no time between tasks, so its times cannot show the waiting"
+    return None
 
 
 def why_not_believed(logged_s: Floats, mean_task_s: float) -> str | None:

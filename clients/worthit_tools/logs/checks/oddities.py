@@ -2,26 +2,22 @@
 
 import numpy as np
 
-from worthit_tools.logs.columns.contents import amounts
+from worthit_tools.logs.checks.evidence import grows_with
 from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.log import Log, cite_lines
 from worthit_tools.logs.parse.values import outcomes
 from worthit_tools.logs.parse.values.dates import DAY_S
 from worthit_tools.logs.text import as_argument, counted, listed
-from worthit_tools.logs.vocabulary import Role, fit
 
 FEWEST_TO_JUDGE = 8
-# Pay that grows as a lower power of the duration than this hardly depends on it.
-FLAT_POWER = 0.25
 
 
 def note_oddities(log: Log, layout: Layout, hints: Hints) -> None:
     notes = (
         _losses(log, layout),
-        None if hints.reward_per or len(layout.pay.terms[0]) > 1 else _pay_like_a_rate(log),
-        _unpaid_rows(log, layout),
-        _other_lengths(layout, hints),
+        _rate_or_whole(log, layout, hints),
+        _unpaid_rows(log),
         _unfinished(log, layout),
         _several_agents(log, layout, hints),
         _timeless(log),
@@ -37,12 +33,18 @@ def _losses(log: Log, layout: Layout) -> str | None:
     return f"The pay is negative on {cite_lines(losses)}." if len(losses) else None
 
 
-def _pay_like_a_rate(log: Log) -> str | None:
-    paid = log.reward > 0
-    lengths_s = log.duration_s[paid]
-    if paid.sum() < FEWEST_TO_JUDGE or np.median(lengths_s) < DAY_S or not np.ptp(lengths_s):
+def _rate_or_whole(log: Log, layout: Layout, hints: Hints) -> str | None:
+    if len(layout.pay.terms[0]) > 1 or len(log) < FEWEST_TO_JUDGE:
         return None
-    if np.polyfit(np.log(lengths_s), np.log(log.reward[paid]), 1)[0] >= FLAT_POWER:
+    if hints.reward_per and grows_with(log.reward / log.duration_s, log.duration_s):
+        return (
+            f"{layout.pay.first} is larger for longer tasks, as a task's whole pay is. If it is "
+            "that, leave out --reward-per."
+        )
+    is_by_the_day = np.median(log.duration_s) >= DAY_S and log.distance is None
+    if hints.reward_per or not is_by_the_day or not np.ptp(log.duration_s):
+        return None
+    if grows_with(log.reward, log.duration_s):
         return None
     return (
         "Long tasks pay hardly more than short ones here. If the pay is a price for each night or "
@@ -50,30 +52,13 @@ def _pay_like_a_rate(log: Log) -> str | None:
     )
 
 
-def _unpaid_rows(log: Log, layout: Layout) -> str | None:
+def _unpaid_rows(log: Log) -> str | None:
     lines = log.account.skipped.get("blank_reward", [])
-    unpaid = np.isin(layout.table.lines, lines)
-    for other in layout.pay.others if lines else []:
-        if fit(other.name, Role.REWARD) and (count := (amounts(other.take(unpaid)) > 0).sum()):
-            return (
-                f"Of the rows with no pay, {count:,} have an amount in {other}; "
-                "--reward can name that instead."
-            )
     if 3 * len(lines) < len(log) or len(lines) < 2:
         return None
     return (
         "Many rows have a duration but no pay, and count as neither work nor waiting. If they log "
         "the waiting, name them with --wait COLUMN=VALUE."
-    )
-
-
-def _other_lengths(layout: Layout, hints: Hints) -> str | None:
-    if hints.duration or not layout.other_lengths:
-        return None
-    together = "+".join(column.name for column in (*layout.duration, *layout.other_lengths))
-    return (
-        f"The time in {listed(column.name for column in layout.other_lengths)} is not counted. If "
-        f"it is part of each task, give --duration {as_argument(together)}."
     )
 
 

@@ -23,19 +23,16 @@ _OR_STACKED = "if they are one courier's stacked or batched orders, give --stack
 
 def why_mixed(tasks: Spells, *, agents_are_named: bool, labels: Iterable[Column]) -> str | None:
     """Why these cannot be taken for stacked orders. `labels` are in the order of the tasks."""
-    if tasks.overlap_share <= SLIPS:
-        return None
     several = (
         "its tasks overlap in time, as when it mixes several drivers. --agent names their column, "
-        f"and --slots treats them as one fleet; {_OR_STACKED}"
+        "and --slots treats them as one fleet"
     )
+    if not agents_are_named and _never_rests(tasks):
+        return several
+    several += f"; {_OR_STACKED}"
     if np.percentile(tasks.running(), 90) > MOST_STACKED:
         return several
-    if agents_are_named:
-        return None
-    if _never_rests(tasks):
-        return several
-    if tasks.overlap_share <= OCCASIONAL:
+    if agents_are_named or tasks.overlap_share <= OCCASIONAL:
         return None
     for column in labels:
         if _tells_agents_apart(column, tasks):
@@ -44,6 +41,7 @@ def why_mixed(tasks: Spells, *, agents_are_named: bool, labels: Iterable[Column]
                 f"the driver, give --agent {as_argument(column.name)}; {_OR_STACKED}"
             )
     progress = tasks.progress()
+    progress = progress[~np.isnan(progress)]
     return None if nearly_all((progress <= EARLY) | (progress >= LATE)) else several
 
 

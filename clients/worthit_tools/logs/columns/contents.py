@@ -8,11 +8,12 @@ from worthit_tools.logs.parse.values.durations import read_durations
 from worthit_tools.logs.parse.values.moments import read_moments
 from worthit_tools.logs.parse.values.numbers import Marks, is_currency, is_length, read_numbers
 from worthit_tools.logs.table import Column, mostly, nearly_all
-from worthit_tools.logs.vocabulary import Role, fit, unit_of, words_of
+from worthit_tools.logs.vocabulary import ACTIVE_WORDS, Role, fit, unit_of, words_of
 from worthit_tools.play import Floats
 
 # Under a name like "Trip Time", values that are mostly later than this are times of day.
 LONGEST_CLOCK_LIKE_S = 2 * 3600
+_LASTING = ACTIVE_WORDS | {"duration", "elapsed", "run", "wait", "online", "dash", "spent", "total"}
 # To tell what a column holds, either mark will do.
 ANY_MARK = Marks(DecimalMark.POINT)
 
@@ -46,7 +47,7 @@ def holds_durations(column: Column) -> bool:
         return False
     words = words_of(column.name)
     could_be_a_moment = (fit(column.name, Role.TIME) or "eta" in words) and not unit_of(column.name)
-    if not could_be_a_moment or words & {"duration", "elapsed", "run", "wait"}:
+    if not could_be_a_moment or words & _LASTING:
         return True
     moments = read_moments(column.sample)
     if mostly(moments.dated):

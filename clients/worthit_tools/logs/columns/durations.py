@@ -9,7 +9,7 @@ from worthit_tools.logs.columns.free import FreeColumns, refuse_ties
 from worthit_tools.logs.hints import Hints, Unit
 from worthit_tools.logs.parse.values.durations import Durations, read_durations
 from worthit_tools.logs.table import Column, Ints, nearly_all
-from worthit_tools.logs.vocabulary import UNIT_WORDS, Role, roles_of, unit_of, words_of
+from worthit_tools.logs.vocabulary import UNIT_WORDS, Role, fit, may_name_work, unit_of, words_of
 from worthit_tools.play import Floats
 
 # Rounding evens out over a column, so the totals of two that agree are closer than this.
@@ -23,6 +23,8 @@ def choose_durations(free: FreeColumns, hints: Hints) -> list[Column]:
     found = [] if hints.end else free.all(Role.DURATION, holds_durations)
     if not found:
         return []
+    # The time online is the tasks' only in a file that has no other.
+    found = [column for column in found if not fit(column.name, Role.ONLINE)] or found
     rows, best = free.table.sample_rows, found[0]
     same = [column for column in found if column is best or _agree(column, best, rows)]
     parts = _parts_of_one(best, [column for column in found if column not in same[1:]], rows)
@@ -34,17 +36,11 @@ def choose_durations(free: FreeColumns, hints: Hints) -> list[Column]:
     return parts or [best if hints.duration_unit else min(same, key=_coarseness)]
 
 
-def unexplained_lengths(free: FreeColumns, duration: list[Column]) -> list[Column]:
-    """Such as "shop_min" beside "drive_min". Ask once every other role has its column."""
-    if len(duration) != 1 or (unit := unit_of(duration[0].name)) is None:
-        return []
-    return [
-        column
-        for column in free.left()
-        if unit_of(column.name) == unit
-        and roles_of(column.name) <= {Role.DURATION, Role.TIME}
-        and holds_durations(column)
-    ]
+def other_lengths(free: FreeColumns) -> list[Column]:
+    """Columns of time that no role has taken, such as "shop_min" beside "drive_min"."""
+    named = free.all(Role.ONLINE) + free.all(Role.DURATION)
+    named += [column for column in free.left() if may_name_work(column.name)]
+    return [column for column in dict.fromkeys(named) if holds_durations(column)]
 
 
 def _parts_of_one(best: Column, found: list[Column], rows: Ints) -> list[Column]:

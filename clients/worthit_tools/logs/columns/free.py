@@ -57,5 +57,5 @@ def refuse_ties(best: Column, others: list[Column], role: Role, flag: str) -> No
         names = listed(column.name for column in (best, *tied))
         raise UserError(
             f"several columns could be the {role.name.lower()}: {names}. Choose with {flag}, "
-            f"or add them up, as in {flag} A+B"
+            f"or if each is only a part, add them up with {flag} A+B"
         )

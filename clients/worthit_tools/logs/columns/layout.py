@@ -12,7 +12,7 @@ from worthit_tools.logs.columns.contents import (
     holds_money,
 )
 from worthit_tools.logs.columns.costs import CostColumns, choose_costs
-from worthit_tools.logs.columns.durations import choose_durations, unexplained_lengths
+from worthit_tools.logs.columns.durations import choose_durations, other_lengths
 from worthit_tools.logs.columns.free import FreeColumns
 from worthit_tools.logs.columns.moments import When, choose_earlier, choose_local, choose_moments
 from worthit_tools.logs.columns.pay import PayColumns, choose_pay
@@ -21,6 +21,7 @@ from worthit_tools.logs.columns.sums import Sums
 from worthit_tools.logs.columns.verdicts import Verdicts, choose_verdicts
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.table import SAMPLE_SIZE, Column, Table, mostly
+from worthit_tools.logs.text import listed
 from worthit_tools.logs.vocabulary import FEATURE_PREFIX, TASK_WORDS, Role, fit, words_of
 
 
@@ -32,7 +33,7 @@ class Layout:
     duration: list[Column]
     """These are added up. Without any, the duration is end minus start."""
     other_lengths: list[Column]
-    """Columns of time that no role explains, and that may be more of each task."""
+    """Columns of time that no role explains, and that may add to each task or hold it."""
     expected_duration: Column | None
     approach: Column | None
     start: When | None
@@ -58,16 +59,26 @@ def find_layout(table: Table, hints: Hints) -> Layout:
     sums = Sums(table)
     pay = choose_pay(free, sums, hints)
     duration = choose_durations(free, hints)
+    others = [free.take(column) for column in other_lengths(free)]
     start, end = choose_moments(free, hints, has_duration=bool(duration))
     expected = free.best(Role.EXPECTED_DURATION, holds_durations)
     if not (duration or (start and end)):
-        if expected is None:
+        likely = [column for column in others if not fit(column.name, Role.ONLINE)] or others
+        if len(likely) == 1:
+            duration, others = likely, [column for column in others if column not in likely]
+        elif expected:
+            duration, expected = [expected], None
+        elif others:
+            names = listed(column.name for column in others)
+            raise UserError(
+                f"several columns could be the duration: {names}. Choose with --duration"
+            )
+        else:
             raise UserError(
                 "found no task duration: no column holds one, and there is no pair of start and "
                 "end times. A waiting time is not one. Name the column with --duration, or the "
                 f"pair with --time and --end. {table.describe()}"
             )
-        duration, expected = [expected], None
     features = [table.named(name, "--feature") for name in hints.features]
     return Layout(
         table=table,
@@ -91,7 +102,7 @@ def find_layout(table: Table, hints: Hints) -> Layout:
         place=choose_place(free, Role.ORIGIN, hints.place, "--place"),
         destination=choose_place(free, Role.DESTINATION, hints.destination, "--destination"),
         currency=free.best(Role.CURRENCY),
-        other_lengths=unexplained_lengths(free, duration),
+        other_lengths=others,
         features=features or [c for c in table.columns if c.name.startswith(FEATURE_PREFIX)],
     )
 

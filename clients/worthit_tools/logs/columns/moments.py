@@ -78,6 +78,8 @@ def _counters(free: FreeColumns, hints: Hints) -> tuple[When, When] | None:
         found = [free.table.named(name, flag)] if name else free.all(role)
         if not found or not mostly(found[0].sample.matches(r"^(\d+[.,]?\d*|[\d,]+\.?\d*)$")):
             return None
+        if found[0].sample.matches(":").any():
+            return None
         pair.append(found[0])
     if hints.duration_unit:
         first, last = map(free.take, pair)
@@ -94,12 +96,18 @@ def _start(free: FreeColumns, hints: Hints) -> When | None:
     column = (
         free.asked(hints.time, "--time")
         or free.best(Role.START, holds_times)
+        or free.best(Role.TIME, _not_an_end(_holds_many_times))
         or free.best(Role.TIME, _not_an_end(holds_times))
         or _date(free)
     )
     if column is None or holds_dates(column):
         return When(column) if column else None
     return When(column, _date(free))
+
+
+def _holds_many_times(column: Column) -> bool:
+    """A date that was saved with a time has only one, or two across a clock change."""
+    return holds_times(column) and len(np.unique(read_moments(column.sample).clock_s)) > 2
 
 
 def _date(free: FreeColumns) -> Column | None:

@@ -1,6 +1,6 @@
 """Chooses the column of pay: the whole and not a part, and the one that is filled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.columns.contents import holds_money
@@ -10,10 +10,12 @@ from worthit_tools.logs.hints import Hints, Unit
 from worthit_tools.logs.table import Column, mostly
 from worthit_tools.logs.text import as_argument, listed
 from worthit_tools.logs.vocabulary import (
+    CURRENCY_WORDS,
     FEE_WORDS,
     TIP_WORDS,
     Role,
     fit,
+    may_name_pay,
     names_own_pay,
     unit_of,
     words_of,
@@ -30,6 +32,8 @@ class PayColumns:
     others: list[Column]
     """The file's other columns of pay."""
     notes: list[str]
+    stand_ins: list[Column] = field(default_factory=list)
+    """Those that may have the pay where it is blank."""
 
     @property
     def first(self) -> Column:
@@ -46,10 +50,11 @@ def choose_pay(free: FreeColumns, sums: Sums, hints: Hints) -> PayColumns:
         if not terms[0][0].filled.any():
             raise _empty(terms[0][0], free)
         return PayColumns(terms, _other_pay(free), _counted_twice(terms, sums))
-    rates = free.all(Role.PAY_RATE, holds_money) if hints.reward_per else []
+    rates = free.all(Role.PAY_RATE, _is_a_rate_for_time) if hints.reward_per else []
     chosen = free.take(rates[0] if rates else _likeliest(free, sums))
     others = _other_pay(free)
-    return PayColumns([[chosen]], others, _describe(chosen, others, free, sums))
+    wholes = [] if chosen.filled.all() else list(filter(_is_whole, others))
+    return PayColumns([[chosen]], others, _describe(chosen, others, free, sums), wholes)
 
 
 def _other_pay(free: FreeColumns) -> list[Column]:
@@ -132,6 +137,14 @@ def _last_resort(free: FreeColumns) -> Column:
             return unreadable
     if empty := _empty_pay(free):
         raise _empty(empty[0], free)
+    if rates := free.all(Role.PAY_RATE, lambda rate: is_bare_rate(rate) and holds_money(rate)):
+        return rates[0]
+    # A name that says more than the vocabulary knows is still the pay, if no other column can be.
+    if (
+        len(own := [each for each in free.left() if may_name_pay(each.name) and holds_money(each)])
+        == 1
+    ):
+        return own[0]
     raise UserError(
         "found no column of pay. Name it with --reward, or several to add up, as in "
         f"--reward fare+tip.{_about_a_rate(free)} {free.table.describe()}"
@@ -150,14 +163,26 @@ def _empty(column: Column, free: FreeColumns) -> UserError:
     )
 
 
+def is_bare_rate(column: Column) -> bool:
+    """A "Rate" is the whole pay to a trucker, and an hour's to a freelancer."""
+    words = words_of(column.name)
+    return "rate" in words and words <= {"rate", "total", *CURRENCY_WORDS}
+
+
+def _is_a_rate_for_time(column: Column) -> bool:
+    return holds_money(column) and not words_of(column.name) & {"perdistance", "rpm"}
+
+
 def _about_a_rate(free: FreeColumns) -> str:
-    for rate in free.all(Role.PAY_RATE, holds_money):
-        by_day = words_of(rate.name) & {"adr", "nightly", "daily"}
-        unit = unit_of(rate.name) or (Unit.DAYS if by_day else Unit.HOURS)
-        return (
-            f" If the pay is {rate} times the duration, give --reward {as_argument(rate.name)} "
-            f"--reward-per {unit}."
-        )
+    for rate in free.all(Role.PAY_RATE, lambda rate: holds_money(rate) and not is_bare_rate(rate)):
+        if _is_a_rate_for_time(rate):
+            by_day = words_of(rate.name) & {"adr", "nightly", "daily"}
+            unit = unit_of(rate.name) or (Unit.DAYS if by_day else Unit.HOURS)
+            flags = f"{as_argument(rate.name)} --reward-per {unit}"
+            return f" If the pay is {rate} times the duration, give --reward {flags}."
+        for distance in free.all(Role.DISTANCE):
+            product = as_argument(f"{distance.name}*{rate.name}")
+            return f" If the pay is {rate} times {distance}, give --reward {product}."
     return ""
 
 

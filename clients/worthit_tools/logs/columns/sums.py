@@ -22,7 +22,7 @@ class Sums:
     """All answers come from one sample of the rows, in which a blank is zero."""
 
     def __init__(self, table: Table) -> None:
-        self._table = table
+        self.table = table
         self.values = cache(self._values)
         self.signs_in = cache(self._signs_in)
 
@@ -53,7 +53,7 @@ class Sums:
         return len(values) > FEWEST_ROWS and len(np.unique(values)) <= min(len(values) / 3, 4)
 
     def _values(self, column: Column) -> Floats:
-        return np.nan_to_num(amounts(column.take(self._table.sample_rows)))
+        return np.nan_to_num(amounts(column.take(self.table.sample_rows)))
 
     def _where_both(self, first: Column, second: Column) -> tuple[Floats, Floats]:
         one, other = self.values(first), self.values(second)
@@ -77,9 +77,9 @@ class Sums:
 
     def _terms(self, whole: Column) -> list[tuple[Column, int]]:
         """Columns that are named as money come first, but a part may have any name."""
-        named = [column for column in self._table.columns if roles_of(column.name) & _MONEY]
+        named = [column for column in self.table.columns if roles_of(column.name) & _MONEY]
         named.sort(key=lambda column: Role.EXTRA_PAY not in roles_of(column.name))
-        unnamed = [column for column in self._table.columns if not roles_of(column.name)]
+        unnamed = [column for column in self.table.columns if not roles_of(column.name)]
         return [
             (column, sign)
             for column in (*named, *unnamed)

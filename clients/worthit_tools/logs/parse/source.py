@@ -28,7 +28,7 @@ _UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 }
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 # zipfile raises RuntimeError for a member that needs a password.
-_DAMAGED = (EOFError, OSError, RuntimeError, lzma.LZMAError, zipfile.BadZipFile, zlib.error)
+DAMAGED = (EOFError, OSError, RuntimeError, lzma.LZMAError, zipfile.BadZipFile, zlib.error)
 
 
 @contextmanager
@@ -43,7 +43,7 @@ def open_source(path: Path) -> Iterator[IO[bytes]]:
         check_size(stream.seek(0, 2))
         try:
             stream = _unpack(stream, stack)
-        except _DAMAGED as error:
+        except DAMAGED as error:
             raise UserError(f"the file cannot be unpacked; it may be cut short: {error}") from None
         stream.seek(0)
         yield stream
@@ -56,11 +56,10 @@ def peek(stream: IO[bytes], size: int) -> bytes:
     return head
 
 
-def check_size(size: int) -> None:
+def check_size(size: int, advice: str = "export a shorter period or fewer columns") -> None:
     if size > MAX_BYTES:
         raise UserError(
-            f"the file holds more than the limit of {MAX_BYTES >> 20:,} MiB, unpacked; "
-            "export a shorter period or fewer columns"
+            f"the file holds more than the limit of {MAX_BYTES >> 20:,} MiB, unpacked; {advice}"
         )
 
 

@@ -17,7 +17,7 @@ _ON_THE_WAY = (
     r"wait\w* (at |for (the )?(food|rider|passenger)))"
 )
 _WAITING = (
-    r"^\PL*(wait|idl(e|ing)|online|available|stand.?by|searching|looking|cruising|vacant|between|"
+    r"^\PL*(wait|idl(e|ing)|online|available|stand.?by|search|looking|cruising|vacant|between|"
     r"(dead|down).?time|no (order|ride|trip|job|offer)|warte|leerlauf|standzeit|(en )?attente|"
     r"(en )?espera|(in )?attesa|wacht|ocioso|oczekiwanie|ожидание)"
 )
@@ -40,7 +40,9 @@ class Activities:
         return f"the rows where {self.column} is {listed(labels[:3])}"
 
 
-def find_activities(table: Table, unpaid: Mask, hints: Hints) -> Activities | None:
+def find_activities(
+    table: Table, unpaid: Mask, unexplained: Mask, hints: Hints
+) -> Activities | None:
     """The column may have any name. Its labels tell, and a label that is ever paid is a task."""
     name, is_condition, label = (hints.wait or "").partition("=")
     if is_condition and not table.find(hints.wait or ""):
@@ -55,7 +57,13 @@ def find_activities(table: Table, unpaid: Mask, hints: Hints) -> Activities | No
             column = replace(raw, cells=raw.reworded(tidy))
             waiting = _marked(column, _WAITING, unpaid) & ~column.matches(_UNSETTLED)
             found = _activities(column, unpaid, waiting & ~column.matches(_ON_THE_WAY))
-            if (found.waiting | found.resting | found.on_the_way).any():
+            if found.waiting.any():
+                # A file that logs waiting has other names for it too, such as "To hotspot".
+                _, codes = column.distinct
+                rest = unexplained & ~np.isin(codes, codes[~unpaid]) & ~column.matches(_UNSETTLED)
+                rest &= column.filled & ~found.resting & ~found.on_the_way
+                return replace(found, waiting=found.waiting | rest)
+            if (found.resting | found.on_the_way).any():
                 return found
     return None
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import Hints
-from worthit_tools.logs.log import Account
+from worthit_tools.logs.log import Account, cite_lines
 from worthit_tools.logs.parse.values.numbers import Marks
 from worthit_tools.logs.tasks.lengths import read_side_lengths
 from worthit_tools.logs.tasks.timeline import Timeline
@@ -53,7 +53,8 @@ def read_approach(
             )
         return None
     # One that is far too long was booked ahead, and tells nothing of its drive.
-    drive_s = np.where((drive_s > 0) & (drive_s <= 2 * longest_s), drive_s, 0.0)
+    unknown = ~(np.abs(drive_s) <= 2 * longest_s)
+    drive_s = np.where(unknown, 0.0, np.maximum(drive_s, 0))
     nothing = np.zeros(len(drive_s))
     before_start_s = nothing if _starts_at_the_request(layout) else drive_s
     if _holds_the_drive(layout, timeline, duration_s, before_start_s):
@@ -63,6 +64,8 @@ def read_approach(
         f"The drive to the pickup ({source}) counts as part of each task. To leave it out, name "
         "the task's own time with --duration or --time."
     )
+    if len(lines := layout.table.lines[unknown & (duration_s > 0)]):
+        account.notes.append(f"That drive is not known on {cite_lines(lines)}, and counts as none.")
     return Approach(before_start_s, drive_s)
 
 

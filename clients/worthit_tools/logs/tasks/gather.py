@@ -37,7 +37,7 @@ def gather_tasks(
             account.columns[role] = ", ".join(map(str, getattr(layout, role)))
     per_distance = layout.costs.per_distance
     rates = np.abs(read_numbers(per_distance, marks, is_currency).values) if per_distance else None
-    cost = _of(read_costs(layout.costs, marks), tasks, LARGEST)
+    cost = _of(read_costs(layout.costs, marks, account), tasks, LARGEST)
     clock_s = timeline.time_of_day_s
     return Log(
         line=rows.lines[tasks],
@@ -63,6 +63,7 @@ def gather_tasks(
         destination=destination and destination.take(tasks),
         waited_at=rows.waited_at and rows.waited_at.take(tasks),
         cost=None if cost is None else np.nan_to_num(cost),
+        has_fuel=layout.costs.has_fuel,
         cost_per_distance=_of(rates, tasks, LARGEST),
         platform=read_labels(layout.platform).take(tasks) if layout.platform else None,
         shop=read_labels(layout.shop).take(tasks) if layout.shop else None,

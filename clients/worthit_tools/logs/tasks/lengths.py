@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from worthit_tools.errors import UserError
+from worthit_tools.logs.checks.evidence import agree, holds, ratio
 from worthit_tools.logs.columns.layout import Layout
 from worthit_tools.logs.hints import Hints, Unit
 from worthit_tools.logs.log import Account, cite_lines
 from worthit_tools.logs.parse.values.durations import Durations, read_durations
 from worthit_tools.logs.parse.values.numbers import Marks
 from worthit_tools.logs.table import Column, Mask, mostly
+from worthit_tools.logs.tasks.blanks import mended
 from worthit_tools.logs.tasks.timeline import Timeline
-from worthit_tools.logs.vocabulary import unit_of
+from worthit_tools.logs.text import as_argument
+from worthit_tools.logs.vocabulary import ACTIVE_WORDS, Role, fit, roles_of, unit_of, words_of
 from worthit_tools.play import Floats
 
 # Units are at least 24 times apart, so a unit that comes this close to the timestamps is the one.
@@ -26,13 +29,15 @@ MATERIAL_SHARE = 0.005
 class Lengths:
     seconds: Floats
     blank: Mask
+    online: tuple[Floats, str] | None = None
+    """A longer time that holds each row's duration and its waiting, and where that is from."""
 
 
 def read_lengths(
     layout: Layout, timeline: Timeline, marks: Marks, hints: Hints, account: Account
 ) -> Lengths:
     if layout.duration:
-        return _stated(layout.duration, timeline.span_s, marks, hints, account)
+        return _stated(layout, timeline.span_s, marks, hints, account)
     if layout.start is None or layout.end is None or timeline.span_s is None:
         raise AssertionError("a layout with no duration has a start and an end")
     account.columns["duration"] = f"{layout.end} minus {layout.start}{timeline.how}"
@@ -65,17 +70,18 @@ def read_estimates(column: Column, actual_s: Floats, marks: Marks, hints: Hints)
     named = unit_of(column.name)
     for unit in [named] if named else [hints.duration_unit or Unit.MINUTES, *Unit]:
         seconds = durations.in_seconds(unit)
-        ratio = _ratio(seconds, actual_s)
+        times = ratio(seconds, actual_s)
         is_plain = bool(named or not durations.unitless.any())
-        if is_plain or (ratio and 1 / UNIT_TOLERANCE < ratio < UNIT_TOLERANCE):
+        if is_plain or (times and 1 / UNIT_TOLERANCE < times < UNIT_TOLERANCE):
             return np.where(seconds >= 0, seconds, np.nan)
     return None
 
 
 def _stated(
-    columns: list[Column], span_s: Floats | None, marks: Marks, hints: Hints, account: Account
+    layout: Layout, span_s: Floats | None, marks: Marks, hints: Hints, account: Account
 ) -> Lengths:
     """In a sum, a blank part is nothing, as the hours of a short task are."""
+    columns = layout.duration
     seconds, described = np.zeros(len(columns[0].lines)), []
     for column in columns:
         durations = read_durations(column, marks)
@@ -92,18 +98,71 @@ def _stated(
     account.columns["duration"] = ", plus ".join(described)
     blank = ~np.any([column.filled for column in columns], axis=0)
     seconds[blank] = np.nan
-    _note_doubts(columns[0], seconds, span_s, account)
-    return Lengths(seconds, blank)
+    if not (hints.duration or roles_of(columns[0].name) & {Role.DURATION, Role.EXPECTED_DURATION}):
+        account.notes.append(f"{columns[0]} is taken for the duration, as no other column fits.")
+    if span_s is not None:
+        spanned = f"{layout.end} minus {layout.start}"
+        seconds = mended(seconds, span_s, "duration", spanned, layout, account)
+    others = {
+        column: read_side_lengths(
+            column, marks, unit if durations.unitless.any() else hints.duration_unit
+        )
+        for column in layout.other_lengths
+    }
+    online = _time_online(layout, seconds, span_s, others)
+    if online is None:
+        _note_doubts(columns[0], seconds, span_s, account)
+        for other, other_s in others.items():
+            if other_s is not None and not hints.duration:
+                _note_other(other, other_s, columns, seconds, span_s, account)
+    return Lengths(seconds, blank & np.isnan(seconds), online)
+
+
+def _time_online(
+    layout: Layout, seconds: Floats, span_s: Floats | None, others: dict[Column, Floats | None]
+) -> tuple[Floats, str] | None:
+    """Its own name must say so, or else the duration's, as "Active time" does."""
+    is_active = bool(words_of(layout.duration[0].name) & ACTIVE_WORDS)
+    longer = {
+        str(each): others[each] for each in others if is_active or fit(each.name, Role.ONLINE)
+    }
+    if is_active:
+        longer[f"the time from {layout.start} to {layout.end}"] = span_s
+    for source, online_s in longer.items():
+        if online_s is not None and holds(online_s, seconds):
+            return online_s, source
+    return None
+
+
+def _note_other(
+    other: Column,
+    other_s: Floats,
+    duration: list[Column],
+    seconds: Floats,
+    span_s: Floats | None,
+    account: Account,
+) -> None:
+    """A flag is offered only where the start and end, or else the sizes, leave room for it."""
+    if agree(seconds, span_s) or agree(seconds, other_s):
+        return
+    together = "+".join(column.name for column in (*duration, other))
+    if holds(other_s, seconds) and not agree(seconds + other_s, span_s):
+        advice = f"If it is the whole of each task, give --duration {as_argument(other.name)}."
+    elif span_s is None or not holds(seconds + other_s, span_s):
+        advice = f"If it comes on top of each task, give --duration {as_argument(together)}."
+    else:
+        return
+    account.notes.append(f"The time in {other} is not counted. {advice}")
 
 
 def _note_doubts(column: Column, seconds: Floats, span_s: Floats | None, account: Account) -> None:
-    ratio = _ratio(seconds, span_s)
-    if ratio and not 1 / WORTH_A_NOTE < ratio < WORTH_A_NOTE:
+    times = ratio(seconds, span_s)
+    if times and not 1 / WORTH_A_NOTE < times < WORTH_A_NOTE:
         account.notes.append(
-            f"{column} is typically {ratio:.2g} times the time from start to end. "
+            f"{column} is typically {times:.2g} times the time from start to end. "
             "To use that time instead, name its columns with --time and --end."
         )
-    if ratio is None and mostly(column.sample.matches(r"^(0?[3-9]|[1-5]\d):\d\d:00(\.0+)?$")):
+    if times is None and mostly(column.sample.matches(r"^(0?[3-9]|[1-5]\d):\d\d:00(\.0+)?$")):
         account.notes.append(
             f"Most of {column} is hours and minutes with no seconds. If minutes and seconds were "
             "meant, a spreadsheet has turned 15:56 into 15:56:00; type such a duration as 0:15:56."
@@ -142,14 +201,8 @@ def _unit(
 
 
 def _agrees(durations: Durations, unit: Unit, span_s: Floats | None) -> bool:
-    ratio = _ratio(np.where(durations.unitless, durations.in_seconds(unit), np.nan), span_s)
-    return ratio is not None and 1 / UNIT_TOLERANCE < ratio < UNIT_TOLERANCE
-
-
-def _ratio(seconds: Floats, span_s: Floats | None) -> float | None:
-    if span_s is None or not (both := (seconds > 0) & (span_s > 0)).any():
-        return None
-    return float(np.median(seconds[both] / span_s[both]))
+    times = ratio(np.where(durations.unitless, durations.in_seconds(unit), np.nan), span_s)
+    return times is not None and 1 / UNIT_TOLERANCE < times < UNIT_TOLERANCE
 
 
 def _only_hours_have_three_parts(column: Column, durations: Durations) -> bool:

@@ -6,13 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from worthit_tools.errors import UserError
+from worthit_tools.logs.checks.evidence import agree, grows_with
+from worthit_tools.logs.columns.contents import amounts as amounts_in
 from worthit_tools.logs.columns.costs import CostColumns
 from worthit_tools.logs.columns.layout import Layout
+from worthit_tools.logs.columns.pay import is_bare_rate
 from worthit_tools.logs.hints import DecimalMark, Hints
-from worthit_tools.logs.log import Account
-from worthit_tools.logs.parse.values.numbers import Marks, Numbers, is_currency, read_numbers
+from worthit_tools.logs.log import Account, cite_lines
+from worthit_tools.logs.parse.values.numbers import (
+    Marks,
+    Numbers,
+    is_currency,
+    read_distances,
+    read_numbers,
+)
 from worthit_tools.logs.table import Column, Mask
-from worthit_tools.logs.text import fold, listed, quoted
+from worthit_tools.logs.tasks.blanks import mended
+from worthit_tools.logs.text import as_argument, fold, listed, quoted
 from worthit_tools.logs.vocabulary import words_of
 from worthit_tools.play import Floats
 
@@ -59,15 +69,41 @@ def read_pay(
     written = "".join([*currencies, layout.pay.first.name])
     signs = {letter for letter in written if unicodedata.category(letter) == "Sc"}
     sign = signs.pop() if len(signs) == 1 else ""
-    return Pay(np.round(amounts, 10), blanks[0], sign)
+    for other in layout.pay.stand_ins:
+        values = read_numbers(other, marks, is_currency).values
+        amounts = mended(amounts, values, "pay", str(other), layout, account)
+    if is_bare_rate(layout.pay.first) and not (hints.reward or hints.reward_per):
+        _check_is_whole(layout, amounts, duration_s, marks)
+    return Pay(np.round(amounts, 10), blanks[0] & np.isnan(amounts), sign)
 
 
-def read_costs(costs: CostColumns, marks: Marks) -> Floats | None:
+def _check_is_whole(layout: Layout, pay: Floats, duration_s: Floats, marks: Marks) -> None:
+    if layout.distance:
+        distance = read_distances(layout.distance, marks)
+        by_distance = (distance * amounts_in(column) for column in layout.table.columns)
+        if grows_with(pay, distance) or any(agree(pay, each) for each in by_distance):
+            return
+    if not grows_with(pay, duration_s):
+        flag = f"--reward {as_argument(layout.pay.first.name)}"
+        raise UserError(
+            f"nothing in the file shows what {layout.pay} is paid for. If it is a task's whole "
+            f"pay, give {flag}; if it is an hour's, add --reward-per h"
+        )
+
+
+def read_costs(costs: CostColumns, marks: Marks, account: Account) -> Floats | None:
     """A blank is nothing, and a statement writes what it takes off with a minus sign."""
 
+    def amounts(column: Column) -> Floats:
+        values = read_numbers(column, marks, is_currency).values
+        if len(lines := column.lines[np.isnan(values) & column.filled]):
+            account.notes.append(
+                f"{column} cannot be read on {cite_lines(lines)}, and counts as 0."
+            )
+        return np.abs(np.nan_to_num(values))
+
     def total(columns: list[Column]) -> Floats:
-        amounts = (read_numbers(column, marks, is_currency).values for column in columns)
-        return np.asarray(sum(np.abs(np.nan_to_num(each)) for each in amounts))
+        return np.asarray(sum(map(amounts, columns)))
 
     return np.maximum(total(costs.paid) - total(costs.refunded), 0) if costs.paid else None
 

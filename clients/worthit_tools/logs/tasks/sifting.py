@@ -37,6 +37,7 @@ class Rows:
 
         lengths = read_lengths(layout, timeline, marks, hints, account)
         self.duration_s, self._no_duration = lengths.seconds, lengths.blank
+        self.online = lengths.online
         self.pay = read_pay(layout, self.duration_s, marks, hints, account)
         self.reward = self.pay.amounts
         self.quote = read_numbers(layout.quote, marks, is_currency).values if layout.quote else None
@@ -49,7 +50,7 @@ class Rows:
         cancelled = any_of(verdicts.cancelled, count)
         self._find_unmarked_declines(unpaid & ~cancelled)
         unexplained = unpaid & ~self.declined & ~cancelled & (self.duration_s > 0)
-        labelled = find_activities(layout.table, unpaid, hints)
+        labelled = find_activities(layout.table, unpaid, unexplained, hints)
         self.activities = labelled or find_unlabelled_waiting(unexplained)
         self.in_between = np.zeros(count, dtype=bool)
         """The rows that log waiting, or the drive to the next task."""
@@ -136,6 +137,8 @@ class Rows:
             drive_s = self._sequence().handed_on(self.duration_s, on_the_way, offers)
             self._begin_earlier(drive_s, drive_s, driven)
             return True
+        if self.online:
+            return False
         logged_s = np.where(driven, self.duration_s, np.nan)
         approach = read_approach(
             self.layout, self.timeline, logged_s, self.marks, self.hints, self.account

@@ -4,11 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from worthit_tools.logs.table import Ints, Mask
+from worthit_tools.logs.table import Ints, Mask, nearly_all
 from worthit_tools.play import Floats
 
 # Times are logged to the quarter of an hour for privacy, and to five minutes or one by hand.
-ROUNDINGS_S = (900, 300, 60)
+ROUNDINGS_S = (3600, 1800, 900, 300, 60)
+SURELY_ROUNDED_S = 900
 # Fewer times than this may all be round by chance.
 FEWEST_TO_TELL = 6
 
@@ -26,14 +27,31 @@ class Spells:
         firsts = np.flatnonzero(self.is_first)
         own = np.cumsum(self.is_first) - 1
         since_first_s = at - at[firsts][own]
-        careers_s = np.maximum.reduceat(since_first_s + length_s, firsts) + 1
+        careers_s = (
+            np.maximum.reduceat(since_first_s, firsts) + np.add.reduceat(length_s, firsts) + 1
+        )
         self._starts = since_first_s + (np.cumsum(careers_s) - careers_s)[own]
         self._ends = self._starts + length_s
 
     @cached_property
     def rounding_s(self) -> float:
         steps_s = ROUNDINGS_S if len(self.at) >= FEWEST_TO_TELL else ROUNDINGS_S[-1:]
-        return next((step_s for step_s in steps_s if not (self.at % step_s).any()), 1.0)
+        for step_s in steps_s:
+            # A whole hour may also be the true start of a batch, whose tasks would not fit in turn.
+            is_round = nearly_all(self.at % step_s == 0)
+            if is_round and (step_s <= SURELY_ROUNDED_S or nearly_all(self._delays_s() <= step_s)):
+                return step_s
+        return 1.0
+
+    def gaps_in_turn_s(self) -> Floats:
+        """If each row waits for the one before to end. Work and gaps then add up to the day."""
+        starts = self._starts + self._delays_s()
+        gaps_s = starts - np.append(np.nan, (starts + self.length_s)[:-1])
+        return np.where(self.is_first, np.nan, np.round(gaps_s, 3))
+
+    def _delays_s(self) -> Floats:
+        idle_so_far_s = self._starts - (np.cumsum(self.length_s) - self.length_s)
+        return np.asarray(np.maximum.accumulate(idle_so_far_s) - idle_so_far_s)
 
     @cached_property
     def gaps_s(self) -> Floats:
@@ -56,10 +74,10 @@ class Spells:
         return np.asarray(np.maximum(np.arange(1, len(self.at) + 1) - ended, 1))
 
     def progress(self) -> Floats:
-        """For each row that overlaps the one before it, how far along that one was, from 0 to 1."""
-        rows = np.flatnonzero(self.overlaps)
-        shares = (self._starts[rows] - self._starts[rows - 1]) / self.length_s[rows - 1]
-        return np.asarray(shares[shares < 1])
+        """How far along the row before was as each began, from 0 to 1. NaN if it was over."""
+        before_s = np.maximum(np.roll(self.length_s, 1), 1e-9)
+        shares = np.diff(self._starts, prepend=np.nan) / before_s
+        return np.where(self.overlaps & (shares < 1), shares, np.nan)
 
     def unshared_s(self) -> Floats:
         """Each row's length, when a minute that several share is split evenly among them."""

@@ -18,6 +18,8 @@ from worthit_tools.play import Floats
 
 # An end a little before its start is a slip, not a task of nearly a day.
 LONGEST_OVERNIGHT_S = 20 * 3600
+# Even times that are rounded to the hour put a smaller share of the tasks at midnight.
+MOST_AT_MIDNIGHT = 0.1
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,14 @@ class Clocks:
             return Timeline()
         local_s = first.local_s(order)
         at = local_s - self._offset_s(first, local_s) if first.has_dates else None
-        timeline = Timeline(at, has_clock=first.has_clock and first is self._start)
+        has_clock = first.has_clock and first is self._start
+        if at is not None and has_clock and self._end is None:
+            # With no end to bear a start out, a time that too many rows share is only a date's.
+            if _is_one_time_a_day(local_s):
+                has_clock = False
+            elif (at_midnight := local_s % DAY_S == 0).sum() > max(1, MOST_AT_MIDNIGHT * len(at)):
+                local_s, at = np.where(at_midnight, np.nan, [local_s, at])
+        timeline = Timeline(at, has_clock)
         if timeline.has_clock:
             time_of_day_s, in_utc = self._time_of_day_s(first, local_s)
             lead_s = self._lead_s(first, local_s, order)
@@ -135,6 +144,12 @@ class Clocks:
         zone = None if is_utc(point.when.column) else self._zone
         unstated_s = zones.offsets_s(zone, local_s, fold=0) if zone else 0.0
         return np.where(np.isnan(stated_s), unstated_s, stated_s)
+
+
+def _is_one_time_a_day(local_s: Floats) -> bool:
+    """Whether most tasks share their day, and all that do share their time."""
+    steps_s = np.diff(np.sort(local_s[~np.isnan(local_s)]))
+    return mostly(steps_s == 0) and not ((steps_s > 0) & (steps_s < DAY_S / 2)).any()
 
 
 def _is_on_a_twelve_hour_clock(start: Moments, end: Moments) -> bool:

@@ -14,6 +14,7 @@ from worthit_tools.logs.parse.source import BLOCK_BYTES, peek
 from worthit_tools.logs.text import fold, quoted
 from worthit_tools.logs.vocabulary import known_words
 
+LONGEST_LINE = 4_000_000
 SAMPLE_BYTES = 1 << 16
 CONTROL_CODES_IN_BINARY = 4
 # UTF-32 comes first, as its mark begins with that of UTF-16.
@@ -47,7 +48,9 @@ def decoded(stream: IO[bytes], encoding: str | None) -> Iterator[TextIO]:
 
 def blocks_of_lines(text: TextIO) -> Iterator[tuple[str, int]]:
     """The rest of the text in blocks of whole lines, each with its number of lines."""
-    while block := text.read(BLOCK_BYTES) + text.readline():
+    while block := text.read(BLOCK_BYTES) + text.readline(LONGEST_LINE):
+        if len(block) - block.rfind("\n") > LONGEST_LINE:
+            raise UserError(f"a line is longer than the limit of {LONGEST_LINE:,} characters")
         yield block, block.count("\n") + (not block.endswith("\n"))
 
 

@@ -1,5 +1,6 @@
 """Rows of cells, from text or a sheet, gathered into columns a chunk at a time."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from operator import itemgetter
@@ -27,6 +28,10 @@ NO_HEADER = (
 )
 
 
+# The two halves of May 3, 2025, or of 10,72 in a row where no number has a decimal point.
+_SPLIT = re.compile(r"[a-z] \d\d?\t\d{4}|^(?!.*\d\.\d\d?(\t|$)).*\d\t\d\d?(?![\d:/.-])")
+
+
 class Grid:
     """A table in the making. It keeps the columns whose indices are in `kept`."""
 
@@ -38,6 +43,8 @@ class Grid:
         self._lines = [np.empty(0, dtype=np.int64)]
         self._count = 0
         self._misaligned: list[int] = []
+        self._is_split = True
+        """Whether each misaligned row could be so because of a comma in a number or a date."""
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         for chunk in in_chunks(self._fitted(rows)):
@@ -54,14 +61,22 @@ class Grid:
 
     def table(self, form: str) -> Table:
         if 4 * len(self._misaligned) > self._count:
-            raise UserError(
-                f"{cite_lines(self._misaligned)}: the cells do not match the {len(self.names)} "
-                "column names. Put quotes around values that hold the separator, such as 10,72, "
-                "or save the file with semicolons"
-            )
+            raise UserError(self._why_misaligned())
         lines = np.concatenate(self._lines)
         columns = [Column.of(self.names[at], self._chunks.pop(at), lines) for at in self.kept]
         return Table(form, self.names, columns, lines, self._misaligned)
+
+    def _why_misaligned(self) -> str:
+        message = (
+            f"{cite_lines(self._misaligned)}: the cells do not match the {len(self.names)} column "
+            "names. If a column lacks its name, add it to the header, or give all with --names"
+        )
+        if self._count or self._is_split:
+            message += (
+                ". If a value holds the separator, as 10,72 may, put quotes around it, or save the "
+                "file with semicolons"
+            )
+        return message
 
     def _fitted(self, rows: Iterable[Row]) -> Iterator[Row]:
         width = len(self.names)
@@ -72,6 +87,7 @@ class Grid:
             elif _has_text(cells[width:] if self._pads_short_rows or len(cells) > width else cells):
                 # Some cell was split or lost, so any value of this row may be in the wrong column.
                 self._misaligned.append(line)
+                self._is_split = self._is_split and bool(_SPLIT.search("\t".join(map(str, cells))))
             elif _has_text(cells):
                 yield line, cells + [""] * (width - len(cells))
 

@@ -10,7 +10,7 @@ from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.parse.values.numbers import is_currency
 from worthit_tools.logs.table import bare_name
 from worthit_tools.logs.text import fold, tidy
-from worthit_tools.logs.vocabulary import FEATURE_PREFIX, UNIT_WORDS, Role, roles_of
+from worthit_tools.logs.vocabulary import FEATURE_PREFIX, UNIT_WORDS, Role, may_name_work, roles_of
 
 SEARCHED_ROWS = 60
 FIRST_COLUMNS = 8
@@ -37,7 +37,10 @@ def find_header(rows: Sequence[Sequence[str]], hints: Hints) -> Header | None:
     """The likeliest header of a table that begins with these rows."""
     widths = Counter(map(len, rows))
     if hints.names:
-        return Header(unique(hints.names), 0, (widths[len(hints.names)],))
+        # They replace the file's own names, if it has any.
+        own = find_header(rows, Hints())
+        above = own.rows_above_data if own and own.score[1] > 1 else 0
+        return Header(unique(hints.names), above, (widths[len(hints.names)],))
     asked = set(map(bare_name, hints.columns))
     headers = []
     for index, row in enumerate(rows[:SEARCHED_ROWS]):
@@ -45,6 +48,8 @@ def find_header(rows: Sequence[Sequence[str]], hints: Hints) -> Header | None:
         if len(names) < 2 or 3 * sum(map(is_value, names)) >= len(names):
             continue
         found = len(asked.intersection(map(bare_name, names)))
+        if not found and _is_like_its_neighbours(rows, index):
+            continue
         roles = sum(bool(roles_of(name)) for name in names)
         headers.append(_with_units(rows, index, (found, roles, widths[len(row)], len(names))))
     return max(headers, key=lambda header: header.score, default=None)
@@ -58,6 +63,7 @@ def columns_that_matter(names: Sequence[str], hints: Hints) -> list[int]:
         for index, name in enumerate(names)
         if index < FIRST_COLUMNS
         or roles_of(name)
+        or may_name_work(name)
         or bare_name(name) in asked
         or name.startswith(FEATURE_PREFIX)
     ]
@@ -76,6 +82,17 @@ def unique(names: Sequence[str]) -> list[str]:
 
 def is_value(cell: str) -> bool:
     return _VALUE.fullmatch(cell) is not None
+
+
+def _is_like_its_neighbours(rows: Sequence[Sequence[str]], index: int) -> bool:
+    """A row with numbers just where the rows beside it have theirs is data, however wordy."""
+
+    def numbered(row: Sequence[str]) -> list[int]:
+        return [place for place, cell in enumerate(row) if is_value(tidy(cell))]
+
+    beside = [*rows[max(index - 2, 0) : index], *rows[index + 1 : index + 3]]
+    own = set(numbered(rows[index]))
+    return any(own <= set(each) and 2 * len(own) >= len(each) > 0 for each in map(numbered, beside))
 
 
 def _with_units(rows: Sequence[Sequence[str]], index: int, score: tuple[int, ...]) -> Header:

@@ -13,10 +13,10 @@ import pyarrow as pa
 from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.parse.formats.cells import as_text, cell_as_text
-from worthit_tools.logs.parse.formats.encoding import blocks_of_lines
+from worthit_tools.logs.parse.formats.encoding import LONGEST_LINE, blocks_of_lines
 from worthit_tools.logs.parse.formats.grid import CHUNK_ROWS, NO_HEADER, in_chunks, table_of
 from worthit_tools.logs.parse.formats.header import SEARCHED_ROWS, columns_that_matter, find_header
-from worthit_tools.logs.parse.source import check_rows
+from worthit_tools.logs.parse.source import BLOCK_BYTES, check_rows
 from worthit_tools.logs.table import Column, Table
 from worthit_tools.logs.text import listed
 
@@ -27,6 +27,7 @@ Chunk = tuple[Sequence[int], Sequence[Any]]
 """Line numbers, or places in an array, and the values there."""
 
 _START = re.compile(r'\s*((```|//).*\n\s*)*(\{\s*["}\']|\[\s*[\[{\]])')
+_NEXT_RECORD = re.compile(r"\}\s*,\s*\{")
 _NOT_DATA = ("```", "//")
 
 
@@ -38,15 +39,26 @@ def read_json(text: TextIO, hints: Hints) -> Table:
     try:
         if _is_one_record_a_line(text):
             return _table_of_records("JSON Lines", _chunks_of_lines(text), hints)
+        _check_items(text)
         return _table_of_document(text.read(), hints)
     except RecursionError:
         raise UserError("the JSON is nested too deeply to be a log of tasks") from None
 
 
 def _is_one_record_a_line(text: TextIO) -> bool:
-    starts = [line[:1] + line[-1:] for _, line in islice(_data_lines(text), 2)]
+    head = text.read(LONGEST_LINE).split("\n", SEARCHED_ROWS)
+    starts = [line[:1] + line[-1:] for _, line in islice(_data_lines(head), 2)]
     text.seek(0)
     return len(starts) == 2 and starts[0] == "{}"
+
+
+def _check_items(text: TextIO) -> None:
+    """Before the document is held in memory, where each item takes many times its text."""
+    items = 0
+    while block := text.read(BLOCK_BYTES):
+        items += len(_NEXT_RECORD.findall(block)) if "{" in block else block.count("],")
+        check_rows(items)
+    text.seek(0)
 
 
 def _data_lines(text: Iterable[str], first: int = 1) -> Iterator[tuple[int, str]]:

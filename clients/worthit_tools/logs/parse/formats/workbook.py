@@ -1,8 +1,10 @@
 """Excel and OpenDocument workbooks."""
 
+import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from typing import IO
+from xml.etree.ElementTree import ParseError
 
 from python_calamine import (
     CalamineError,
@@ -17,15 +19,16 @@ from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.parse.formats.cells import cell_as_text
 from worthit_tools.logs.parse.formats.grid import NO_HEADER, Row, table_of
 from worthit_tools.logs.parse.formats.header import SEARCHED_ROWS, Header, find_header
+from worthit_tools.logs.parse.formats.sheet_sizes import check_ods, check_xlsx
+from worthit_tools.logs.parse.source import DAMAGED, ZIP, peek
 from worthit_tools.logs.table import Table
 from worthit_tools.logs.text import fold, listed, quoted
 
 
 def read_workbook(stream: IO[bytes], hints: Hints) -> Table:
     try:
-        workbook = CalamineWorkbook.from_filelike(stream)
-        sheets = [workbook.get_sheet_by_name(name) for name in _sheet_names(workbook, hints.sheet)]
-    except CalamineError as error:
+        sheets = _open_sheets(stream, hints.sheet)
+    except (CalamineError, LookupError, ParseError, *DAMAGED) as error:
         raise UserError(
             f"the workbook cannot be opened ({error}); save it again as xlsx or CSV, "
             "without a password"
@@ -39,6 +42,19 @@ def read_workbook(stream: IO[bytes], hints: Hints) -> Table:
         raise UserError(f"the workbook has several tables; choose one with --sheet: {names}")
     sheet, header = found[0]
     return table_of(f"sheet {quoted(sheet.name)} of a workbook", header, _rows(sheet), hints)
+
+
+def _open_sheets(stream: IO[bytes], asked: str | None) -> list[CalamineSheet]:
+    archive = zipfile.ZipFile(stream) if peek(stream, len(ZIP)) == ZIP else None
+    if archive:
+        # Opening an OpenDocument file reads all of its sheets at once.
+        check_ods(archive)
+    stream.seek(0)
+    workbook = CalamineWorkbook.from_filelike(stream)
+    names = _sheet_names(workbook, asked)
+    if archive:
+        check_xlsx(archive, names)
+    return [workbook.get_sheet_by_name(name) for name in names]
 
 
 def _sheet_names(workbook: CalamineWorkbook, asked: str | None) -> list[str]:

@@ -92,6 +92,9 @@ class Moments:
 
 def read_moments(column: Column) -> Moments:
     moments = _from_iso(column) or _from_numbers(column) or _from_text(column)
+    if moments.timed.sum() > 1 and not (moments.clock_s > 0).any() and moments.dated.any():
+        # Many programs cannot save a date without a time.
+        moments = replace(moments, clock_s=np.full(len(column.lines), np.nan))
     if "local" in words_of(column.name) and not np.nan_to_num(moments.offset_s).any():
         # Some platforms put a Z after every time, also after those that they call local.
         return replace(moments, offset_s=np.full(len(column.lines), np.nan))
@@ -146,21 +149,35 @@ def _from_iso(column: Column) -> Moments | None:
 
 
 def _from_numbers(column: Column) -> Moments | None:
-    """Unix time, or a spreadsheet's count of days."""
-    number = r"^\d+([.,]\d+)?(e\+?\d+)?$"
-    if not mostly(column.sample.matches(number)):
+    """Unix time, or a spreadsheet's count of days, perhaps among cells that it left as text."""
+    is_number = column.matches(r"^\d+([.,]\d+)?(e\+?\d+)?$")
+    if not is_number.any():
         return None
-    cells = pc.if_else(column.matches(number), pc.replace_substring(column.cells, ",", "."), None)
+    cells = pc.if_else(is_number, pc.replace_substring(column.cells, ",", "."), None)
     values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
     counts = [(values / ticks, 0.0) for ticks in _TICKS_A_SECOND]
     counts.append((np.round((values - _SHEET_DAYS_BEFORE_1970) * DAY_S, 2), math.nan))
+    has_text = (column.filled & ~is_number).any()
     for seconds, offset_s in counts:
         plausible = (seconds > _EARLIEST_S) & (seconds < _LATEST_S)
-        if plausible.any() and plausible[values > 0].all():
-            days, clock_s = np.divmod(np.where(plausible, seconds, np.nan), DAY_S)
-            clock_s = clock_s if (clock_s > 0).any() else np.full(len(column.lines), np.nan)
-            return Moments(days * DAY_S, clock_s, np.full(len(column.lines), offset_s))
+        if not (plausible.any() and plausible[values > 0].all()):
+            continue
+        if has_text:
+            moments = np.where(plausible, seconds.round(), 0).astype("datetime64[s]")
+            zone = "Z" if offset_s == 0 else ""
+            return _among_text(column, plausible, pa.array(moments).cast(pa.string()), zone)
+        days, clock_s = np.divmod(np.where(plausible, seconds, np.nan), DAY_S)
+        clock_s = clock_s if (clock_s > 0).any() else np.full(len(column.lines), np.nan)
+        return Moments(days * DAY_S, clock_s, np.full(len(column.lines), offset_s))
+    if (values[is_number] < 1).all() and column.matches(":").any():
+        clocks = (np.nan_to_num(values) * DAY_S).round().astype(np.int32) % DAY_S
+        return _among_text(column, is_number, pa.array(clocks, pa.time32("s")).cast(pa.string()))
     return None
+
+
+def _among_text(column: Column, rows: Mask, texts: pa.Array, zone: str = "") -> Moments:
+    texts = pc.binary_join_element_wise(texts, zone, "")
+    return _from_text(replace(column, cells=pc.if_else(rows, texts, column.cells)))
 
 
 def _from_text(column: Column) -> Moments:
