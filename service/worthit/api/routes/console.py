@@ -1,8 +1,13 @@
 """The console's files. They are read once, so no request names a path on disk."""
 
+import base64
 import hashlib
+import html
+import re
+from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import PurePath
+from string import Template
 from typing import NamedTuple
 
 from fastapi import APIRouter, Request, Response
@@ -35,6 +40,10 @@ HEADERS = {
     "cache-control": "private, no-cache",
 }
 
+PAGES = ("/", "/docs", "/metrics")
+"""What a person opens in a browser."""
+SIGN_IN = "Enter any user name, and the service's API key as the password."
+
 
 class _File(NamedTuple):
     content: bytes
@@ -53,6 +62,31 @@ def _read_files() -> dict[str, _File]:
 
 
 FILES = _read_files()
+REFUSAL = Template(FILES.pop("refusal.html").content.decode())
+
+
+def _refusal_policy() -> str:
+    [style] = re.findall("<style>(.*)</style>", REFUSAL.template)
+    digest = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
+    return f"default-src 'none'; style-src 'sha256-{digest}'; frame-ancestors 'none'"
+
+
+REFUSAL_HEADERS = {"content-security-policy": _refusal_policy(), "cache-control": "no-store"}
+
+
+def refusal(problem: ProblemError, path: str, headers: Mapping[bytes, bytes]) -> Response:
+    """A page for a person who is turned away, as after a cancelled sign-in. JSON for all else."""
+    is_a_visit = path in PAGES and headers.get(b"accept", b"").startswith(b"text/html")
+    if not is_a_visit or problem.status_code not in (401, 403):
+        return problem.response
+    if problem.status_code == 401:
+        title, advice = "Sign in to worthit", SIGN_IN
+    else:
+        title, advice = "You cannot open this", f"The service says: {problem.detail}."
+    page = REFUSAL.substitute(title=title, advice=html.escape(advice))
+    all_headers = {**(problem.headers or {}), **REFUSAL_HEADERS}
+    return Response(page, problem.status_code, all_headers, "text/html")
+
 
 router = APIRouter(include_in_schema=False)
 
