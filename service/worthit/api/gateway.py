@@ -19,6 +19,7 @@ from worthit.api.parsing import parse
 from worthit.api.paths import settle_path
 from worthit.api.problems import FORESEEN, ProblemError
 from worthit.api.queues import Queues, tasks_in
+from worthit.api.routes.console import refusal
 from worthit.api.routing import Route
 
 logger = logging.getLogger("worthit")
@@ -98,7 +99,7 @@ class Gateway:
         except Exception as error:
             failure = error
             if not reply.status:
-                await ProblemError.of(error).response(scope, receive, reply)
+                await refusal(ProblemError.of(error), scope["path"], headers)(scope, receive, reply)
         seconds = time.perf_counter() - started
         route = scope.get("route")
         self._metrics.request(route.path if route else "other", reply.status, seconds)
