@@ -15,7 +15,7 @@ PATIENCE_MS = 60_000
 
 @pytest.fixture(scope="session")
 def guarded(tmp_path_factory):
-    flags = ("--api-key", KEY, "--deadline-s", 30)
+    flags = ("--api-key", KEY, "--root-path", "/worthit", "--deadline-s", 30)
     with LocalService(tmp_path_factory.mktemp("console"), *flags) as running:
         yield running
 
@@ -40,7 +40,10 @@ def browser():
 @pytest.fixture(scope="module")
 def signed_in(browser, guarded):
     login = {"authorization": "Basic " + b64encode(f"anyone:{KEY}".encode()).decode()}
-    context = browser.new_context(base_url=guarded.url, extra_http_headers=login, locale="en-US")
+    # The reader is in another zone than any agent, as an operator may be.
+    context = browser.new_context(
+        base_url=guarded.url, extra_http_headers=login, locale="en-US", timezone_id="Asia/Tokyo"
+    )
     context.set_default_timeout(PATIENCE_MS)
     return context
 

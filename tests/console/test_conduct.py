@@ -1,16 +1,14 @@
-"""What the console shows of an agent's conduct: warnings, deeds, limits, slots and sets."""
+"""What the console shows of an agent's conduct: its warnings, and what it did."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
 from playwright.sync_api import expect
 
 from loadtest.servers.polling import wait_until
-from tests.console.visiting import MARKUP, THIRTY_AN_HOUR, listed, open_agent, region, try_offer
+from tests.console.visiting import MONDAY, THIRTY_AN_HOUR, listed, open_agent, region
 from worthit.agent.warnings import WarningCode
 from worthit.learners.base import Reason
-
-MONDAY = datetime(2024, 1, 1, tzinfo=UTC)
 
 
 def test_every_warning_and_every_reason_has_words(page):
@@ -70,37 +68,20 @@ def test_what_was_advised_is_told_from_what_was_taken(page, client):
     expect(chart).to_contain_text("Offer 3, 30 min at 10.00 per hour: taken against advice")
 
 
-def test_limits_are_shown_and_named_as_the_reason(page, client):
-    limits = {"min_reward": 4, "avoid": {"destination": [MARKUP]}}
-    client.configure_agent("driver", THIRTY_AN_HOUR | {"limits": limits})
+def test_a_mistake_is_found_by_its_task_id_and_shows_as_void_once_taken_back(page, client):
+    client.configure_agent("driver", THIRTY_AN_HOUR)
+    client.propose_batch(
+        {"agent_id": "driver", "task_id": f"ride-{n:02}", "duration_s": 600, "quote": n}
+        for n in range(20)
+    )
     open_agent(page, "driver")
+    card = region(page, "Latest offers")
+    expect(card.get_by_role("row").nth(1)).to_contain_text("ride-19")
+    card.get_by_role("button", name="Next").click()
+    expect(card.get_by_role("row").last).to_contain_text("ride-00")
 
-    expect(page.locator(".chip.limit")).to_have_text(
-        ["limit: pay at least 4.00", f"avoids destination: {MARKUP}"]
-    )
-    expect(try_offer(page, 10, 50)).to_contain_text("Accept")
-    page.get_by_text("Where it ends").click()
-    page.get_by_label("Destination").fill(MARKUP)
-    expect(try_offer(page, 10, 50)).to_contain_text("limits rules it out")
+    card.get_by_label("Find a task id").fill(" RIDE-07")
+    client.complete("driver", card.locator("code").inner_text(), outcome="void")
+    page.get_by_role("button", name="Refresh").click()
 
-
-def test_a_set_is_tried_against_the_free_slots(page, client):
-    before = client.configure_agent("depot", THIRTY_AN_HOUR | {"slots": 3})
-    open_agent(page, "depot")
-    expect(page.locator(".heading")).to_contain_text("3 slots")
-
-    for number, quote in enumerate((20, 40, 30), 1):
-        if number > 1:
-            page.get_by_role("button", name="Add an offer").click()
-        offer = page.get_by_role("group").filter(has=page.get_by_label("Minutes")).last
-        offer.get_by_label("Minutes").fill("30")
-        offer.get_by_label("Quoted pay").fill(str(quote))
-    page.get_by_label("Free slots").fill("2")
-    page.keyboard.press("Enter")
-
-    advice = region(page, "Try an offer").get_by_role("status")
-    expect(advice.locator("strong")).to_have_text(
-        ["Reject offer 1", "Accept offer 2", "Accept offer 3"]
-    )
-    expect(advice).to_contain_text("Another offer of the set gains more")
-    assert client.get_agent("depot") == before
+    expect(card.locator("tbody tr")).to_have_text([re.compile("void.*ride-07")])

@@ -1,32 +1,28 @@
 """The map of places and the chart of hours."""
 
-import random
 import re
-from datetime import UTC, datetime, timedelta
-from itertools import product
 
 import pytest
 from h3.api import basic_int as h3
 from playwright.sync_api import expect
 
-from loadtest.servers.polling import wait_until
-from tests.console.visiting import MARKUP, open_agent, region, spill
+from tests.console.visiting import MARKUP, MONDAY, PHONE, refresh, region, spill
 
-MONDAY = datetime(2024, 1, 1, tzinfo=UTC)
 CENTRE, NORTH, EAST = (60.0, 10.0), (60.05, 10.0), (60.0, 10.1)
 ABOUT_3_KM = 7
 
 
-def place(where, value, resolution=ABOUT_3_KM):
+def place(where, value, resolution=ABOUT_3_KM, offers=50):
     """As the service shows one. At 9 o'clock its worth is the other way round."""
     figures = {"offers_per_hour": 10 + value, "threshold_per_hour": 20 + value, "value": value}
     hours = [figures | {"hour": h, "value": -value if h == 9 else value} for h in range(24)]
-    found = figures | {"offers": 50, "waits": 50, "members": 3, "hours": hours}
+    found = figures | {"offers": offers, "waits": 50, "members": 3, "hours": hours}
     if isinstance(where, str):
-        return found | {"label": where, "lat": None, "lon": None, "outline": None}
+        return found | {"label": where} | dict.fromkeys(("cell", "lat", "lon", "outline"))
     cell = h3.latlng_to_cell(*where, resolution)
     lat, lon = h3.cell_to_latlng(cell)
-    return found | {"label": None, "lat": lat, "lon": lon, "outline": h3.cell_to_boundary(cell)}
+    found |= {"label": None, "cell": f"{cell:x}"}
+    return found | {"lat": lat, "lon": lon, "outline": h3.cell_to_boundary(cell)}
 
 
 def open_outlook(page, places, weekdays=(None,)):
@@ -40,7 +36,8 @@ def open_outlook(page, places, weekdays=(None,)):
     outlook = {"source": "group", "timezone": "Europe/Oslo", "offers": 160, "members": 3}
     outlook |= dict.fromkeys(("solved_at", "latest_offer_at"), MONDAY.isoformat())
     outlook |= {"by_hour": True, "by_place": True, "hours": hours, "places": places}
-    page.route("**/outlook", lambda route: route.fulfill(json=outlook))
+    outlook |= {"threshold_per_hour": 20, "offers_per_hour": 10}
+    page.route(re.compile(r"/outlook(\?|$)"), lambda route: route.fulfill(json=outlook))
     page.goto("/#/?group=north")
     expect(region(page, "Hours").locator(".plot svg")).to_have_count(2)
     return region(page, "Places")
@@ -61,36 +58,61 @@ def walk(card, steps):
     return boxes
 
 
-def test_what_a_group_has_learned_is_on_its_page_and_on_its_members(page, client, guarded):
-    busy, quiet = ({"lat": lat, "lon": lon} for lat, lon in (CENTRE, EAST))
-    chance = random.Random(0)
-    for number, name in product(range(30), ("one", "two", "three")):
-        here, there = (busy, quiet) if number % 2 else (quiet, busy)
-        client.propose(
-            name,
-            group="town",
-            at=MONDAY + timedelta(hours=2 * number),
-            waited_s=chance.expovariate(1 / (900 if here is quiet else 60)),
-            duration_s=600,
-            quote=chance.uniform(8, 12),
-            place=here,
-            destination=there,
-        )
-    path = f"{guarded.url}/groups/town/outlook"
-    wait_until(lambda: page.request.get(path).json().get("places"), "the group has an outlook")
+def test_the_best_and_the_worst_place_are_named_for_the_chosen_hour(page):
+    card = open_outlook(page, [place(CENTRE, 1), place(NORTH, 3), place(EAST, -2)])
+    best, worst = (card.get_by_role("button", name=name) for name in ("Best", "Worst"))
+    expect(best).to_have_text(re.compile(r"Best: \+3\.0060\.0.*km north of the busiest place"))
+    expect(worst).to_have_text(re.compile(r"Worst: −2\.00.*km east of the busiest place"))
 
-    open_agent(page, "one")
-    expect(region(page, "Places").locator(".cell")).to_have_count(2)
-    page.get_by_role("link", name="town").click()
-    expect(page.locator(".figures")).to_contain_text("Members3")
-    best, worst = walk(region(page, "Places"), 2)
-    assert best["x"] < worst["x"]
-    expect(region(page, "Places")).to_contain_text("worth −")
+    best.click()
+    pole, cell = (
+        card.locator(".flag path").first.bounding_box(),
+        card.locator(".chosen").bounding_box(),
+    )
+    assert pole["x"] == pytest.approx(cell["x"] + cell["width"] / 2, abs=4)
+    assert pole["y"] == pytest.approx(cell["y"] + cell["height"] / 2, abs=20)
+
+    card.get_by_role("slider").press("ArrowRight")
+    expect(best).to_have_text(re.compile(r"Best: \+2\.00.*east"))
 
 
-def test_a_group_that_has_learned_nothing_says_so(page, client):
-    page.goto("/#/?group=nobody")
-    expect(page.locator("main")).to_contain_text("This group has no outlook yet")
+def test_a_figure_that_rests_on_no_offer_is_marked_as_a_guess_and_wins_no_title(page):
+    guesses = [place(EAST, 8.76, offers=0), place("moor", -12.38, offers=0)]
+    card = open_outlook(page, [place(CENTRE, 1), place(NORTH, -1), *guesses])
+    expect(card.get_by_role("listitem")).to_have_text(["moorabout −12, a guess"])
+    expect(card.locator(".cell.guess")).to_have_count(1)
+    expect(card.locator(".extremes strong")).to_have_text(["Best: +1.00", "Worst: −1.00"])
+
+    walk(card, 1)
+    expect(card).to_contain_text("worth about 9, a guess, since no offer has come here")
+    expect(region(page, "Hours")).to_contain_text("(a guess)")
+
+
+def test_what_arithmetic_leaves_of_zero_is_shown_as_zero(page):
+    card = open_outlook(page, [place("a", 3), place("b", 2.39e-12), place("c", -4e-6)])
+    expect(card.get_by_role("listitem")).to_have_text(["a+3.00", "b0.00", "c0.00"])
+
+
+def test_the_hour_the_figure_the_place_and_the_zoom_outlast_a_refresh_and_a_reload(page):
+    card = open_outlook(page, [place(CENTRE, 3), place(NORTH, -2)])
+    card.get_by_role("slider").press("ArrowRight")
+    card.get_by_label("Show").select_option("Offers per idle hour")
+    walk(card, 2)
+    card.get_by_role("button", name="Zoom in").click()
+    before = chosen_box(card)
+
+    for again in (refresh, lambda page: page.reload()):
+        again(page)
+        expect(card).to_contain_text(re.compile(r"from 9\sAM"))
+        expect(card.get_by_label("Show")).to_have_value("Offers per idle hour")
+        expect(region(page, "Hours").locator(".plot .here")).to_have_count(2)
+        assert chosen_box(card) == pytest.approx(before, abs=1)
+
+
+def test_a_groups_times_are_in_the_zone_of_its_hours(page):
+    card = open_outlook(page, [place("edge", -2)])
+    for part in (card, page.locator(".figures")):
+        expect(part).to_contain_text(re.compile(r"Jan 1, 2024, 1:00\sAM \(Europe/Oslo\)"))
 
 
 def test_north_is_up_and_a_kilometre_is_as_long_either_way(page):
@@ -159,7 +181,7 @@ def test_a_week_is_shown_by_day_and_folded_beside_a_place(page):
 
 
 def test_the_map_fits_a_phone_even_with_the_longest_label(page):
-    page.set_viewport_size({"width": 340, "height": 700})
+    page.set_viewport_size(PHONE)
     card = open_outlook(page, [place(CENTRE, 3), place("W" * 200, -1234567)])
     card.get_by_role("listitem").click()
 

@@ -1,14 +1,14 @@
 // One agent's page.
 
-import { fleetLink } from "./addresses.js";
-import { getAgent, getHistory, getOutlook, isAddressable } from "./api.js";
+import { getAgent, getHistory, getOutlook } from "./api.js";
+import { Clock } from "./clock.js";
 import { foreign, html } from "./dom.js";
 import { agentFigures } from "./figures.js";
 import * as format from "./format.js";
 import { offersCard } from "./offers-chart.js";
 import { outlookCards } from "./outlook.js";
 import { showPage } from "./page.js";
-import { chip, groupAnchor, notice, unaddressable } from "./parts.js";
+import { chip, groupAnchor, missingNotice } from "./parts.js";
 import { payCard } from "./pay-chart.js";
 import { recentCard } from "./recent.js";
 import { settingChips } from "./settings.js";
@@ -17,28 +17,31 @@ import { trialCard } from "./trial.js";
 import { warningsCard } from "./warnings.js";
 
 export function showAgent(main, id, leaving) {
-  let trial;
-  showPage(main, leaving, { title: foreign(id), load, ifUnknown });
+  // Made once, so that a refresh keeps what was typed.
+  const trial = trialCard(id, leaving, () => refresh());
+  const recent = recentCard();
+  const refresh = showPage(main, leaving, { title: foreign(id), load, ifUnknown });
 
   async function load() {
-    if (!isAddressable(id)) return { content: [unaddressable("agent", id)] };
     const [agent, history, outlook] = await Promise.all([
       getAgent(id, leaving),
       getHistory(id, leaving),
       getOutlook("agents", id, leaving),
     ]);
+    // The outlook's hours cannot be moved to another zone, so all else is shown in theirs.
+    const clock = new Clock(outlook.timezone);
     const offers = history.filter((offer) => offer.status !== "void");
-    // Made once, so that a refresh keeps what was typed.
-    trial ??= trialCard(id, agent.settings, leaving);
-    const charts = [thresholdCard(offers), offersCard(agent, offers), payCard(agent, offers)];
+    trial.show({ agent, offers, outlook, clock });
+    recent.show(history, clock);
+    const { places, hours } = outlook.source === null ? {} : outlookCards(outlook, clock, trial.pick);
+    const charts = [thresholdCard(agent, offers, clock), offersCard(agent, offers)];
     return {
       chips: chipsOf(agent),
       content: [
         warningsCard(agent.warnings),
         agentFigures(agent),
-        html("div", { class: "cards" }, charts, trial),
-        outlook.source !== null && outlookCards(outlook),
-        recentCard(history),
+        html("div", { class: "cards" }, charts, trial.element, places, payCard(agent, offers), hours),
+        recent.element,
       ],
     };
   }
@@ -53,6 +56,5 @@ function chipsOf({ settings, market_shifts: shifts }) {
 }
 
 function ifUnknown() {
-  const words = html("p", {}, "It may have been erased. An agent's first offer creates it.");
-  return notice("There is no such agent", words, html("a", { href: fleetLink() }, "All agents"));
+  return missingNotice("There is no such agent", "It may have been erased. An agent's first offer creates it.");
 }

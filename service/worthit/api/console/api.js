@@ -8,9 +8,10 @@ const HISTORY_SHOWN = 1000;
 export const WARNED_SHOWN = 200;
 
 export class Problem extends Error {
-  constructor(message, status) {
+  constructor(message, status, field) {
     super(message);
     this.status = status;
+    this.field = field;
   }
 }
 
@@ -23,16 +24,16 @@ export function listWarned(signal) {
 }
 
 export function getAgent(id, signal) {
-  return call(pathOf("agents", id), { signal });
+  return call(addressOf("agents", id), { signal });
 }
 
 export function getGroup(id, signal) {
-  return call(pathOf("groups", id), { signal });
+  return call(addressOf("groups", id), { signal });
 }
 
 /** `kind` is "agents" or "groups". */
 export function getOutlook(kind, id, signal) {
-  return call(`${pathOf(kind, id)}/outlook`, { signal });
+  return call(addressOf(kind, id, "/outlook"), { signal });
 }
 
 /** The latest offers, oldest first. */
@@ -40,8 +41,7 @@ export async function getHistory(id, signal) {
   const offers = [];
   let cursor = "";
   while (cursor !== null && offers.length < HISTORY_SHOWN) {
-    const query = new URLSearchParams({ cursor, limit: HISTORY_SHOWN });
-    const page = await call(`${pathOf("agents", id)}/history?${query}`, { signal });
+    const page = await call(addressOf("agents", id, "/history", { cursor, limit: HISTORY_SHOWN }), { signal });
     offers.push(...page.items);
     cursor = page.next_cursor;
   }
@@ -61,13 +61,9 @@ export async function tryOffers(id, offers, situation, signal) {
   return (await post("choose", { offers })).answers;
 }
 
-/** Browsers resolve these two as folders, even when they are percent-encoded. */
-export function isAddressable(id) {
-  return id !== "." && id !== "..";
-}
-
-function pathOf(kind, id) {
-  return `${kind}/${encodeURIComponent(id)}`;
+/** The id goes in the query. In a path, a browser or a proxy would read "x/../alice" as "alice". */
+function addressOf(kind, id, part = "", query = {}) {
+  return `${kind}/-${part}?${new URLSearchParams({ id, ...query })}`;
 }
 
 async function call(path, { signal, ...request }) {
@@ -82,5 +78,5 @@ async function call(path, { signal, ...request }) {
   const body = await response.json().catch(() => null);
   if (response.ok && body) return body;
   const detail = body?.detail ?? `The answer, with status ${response.status}, cannot be read.`;
-  throw new Problem(detail, response.status);
+  throw new Problem(detail, response.status, body?.field);
 }

@@ -2,12 +2,13 @@
 
 import { html } from "./dom.js";
 import * as format from "./format.js";
+import { steadiness } from "./level.js";
 
 export function agentFigures(agent) {
   const { offers_seen: offers, accepted, completed, cancelled, settings } = agent;
   const eachSlot = settings.slots > 1 ? " and slot" : "";
   return figures(
-    figure(`Threshold per hour${eachSlot}`, format.money(agent.threshold_per_hour), driftWords(agent)),
+    figure(`Threshold per hour${eachSlot}`, format.money(agent.threshold_per_hour), levelWords(agent), "level"),
     figure("Earned per hour", format.money(agent.earned_per_hour), earningsWords(agent)),
     figure("Offers", format.count(offers), rateWords(agent)),
     figure("Advised", format.count(accepted), offers ? `${format.share(accepted / offers)} of offers` : ""),
@@ -15,12 +16,12 @@ export function agentFigures(agent) {
   );
 }
 
-export function groupFigures(outlook) {
+export function groupFigures(outlook, clock) {
   return figures(
-    figure("Threshold per hour", format.money(outlook.threshold_per_hour), "over all hours and places"),
+    figure("Threshold per hour", format.money(outlook.threshold_per_hour), "over all hours and places", "level"),
     figure("Offers per idle hour", format.rough(outlook.offers_per_hour), "for one member"),
     figure("Members", format.count(outlook.members), "whose offers were read"),
-    figure("Offers", format.count(outlook.offers), `up to ${format.moment(outlook.latest_offer_at)}`),
+    figure("Offers", format.count(outlook.offers), `up to ${clock.zonedMoment(outlook.latest_offer_at)}`),
     figure("Places", format.count(outlook.places.length), "seen by several members"),
   );
 }
@@ -29,9 +30,9 @@ function figures(...each) {
   return html("dl", { class: "card figures" }, each);
 }
 
-function figure(name, value, remark) {
+function figure(name, value, remark, kind) {
   const details = [html("dd", { class: "value" }, value), html("dd", { class: "quiet" }, remark)];
-  return html("div", {}, html("dt", {}, name), details);
+  return html("div", { class: kind }, html("dt", {}, name), details);
 }
 
 function earningsWords({ earned_per_hour: earned, total_reward: total, settings: { slots } }) {
@@ -50,7 +51,6 @@ function othersWords({ skipped, open_tasks: open, missing, voided }) {
   return counts.map(([name, count]) => `${format.count(count)} ${name}`).join(", ") || "as reported";
 }
 
-function driftWords({ drift_ratio: ratio }) {
-  if (ratio === null) return "the least a task must pay, after costs";
-  return `${format.change(ratio - 1)} against its usual level`;
+function levelWords({ settings, drift_ratio: ratio }) {
+  return `what tasks must pay after costs; ${steadiness(settings.policy.name, ratio).word}`;
 }

@@ -1,48 +1,43 @@
-// The list of agents, with its search and its pages.
+// The list of agents, with its search and its pages. It keeps itself up to date.
 
-import { fleetLink } from "./addresses.js";
+import { remember } from "./addresses.js";
 import { foreign, html } from "./dom.js";
 import * as format from "./format.js";
+import { steadinessChip } from "./level.js";
 import { Listing } from "./listing.js";
-import { agentAnchor, drift, groupAnchor, notice, problemNotice, quiet, table } from "./parts.js";
+import { agentAnchor, groupAnchor, notice, pager, problemNotice, quiet, table } from "./parts.js";
 import { warningChips } from "./warnings.js";
 import { welcome } from "./welcome.js";
 
 const TYPING_PAUSE_MS = 200;
-const LOOK_AGAIN_MS = 2000;
+const LOOK_AGAIN_MS = 5000;
+// A search can scan a large fleet, so an open tab asks for no more than this share of the time.
+const MOST_BUSY_SHARE = 0.05;
 const LONGEST_ID = 200;
 
 const COLUMNS = [
-  { title: "Agent", cell: (a) => [agentAnchor(a.agent_id), warningChips(a.warnings ?? [])] },
-  { title: "Group", cell: (a) => groupAnchor(a.group ?? null), kind: "wide-only" },
-  { title: "Policy", cell: (a) => a.policy ?? "–", kind: "wide-only" },
-  {
-    title: "Threshold per hour",
-    cell: (a) => (a.error ? "unreadable" : format.money(a.threshold_per_hour)),
-    kind: "number",
-  },
-  { title: "Drift", cell: (a) => drift(a.drift_ratio ?? null), kind: "number wide-only" },
+  { title: "Agent", cell: (a) => [agentAnchor(a.agent_id), warningChips(a.warnings ?? [])], kind: "lead" },
+  { title: "Level", cell: (a) => (a.error ? "unreadable" : steadinessChip(a.policy, a.drift_ratio)), kind: "lead" },
+  { title: "Group", cell: (a) => groupAnchor(a.group ?? null) },
+  { title: "Policy", cell: (a) => a.policy ?? format.UNKNOWN },
+  { title: "Threshold per hour", cell: (a) => format.money(a.threshold_per_hour), kind: "number" },
   { title: "Offers", cell: (a) => format.count(a.offers_seen), kind: "number" },
   { title: "Advised", cell: (a) => format.share(a.accepted / a.offers_seen), kind: "number" },
-  {
-    title: "Completed",
-    cell: (a) => format.share(a.completed / a.offers_seen),
-    kind: "number wide-only",
-  },
-  { title: "Total pay", cell: (a) => format.money(a.total_reward), kind: "number wide-only" },
-  {
-    title: "Last change",
-    cell: (a) => (a.error ? "–" : format.moment(a.updated_at)),
-    kind: "number wide-only",
-  },
+  { title: "Completed", cell: (a) => format.share(a.completed / a.offers_seen), kind: "number" },
+  { title: "Total pay", cell: (a) => format.money(a.total_reward), kind: "number" },
+  { title: "Last change", cell: (a) => (a.error ? format.UNKNOWN : format.ago(a.updated_at)), kind: "number" },
 ];
 
 export function showFleet(main, address, leaving) {
   let listing = new Listing(address.search);
+  let number = address.page;
   let loading = new AbortController();
   let timer;
 
   const results = html("div", {}, quiet("Loading…"));
+  const rows = html("div", {});
+  const pages = pager(load);
+  const list = html("div", { class: "card" }, rows, pages.element);
   const search = html("input", {
     type: "search",
     value: address.search,
@@ -50,72 +45,66 @@ export function showFleet(main, address, leaving) {
     placeholder: "Search by id",
     "aria-label": "Search agents by id",
     autocapitalize: "none",
-    oninput: () => searchAfter(TYPING_PAUSE_MS),
+    oninput() {
+      number = 1;
+      lookAfter(TYPING_PAUSE_MS);
+    },
   });
   const title = html("h1", { tabindex: -1 }, "Agents");
   main.replaceChildren(html("div", { class: "heading" }, title, search), results);
   leaving.addEventListener("abort", stop);
-  load(address.page);
+  document.addEventListener("visibilitychange", () => (document.hidden ? stop() : lookAfter(0)), { signal: leaving });
+  load(number);
 
   function stop() {
     clearTimeout(timer);
     loading.abort();
   }
 
-  function searchAfter(pauseMs) {
+  function lookAfter(pauseMs) {
     stop();
     timer = setTimeout(() => {
       listing = new Listing(search.value);
-      load(1);
+      load(number);
     }, pauseMs);
   }
 
-  async function load(number) {
+  async function load(wanted) {
     stop();
     const { signal } = (loading = new AbortController());
+    const started = performance.now();
     try {
-      const page = await listing.page(number, signal);
+      const page = await listing.page(wanted, signal);
       if (signal.aborted) return;
-      history.replaceState(null, "", fleetLink(listing.search, page.number));
+      ({ number } = page);
+      remember({ search: listing.search, page: number > 1 && number });
       draw(page);
+      if (!document.hidden) lookAfter(Math.max(LOOK_AGAIN_MS, (performance.now() - started) / MOST_BUSY_SHARE));
     } catch (problem) {
-      if (!signal.aborted) results.replaceChildren(problemNotice(problem, () => load(number)));
+      if (!signal.aborted) results.replaceChildren(problemNotice(problem, () => load(wanted)));
     }
   }
 
   function draw(page) {
-    if (page.agents.length) {
-      const rows = table("Agents", COLUMNS, page.agents);
-      results.replaceChildren(html("div", { class: "card" }, rows, pager(page, turnTo)));
-    } else if (listing.search) {
-      const words = html("p", { role: "status" }, "No id holds “", foreign(listing.search), "”.");
-      results.replaceChildren(notice("No agent matches", words));
+    pages.show(page, "agent");
+    if (page.rows.length) {
+      renew(rows, table("Agents", COLUMNS, page.rows));
+      renew(results, list);
+    } else if (listing.search.trim()) {
+      const words = html("p", { role: "status" }, "No id holds “", foreign(listing.search.trim()), "”.");
+      renew(results, notice("No agent matches", words));
     } else {
-      // Drawing it again would undo a selection that the reader is about to copy.
-      if (!results.contains(welcome)) results.replaceChildren(welcome);
-      searchAfter(LOOK_AGAIN_MS);
+      renew(results, welcome);
     }
-  }
-
-  async function turnTo(number, direction) {
-    await load(number);
-    const usable = [...results.querySelectorAll("button:enabled")];
-    (usable.find((button) => button.name === direction) ?? usable[0])?.focus();
   }
 }
 
-function pager({ number, skipped, agents, hasNext, total }, turnTo) {
-  const range = `${format.count(skipped + 1)}–${format.count(skipped + agents.length)}`;
-  const words = total === null ? `Agents ${range}` : `${range} of ${format.counted(total, "agent")}`;
-  const button = (name, to, possible) =>
-    html("button", { name, disabled: !possible, onclick: () => turnTo(to, name) }, name);
-  return html(
-    "nav",
-    { class: "pager", "aria-label": "Pages" },
-    html("p", { class: "quiet", role: "status" }, words),
-    (number > 1 || hasNext) && [
-      button("Previous", number - 1, number > 1),
-      button("Next", number + 1, hasNext),
-    ],
-  );
+/** Spares the reader's selection if nothing has changed, and else at least the focus. */
+function renew(holder, content) {
+  if (content.isEqualNode(holder.firstChild)) return;
+  const rowOf = (link) => link.closest("tr")?.querySelector("a").href;
+  const focused = holder.querySelector("td a:focus");
+  holder.replaceChildren(content);
+  const isSame = (link) => link.href === focused.href && rowOf(link) === rowOf(focused);
+  if (focused) [...holder.querySelectorAll("a")].find(isSame)?.focus({ preventScroll: true });
 }

@@ -1,6 +1,9 @@
 // Numbers and times in the reader's locale. Money has no sign: the service does not know the unit.
 
-const UNKNOWN = "–";
+export const UNKNOWN = "–";
+
+// Less than this is what arithmetic leaves of zero, in any unit that people are paid in.
+const LEAST_AMOUNT = 1e-8;
 const DURATION_UNITS = [
   { name: "d", seconds: 86400, from: 3 * 86400 },
   { name: "h", seconds: 3600, from: 3 * 3600 },
@@ -10,23 +13,40 @@ const DURATION_UNITS = [
 
 function numbers(options) {
   const formatter = new Intl.NumberFormat(undefined, options);
-  return (value) => (Number.isFinite(value) ? formatter.format(value) : UNKNOWN);
+  return (value) => (Number.isFinite(value) ? formatter.format(value).replace("-", "−") : UNKNOWN);
 }
 
 const cents = numbers({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 
 export const count = numbers({ maximumFractionDigits: 0 });
 export const rough = numbers({ maximumSignificantDigits: 3 });
+export const roughly = numbers({ maximumSignificantDigits: 2 });
 export const tick = numbers({ notation: "compact", maximumSignificantDigits: 5 });
 export const share = numbers({ style: "percent" });
 export const change = numbers({ style: "percent", signDisplay: "exceptZero" });
 
 export function money(value) {
-  return value && Math.abs(value) < 0.1 ? rough(value) : cents(value);
+  if (!Number.isFinite(value) || Math.abs(value) >= 0.1) return cents(value);
+  return Math.abs(value) < LEAST_AMOUNT ? cents(0) : rough(value);
 }
 
 export function gain(value) {
-  return value > 0 ? `+${money(value)}` : money(value || 0).replace("-", "−");
+  return value >= LEAST_AMOUNT ? `+${money(value)}` : money(value);
+}
+
+/** An amount without the digits that mean nothing beside a larger one: 0.00002 is 0 beside 28. */
+export function beside(value, larger) {
+  const step = Math.min(10 ** (Math.floor(Math.log10(Math.abs(larger) || 1)) - 3), 0.01);
+  return Math.round(value / step) * step || 0;
+}
+
+/** With too few digits to be taken for a measurement. */
+export function about(value) {
+  return `about ${roughly(Number(value.toPrecision(Math.abs(value) < 10 ? 1 : 2)))}`;
+}
+
+export function guess(value) {
+  return `${about(value)}, a guess`;
 }
 
 /** A label as it is, or the coordinates of a cell's centre. */
@@ -63,10 +83,12 @@ export function duration(seconds) {
   return `${rough(seconds / unit.seconds)} ${unit.name}`;
 }
 
-export function moment(time) {
-  const parts = { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" };
-  // A narrow cell may then break the line only between the day and the time.
-  return new Date(time).toLocaleString(undefined, parts).replace(/(?<!,) /g, "\u00a0");
+/** It needs no time zone. */
+export function ago(time) {
+  const seconds = (Date.now() - Date.parse(time)) / 1000;
+  if (seconds < 120) return "just now";
+  const unit = durationUnit(seconds);
+  return `${count(Math.floor(seconds / unit.seconds))} ${unit.name} ago`;
 }
 
 export function counted(number, noun) {

@@ -1,41 +1,43 @@
 // One group's page: what its members have learned together.
 
-import { fleetLink } from "./addresses.js";
-import { getGroup, getOutlook, isAddressable } from "./api.js";
+import { getGroup, getOutlook } from "./api.js";
+import { Clock } from "./clock.js";
 import { foreign, html } from "./dom.js";
 import { groupFigures } from "./figures.js";
 import { outlookCards } from "./outlook.js";
 import { showPage } from "./page.js";
-import { chip, notice, unaddressable } from "./parts.js";
+import { chip, missingNotice } from "./parts.js";
 import { settingChips } from "./settings.js";
 
 export function showGroup(main, id, leaving) {
-  showPage(main, leaving, { title: foreign(id), load, ifUnknown: nothingLearned });
+  showPage(main, leaving, { title: foreign(id), load, ifUnknown });
 
   async function load() {
-    if (!isAddressable(id)) return { content: [unaddressable("group", id)] };
     const [group, outlook] = await Promise.all([
       // A group that was never configured may have an outlook and nothing else.
       getGroup(id, leaving).catch((problem) => (problem.status === 404 ? null : Promise.reject(problem))),
       getOutlook("groups", id, leaving),
     ]);
-    return {
-      chips: [chip("", "group"), ...(group ? settingChips(group.settings) : [])],
-      content:
-        outlook.source === null ? [nothingLearned()] : [groupFigures(outlook), outlookCards(outlook)],
-    };
+    const chips = [chip("", "group"), ...(group ? settingChips(group.settings) : [])];
+    if (outlook.source === null) return { chips, content: [nothingLearned()] };
+    const clock = new Clock(outlook.timezone);
+    const { places, hours } = outlookCards(outlook, clock);
+    return { chips, content: [groupFigures(outlook, clock), html("div", { class: "cards" }, places, hours)] };
   }
 }
 
 function nothingLearned() {
-  return notice(
+  return missingNotice(
     "This group has no outlook yet",
-    html(
-      "p",
-      {},
-      "Hours and places show here once several of its members have had offers under the policy ",
-      "auto. They are worked out in the background, so look again in a few minutes.",
-    ),
-    html("a", { href: fleetLink() }, "All agents"),
+    "Hours and places show here once several of its members have had offers under the policy auto. " +
+      "They are worked out in the background, so look again in a few minutes.",
+  );
+}
+
+function ifUnknown() {
+  return missingNotice(
+    "There is no such group",
+    "Check the name, in which capitals matter. A group exists once it has settings, or once its " +
+      "members' experience has been pooled, which is done in the background.",
   );
 }

@@ -4,8 +4,9 @@ import { chart } from "./chart.js";
 import { foreign, html } from "./dom.js";
 import * as format from "./format.js";
 import { area, line } from "./marks.js";
-import { MEASURES, nameOf } from "./measures.js";
+import { MEASURES } from "./measures.js";
 import { card, quiet } from "./parts.js";
+import { isGuess, nameOf } from "./places.js";
 import { amountAxis, hourAxis } from "./scales.js";
 
 const DRAWN = ["threshold_per_hour", "offers_per_hour"].map((field) =>
@@ -25,7 +26,7 @@ export function hoursCard(outlook) {
   compare(null);
   const verdict = !outlook.by_hour && quiet("So far, no hour has proved to differ.");
   const blanks = outlook.hours.some(({ offers }) => !offers) ? " Hours with no offers are blank." : "";
-  return { element: card("Hours", `Local time in ${outlook.timezone}.${blanks}`, verdict, charts), compare };
+  return { element: card("Hours", `Times are in ${outlook.timezone}.${blanks}`, verdict, charts), compare };
 }
 
 function hoursChart({ name, field, text }, hours, place) {
@@ -35,20 +36,23 @@ function hoursChart({ name, field, text }, hours, place) {
   const worked = runsOf(hours.map(({ offers }) => offers > 0));
   const stops = worked.flat().map((index) => {
     const { weekday, hour, offers } = hours[index];
-    const figures = here ? `${text(here[index])} here, ${text(usual[index])} overall` : text(usual[index]);
+    const local = here && (isGuess(place) ? `${format.guess(here[index])},` : text(here[index]));
+    const figures = here ? `${local} here, ${text(usual[index])} overall` : text(usual[index]);
     return {
       x: index + 0.5,
       y: (here ?? usual)[index],
       text: `${format.hour(hour, weekday)}: ${figures}; from ${format.counted(offers, "offer")} in all`,
     };
   });
+  const kind = place && isGuess(place) ? "here guess" : "here";
+  const title = place && html("span", {}, foreign(nameOf(place)), isGuess(place) && " (a guess)");
   const drawn = worked.flat().flatMap((index) => [usual[index], here?.[index] ?? 0]);
   return chart({
     label: `${name}, by hour`,
     x: hourAxis(hours.length),
     y: amountAxis(drawn),
     stops,
-    legend: [["line", "threshold", name], ...(place ? [["line", "here", foreign(nameOf(place))]] : [])],
+    legend: [["line", "threshold", name], ...(place ? [["line", kind, title]] : [])],
     caption: "",
     draw: (at) =>
       worked.flatMap((run) => {
@@ -57,7 +61,7 @@ function hoursChart({ name, field, text }, hours, place) {
         return [
           area("threshold-area", steps(usual), ground),
           line("threshold", steps(usual)),
-          here && line("here", steps(here)),
+          here && line(kind, steps(here)),
         ];
       }),
   });

@@ -2,24 +2,31 @@
 
 import { listAgents } from "./api.js";
 
-export const PAGE_SIZE = 25;
+const PAGE_SIZE = 25;
 // The service sorts within one answer, so a fleet up to this size is shown in order.
 const AGENTS_PER_CALL = 500;
 
 export class Listing {
   #agents = new Map();
   #cursor = "";
+  #words;
 
+  /** An id must hold each word of the search, so "driver 7" finds "driver-7". */
   constructor(search) {
     this.search = search;
+    this.#words = search.trim().split(/\s+/);
   }
 
   /** Page `wanted`, counted from 1, or the last page if there are fewer. */
   async page(wanted, signal) {
     // One agent beyond the page proves that there is a next one.
     while (this.#cursor !== null && this.#agents.size <= wanted * PAGE_SIZE) {
-      const found = await listAgents(this.search, this.#cursor, AGENTS_PER_CALL, signal);
-      for (const agent of found.items) this.#agents.set(agent.agent_id, agent);
+      // The service looks for one piece of text, and it is the end of an id that tells most apart.
+      const found = await listAgents(this.#words.at(-1), this.#cursor, AGENTS_PER_CALL, signal);
+      const holds = (agent) => (word) => agent.agent_id.toLowerCase().includes(word.toLowerCase());
+      for (const agent of found.items) {
+        if (this.#words.slice(0, -1).every(holds(agent))) this.#agents.set(agent.agent_id, agent);
+      }
       this.#cursor = found.next_cursor;
     }
     const known = this.#agents.size;
@@ -28,7 +35,7 @@ export class Listing {
     return {
       number,
       skipped,
-      agents: [...this.#agents.values()].slice(skipped, skipped + PAGE_SIZE),
+      rows: [...this.#agents.values()].slice(skipped, skipped + PAGE_SIZE),
       hasNext: known > skipped + PAGE_SIZE,
       total: this.#cursor === null ? known : null,
     };

@@ -13,6 +13,7 @@ function show() {
   // A slow answer for the page that was left must not draw over this one.
   visit.abort();
   visit = new AbortController();
+  main.ariaBusy = null;
   const address = currentAddress();
   if (address.agentId !== null) showAgent(main, address.agentId, visit.signal);
   else if (address.groupId !== null) showGroup(main, address.groupId, visit.signal);

@@ -1,16 +1,18 @@
 // Places with coordinates, as the cells of their grid. It needs no tiles: the cells are the map.
 
+import { recalled, remember } from "./addresses.js";
 import { graticule, scaleBar } from "./bearings.js";
 import { html, svg } from "./dom.js";
 import * as format from "./format.js";
 import { area } from "./marks.js";
-import { nameOf } from "./measures.js";
+import { isGuess, nameOf } from "./places.js";
 import { frameOf, Plane, withoutStrays } from "./projection.js";
 
 const PADDING = 14;
 const ZOOM_STEP = 2;
 const MOST_PIXELS_PER_KM = 200;
 const DRAG_PIXELS = 5;
+const FLAG_PIXELS = { width: 44, height: 30 };
 
 /** `places` come busiest first. Returns the element, and `show(shades, chosen)` to colour it. */
 export function placeMap(places, onChoose) {
@@ -39,11 +41,20 @@ export function placeMap(places, onChoose) {
   const key = html("div", { class: "quiet ramp" });
   const readout = html("p", { class: "quiet readout", "aria-live": "polite" });
   const placeOfShape = new WeakMap();
-  let { centre } = home;
-  let zoom = 1;
+  let { centre, zoom } = recalledView() ?? { centre: home.centre, zoom: 1 };
   let grip = null;
   let shades, chosen;
   new ResizeObserver(draw).observe(plot);
+
+  function recalledView() {
+    const [lat, lon, factor] = (recalled("map") ?? "").split("_").map(Number);
+    const isSound = [lat, lon, factor].every(Number.isFinite) && factor > 1;
+    return isSound ? { centre: plane.point([lat, lon]), zoom: factor } : null;
+  }
+
+  function keepView() {
+    remember({ map: zoom > 1 && [...plane.degrees(centre).map((angle) => angle.toFixed(5)), zoom].join("_") });
+  }
 
   function pixelsPerKm() {
     const [width, height] = [plot.clientWidth, plot.clientHeight].map((side) => side - 2 * PADDING);
@@ -56,17 +67,20 @@ export function placeMap(places, onChoose) {
     const scale = pixelsPerKm();
     const at = ([x, y]) => [width / 2 + (x - centre[0]) * scale, height / 2 + (y - centre[1]) * scale];
     const shapes = cells.map(({ place, corners }) => {
-      const shape = area("cell", corners.map(at), []);
-      shape.style.fill = shades.colour(shades.valueOf(place));
+      const shape = area(isGuess(place) ? "cell guess" : "cell", corners.map(at), []);
+      shape.style.color = shades.colour(shades.valueOf(place));
       placeOfShape.set(shape, place);
       return shape;
     });
     const outlined = cells.filter(({ place }) => place === chosen);
     const outlines = outlined.map(({ corners }) => area("chosen", corners.map(at), []));
+    const flags = shades.extremes.flatMap(([title, place]) =>
+      cells.filter((cell) => cell.place === place).map((cell) => flag(title, at(cell.centre), width)),
+    );
     const corner = (side) =>
       plane.degrees([centre[0] + (side * width) / 2 / scale, centre[1] + (side * height) / 2 / scale]);
     const [lines, labels] = graticule([corner(-1), corner(1)], width, height);
-    drawing.replaceChildren(lines, ...shapes, ...outlines, labels, scaleBar(scale, height));
+    drawing.replaceChildren(lines, ...shapes, ...outlines, labels, ...flags, scaleBar(scale, height));
     // Until it is zoomed in on, a finger on the map still scrolls the page.
     plot.classList.toggle("zoomed", zoom > 1);
   }
@@ -74,9 +88,10 @@ export function placeMap(places, onChoose) {
   function read(place) {
     const strays = cells.length - near.length;
     const apart = strays ? `, ${strays} of them far outside the frame` : "";
+    const guesses = places.some(isGuess) ? " A dashed one is a guess: no offer has come there." : "";
     readout.textContent = place
       ? `${nameOf(place)}: ${shades.describe(place)}.`
-      : `${format.counted(cells.length, "cell")}${apart}. Choose one to see its hours.`;
+      : `${format.counted(cells.length, "cell")}${apart}.${guesses} Choose one to see its hours.`;
   }
 
   function move(event) {
@@ -92,6 +107,7 @@ export function placeMap(places, onChoose) {
 
   function release({ target }) {
     if (grip?.dragged === false && placeOfShape.has(target)) onChoose(placeOfShape.get(target));
+    if (grip?.dragged) keepView();
     grip = null;
   }
 
@@ -107,6 +123,7 @@ export function placeMap(places, onChoose) {
     if (!next) return;
     centre = zoom > 1 || !near.includes(next) ? next.centre : home.centre;
     onChoose(next.place);
+    keepView();
   }
 
   function zoomBy(factor) {
@@ -117,6 +134,7 @@ export function placeMap(places, onChoose) {
     if (zoom === 1) centre = home.centre;
     else if (chosenHere() || centre === home.centre) centre = focus.centre;
     draw();
+    keepView();
   }
 
   function chosenHere() {
@@ -135,6 +153,18 @@ export function placeMap(places, onChoose) {
   const buttons = [button("Zoom in", "+", ZOOM_STEP), button("Zoom out", "−", 1 / ZOOM_STEP)];
   const frame = html("div", { class: "map" }, plot, html("div", { class: "zoom" }, buttons));
   return { element: html("figure", { class: "chart" }, frame, key, readout), show };
+}
+
+/** A name on a short pole, which points down from the top edge and up elsewhere. */
+function flag(title, [x, y], width) {
+  const rise = y < 2 * FLAG_PIXELS.height ? 16 : -16;
+  const anchor = x < FLAG_PIXELS.width ? "start" : x > width - FLAG_PIXELS.width ? "end" : "middle";
+  return svg(
+    "g",
+    { class: "bearings flag", transform: `translate(${x} ${y})` },
+    svg("path", { d: `M0 0 V${rise}` }),
+    svg("text", { y: rise > 0 ? rise + 11 : rise - 3, "text-anchor": anchor }, title),
+  );
 }
 
 function ramp({ low, high, colour, measure }) {

@@ -1,6 +1,7 @@
 // What places can be compared by, and the colour that each figure gets.
 
 import * as format from "./format.js";
+import { isGuess } from "./places.js";
 
 export const MEASURES = [
   {
@@ -25,18 +26,29 @@ export const MEASURES = [
 ];
 
 /** How to draw places at one hour, or over the day if `hour` is null. The `hours` share a scale. */
-export function shading(places, measure, hour, hours) {
-  const figuresOf = (place) => (hour === null ? place : place.hours[hour]);
-  const spanned = hour === null ? places : places.flatMap((place) => hours.map((each) => place.hours[each]));
-  const values = spanned.map((figures) => figures[measure.field]);
+export function shading(outlook, measure, hour, hours) {
+  const { places, threshold_per_hour: level } = outlook;
+  const figuresAt = (place, when) => {
+    const figures = when === null ? place : place.hours[when];
+    const tidy = (field) => [field, format.beside(figures[field], level)];
+    return { ...figures, ...Object.fromEntries(["value", "threshold_per_hour"].map(tidy)) };
+  };
+  const valueOf = (place) => figuresAt(place, hour)[measure.field];
+  const spanned = hour === null ? [null] : hours;
+  const values = places.flatMap((place) => spanned.map((when) => figuresAt(place, when)[measure.field]));
   if (measure.hasSides) values.push(0);
   const [low, high] = [Math.min(...values), Math.max(...values)];
+  const ranked = places.filter((place) => !isGuess(place)).sort((a, b) => valueOf(b) - valueOf(a));
+  const differ = outlook.by_place && ranked.length > 1 && valueOf(ranked[0]) > valueOf(ranked.at(-1));
   return {
     measure,
     low,
     high,
-    valueOf: (place) => figuresOf(place)[measure.field],
-    describe: (place) => describe(place, figuresOf(place)),
+    valueOf,
+    /** Pairs of a title and a place. A guess is never one of them. */
+    extremes: differ ? [["Best", ranked[0]], ["Worst", ranked.at(-1)]] : [],
+    text: (place) => (isGuess(place) ? format.guess : measure.text)(valueOf(place)),
+    describe: (place) => describe(place, figuresAt(place, hour)),
     colour(value) {
       if (!measure.hasSides) return tint("--threshold", (value - low) / (high - low));
       return value < 0 ? tint("--reject", value / low) : tint("--accept", value / high);
@@ -44,14 +56,11 @@ export function shading(places, measure, hour, hours) {
   };
 }
 
-export function nameOf(place) {
-  return place.label ?? format.place(place);
-}
-
-function describe({ offers }, { value, offers_per_hour: rate, threshold_per_hour: threshold }) {
+function describe(place, { value, offers_per_hour: rate, threshold_per_hour: threshold }) {
+  if (isGuess(place)) return `worth ${format.guess(value)}, since no offer has come here`;
   return (
     `worth ${format.gain(value)}, ${format.rough(rate)} offers per idle hour, ` +
-    `threshold ${format.money(threshold)}; from ${format.counted(offers, "offer")}`
+    `threshold ${format.money(threshold)}; from ${format.counted(place.offers, "offer")}`
   );
 }
 

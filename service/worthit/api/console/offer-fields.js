@@ -1,80 +1,76 @@
-// The fields of the dry run's form. Each part is an `element`, and `read()` gives what it holds.
+// The two parts of the dry run's form. Each has an `element`, its `fields` by the name that the
+// service knows them by, and `read(known)`, where `known` is `{ agent, offers, outlook, clock }`.
 
 import { html } from "./dom.js";
+import { Field } from "./fields.js";
+import * as format from "./format.js";
+import { quiet } from "./parts.js";
 
-const PLACE_HINT = "a label, or 41.88, -87.63";
-const COORDINATES = /^(-?\d+(?:\.\d+)?)\s*,\s*(-?\d+(?:\.\d+)?)$/;
+const FEATURES_HINT = 'One name=value a line. Put a label of digits in quotes: zip="60601".';
 
-export function offerFields(number) {
-  const minutes = numberField({ required: true, min: 0 });
-  const quote = numberField({});
-  const distance = numberField({ min: 0 });
-  const destination = placeField();
-  const features = html("textarea", { rows: 2, placeholder: "weather=rain\nsurge=1.4" });
+export function offerFields(number, knownPlaces) {
+  const minutes = Field.number("Minutes", { min: 0, max: 10_000_000, required: true });
+  const quote = Field.number("Quoted pay");
+  const distance = Field.number("Distance", { min: 0 });
+  const destination = Field.place("Destination", knownPlaces);
+  const features = new Field("Features", html("textarea", { rows: 2, placeholder: "weather=rain\nsurge=1.4" }));
   return {
     element: html(
       "fieldset",
       {},
       html("legend", { class: "quiet" }, `Offer ${number}`),
-      row(label("Minutes", minutes), label("Quoted pay", quote), label("Distance", distance)),
-      folded("Where it ends, and features", label("Destination", destination), label("One name=value a line", features)),
+      row(minutes, quote, distance),
+      destination.element,
+      html("details", {}, html("summary", {}, "What else is known"), features.element, quiet(FEATURES_HINT)),
     ),
-    read: () => ({
-      duration_s: minutes.valueAsNumber * 60,
-      quote: numberIn(quote),
-      distance: numberIn(distance),
-      destination: placeIn(destination),
-      features: featuresIn(features),
+    fields: { duration_s: minutes, quote, distance, destination, features },
+    read: (known) => ({
+      duration_s: minutes.asNumber() * 60,
+      quote: quote.asNumber(),
+      distance: distance.asNumber(),
+      destination: destination.asPlace(known.outlook.places),
+      features: features.asFeatures((name) => takesLabels(name, known)),
     }),
   };
 }
 
-export function situationFields({ slots }) {
-  const place = placeField();
-  const free = numberField({ min: 0, step: 1, placeholder: "as counted" });
+/** It also has `show(known)`, since which fields matter depends on the agent. */
+export function situationFields(knownPlaces) {
+  const upTo = (length, text) => Array.from({ length }, (_, index) => [index, text(index)]);
+  const place = Field.place("Where the agent is", knownPlaces);
+  const hour = Field.choice("Hour", [["", "Now"], ...upTo(24, (index) => format.hour(index))]);
+  const day = Field.choice("Day", upTo(7, format.weekday));
+  const shift = Field.number("Hours left in shift", { min: 0, max: 1000 });
+  const free = Field.number("Free slots", { min: 0, step: 1, placeholder: "as counted" });
+  let daysDiffer = false;
+  const offerDay = () => (day.element.hidden = !daysDiffer || hour.input.value === "");
+  hour.input.addEventListener("input", offerDay);
   return {
-    element: slots > 1 ? row(label("Free slots", free)) : folded("Where the agent is", label("Place", place)),
-    read: () => ({ place: placeIn(place), free_slots: numberIn(free) }),
+    element: html("div", { class: "stack" }, place.element, row(hour, day, shift, free)),
+    fields: { place, at: hour, shift_ends_at: shift, free_slots: free },
+    show({ agent, outlook, clock }) {
+      hour.element.firstChild.textContent = `Hour (${clock.zone})`;
+      free.element.hidden = agent.settings.slots === 1;
+      daysDiffer = outlook.by_weekday;
+      offerDay();
+    },
+    read({ offers, outlook, clock }) {
+      // An outlook holds only near its own offers, which may be those of a log from years ago.
+      const latestMs = offers.length ? Date.parse(offers.at(-1).at) : Date.now();
+      const atMs = hour.asNumber() === null ? null : clock.next(hour.asNumber(), day.asNumber(), latestMs);
+      const endMs = shift.asNumber() === null ? null : (atMs ?? Date.now()) + 3_600_000 * shift.asNumber();
+      const [at, end] = [atMs, endMs].map((ms) => (ms === null ? null : new Date(ms).toISOString()));
+      return { place: place.asPlace(outlook.places), at, shift_ends_at: end, free_slots: free.asNumber() };
+    },
   };
 }
 
-function row(...labels) {
-  return html("div", { class: "fields" }, labels);
+/** Whether the agent's limits or its app's own offers treat this feature as a label. */
+function takesLabels(name, { agent, offers }) {
+  const isLabelIn = ({ features }) => typeof features?.[name] === "string";
+  return Object.hasOwn(agent.settings.limits?.avoid ?? {}, name) || offers.some(isLabelIn);
 }
 
-function folded(summary, ...labels) {
-  return html("details", {}, html("summary", {}, summary), html("div", { class: "stack" }, labels));
-}
-
-function label(name, field) {
-  return html("label", {}, name, field);
-}
-
-function numberField(attributes) {
-  return html("input", { type: "number", step: "any", inputmode: "decimal", ...attributes });
-}
-
-function placeField() {
-  return html("input", { placeholder: PLACE_HINT, autocapitalize: "none" });
-}
-
-/** An empty field is unknown, which is not zero. */
-function numberIn(field) {
-  return field.value === "" ? null : field.valueAsNumber;
-}
-
-function placeIn(field) {
-  const text = field.value.trim();
-  const [, lat, lon] = text.match(COORDINATES) ?? [];
-  return lat === undefined ? text || null : { lat: Number(lat), lon: Number(lon) };
-}
-
-function featuresIn(field) {
-  const lines = field.value.split("\n").filter((line) => line.trim());
-  const pairs = lines.map((line) => {
-    const [, name, value] = line.match(/^\s*([^=]+?)\s*=\s*(.+?)\s*$/) ?? [];
-    if (name === undefined) throw new Error(`Write the feature “${line}” as name=value.`);
-    return [name, Number.isFinite(Number(value)) ? Number(value) : value];
-  });
-  return pairs.length ? Object.fromEntries(pairs) : null;
+function row(...fields) {
+  return html("div", { class: "fields" }, fields.map((field) => field.element));
 }

@@ -1,4 +1,4 @@
-// Offers against the threshold that each met, marked by what was advised and what was done.
+// Offers against the price that each met, marked by what was advised and what was done.
 
 import { chart, nothingToDraw } from "./chart.js";
 import { deedOf, DEEDS } from "./deeds.js";
@@ -55,7 +55,7 @@ function offersChart(offers) {
       ...Object.entries(DEEDS)
         .filter(([deed]) => stops.some((stop) => stop.deed === deed))
         .map(([deed, { shape, name }]) => [shape, deed, name]),
-      ["line", "threshold", "Threshold"],
+      ["line", "threshold", "Each offer's price"],
     ],
     caption: `${remarks.filter(Boolean).join("; ")}.`,
     draw: (at) => [
@@ -70,5 +70,5 @@ function stopOf(offer) {
   const task = `${format.duration(offer.duration_s)} at ${format.money(y)} per hour`;
   const deed = deedOf(offer);
   const fate = `${DEEDS[deed].name.toLowerCase()}, ${reasonOf(offer).short}`;
-  return { x: offer.number, y, deed, text: `Offer ${offer.number}, ${task}: ${fate}` };
+  return { x: offer.number, y, deed, text: `Offer ${offer.number}, ${task}: ${fate}. Task id ${offer.task_id}` };
 }

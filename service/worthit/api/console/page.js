@@ -3,7 +3,10 @@
 import { html } from "./dom.js";
 import { problemNotice, quiet } from "./parts.js";
 
-/** `load()` resolves to the page's `{ chips, content }`. `ifUnknown()` stands in for a 404. */
+/**
+ * `load()` resolves to the page's `{ chips, content }`. `ifUnknown()` stands in for a 404.
+ * Returns what refreshes the page.
+ */
 export function showPage(main, leaving, { title, load, ifUnknown }) {
   const chipRow = html("div", { class: "chips" });
   const heading = html(
@@ -14,12 +17,16 @@ export function showPage(main, leaving, { title, load, ifUnknown }) {
   );
   main.replaceChildren(heading, quiet("Loading…"));
   refresh();
+  return refresh;
 
   async function refresh() {
+    if (main.ariaBusy === "true") return;
+    main.ariaBusy = "true";
     const { chips = [], content } = await load().catch((problem) => ({
       content: [problem.status === 404 && ifUnknown ? ifUnknown() : problemNotice(problem, refresh)],
     }));
     if (leaving.aborted) return;
+    main.ariaBusy = null;
     chipRow.replaceChildren(...chips.filter(Boolean));
     // The heading stays in place, since it may hold the focus.
     while (heading.nextSibling) heading.nextSibling.remove();

@@ -2,6 +2,7 @@
 
 import { foreign, html } from "./dom.js";
 import * as format from "./format.js";
+import { isGuess } from "./places.js";
 
 /** Returns the element, and `show(shades, chosen)` to rank and colour the places. */
 export function placeRanking(places, onChoose) {
@@ -22,13 +23,12 @@ export function placeRanking(places, onChoose) {
   }
 
   function row(place, shades, isChosen) {
-    const value = shades.valueOf(place);
     return html(
       "button",
       { type: "button", value: place.label, "aria-pressed": String(isChosen), onclick: () => onChoose(place) },
       foreign(place.label),
-      html("span", { class: "track" }, bar(value, shades)),
-      html("span", { class: "number" }, shades.measure.text(value)),
+      html("span", { class: isGuess(place) ? "track guess" : "track" }, bar(shades.valueOf(place), shades)),
+      html("span", { class: "number" }, shades.text(place)),
     );
   }
 

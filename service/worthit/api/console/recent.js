@@ -1,42 +1,67 @@
 // The latest offers as a table.
 
 import { nothingToDraw } from "./chart.js";
-import { foreign } from "./dom.js";
+import { foreign, html } from "./dom.js";
 import * as format from "./format.js";
-import { card, chip, table } from "./parts.js";
+import { card, chip, pager, quiet, table } from "./parts.js";
 import { reasonOf } from "./reasons.js";
 
-const OFFERS_LISTED = 15;
+const PAGE_SIZE = 10;
 
 // A column with `needs` is shown only if some offer has one of those fields.
 const COLUMNS = [
-  { title: "When", cell: (o) => format.moment(o.at), kind: "moment" },
-  { title: "Advice", cell: (o) => chip(o.decision, o.decision) },
-  { title: "Why", cell: (o) => reasonOf(o).short, kind: "wide-only" },
-  { title: "From, to", cell: routeOf, kind: "wide-only", needs: ["place", "destination"] },
-  { title: "Features", cell: featuresOf, kind: "wide-only", needs: ["features"] },
-  {
-    title: "Free slots",
-    cell: (o) => format.count(o.free_slots),
-    kind: "number wide-only",
-    needs: ["free_slots"],
-  },
+  { title: "Advice", cell: (o) => chip(o.decision, o.decision), kind: "lead" },
+  { title: "Why", cell: (o) => reasonOf(o).short, kind: "lead brief" },
   { title: "Time", cell: (o) => format.duration(o.duration_s), kind: "number" },
   { title: "Quote", cell: (o) => format.money(o.quote), kind: "number" },
-  { title: "Expected", cell: (o) => format.money(o.expected_reward), kind: "number wide-only" },
-  { title: "Break-even", cell: (o) => format.money(o.break_even), kind: "number wide-only" },
+  { title: "Expected", cell: (o) => format.money(o.expected_reward), kind: "number" },
+  { title: "Break-even", cell: (o) => format.money(o.break_even), kind: "number" },
   { title: "Paid", cell: outcomeOf, kind: "number" },
+  { title: "Free slots", cell: (o) => format.count(o.free_slots), kind: "number", needs: ["free_slots"] },
+  { title: "Route", cell: routeOf, kind: "small route", needs: ["place", "destination"] },
+  { title: "Features", cell: featuresOf, kind: "small", needs: ["features"] },
+  { title: "Task id", cell: (o) => html("code", {}, foreign(o.task_id)), kind: "id" },
 ];
 
-export function recentCard(offers) {
-  const latest = offers.slice(-OFFERS_LISTED).reverse();
-  const isGiven = (field) => latest.some((offer) => (offer[field] ?? null) !== null);
-  const columns = COLUMNS.filter(({ needs }) => needs?.some(isGiven) ?? true);
-  return card(
-    "Latest offers",
-    "Newest first.",
-    latest.length ? table("Latest offers", columns, latest) : nothingToDraw("No recent offers."),
-  );
+/** Returns the card, and `show(offers, clock)` to fill it. It keeps its search and its page. */
+export function recentCard() {
+  const search = html("input", {
+    type: "search",
+    placeholder: "Find a task id",
+    "aria-label": "Find a task id",
+    autocapitalize: "none",
+    oninput: () => turnTo(1),
+  });
+  const [zone, results] = [html("span", {}), html("div", { class: "stack" })];
+  const pages = pager(turnTo);
+  let [offers, clock, number] = [[], null, 1];
+
+  function turnTo(wanted) {
+    const text = search.value.trim().toLowerCase();
+    const found = offers.filter(({ task_id: id }) => id.toLowerCase().includes(text));
+    number = Math.max(Math.min(wanted, Math.ceil(found.length / PAGE_SIZE)), 1);
+    const skipped = (number - 1) * PAGE_SIZE;
+    const rows = found.slice(skipped, skipped + PAGE_SIZE);
+    const isGiven = (field) => rows.some((offer) => (offer[field] ?? null) !== null);
+    const columns = [
+      { title: "When", cell: (o) => clock.moment(o.at), kind: "lead brief" },
+      ...COLUMNS.filter(({ needs }) => needs?.some(isGiven) ?? true),
+    ];
+    const none = offers.length ? "No recent offer has such a task id." : "No recent offers.";
+    results.replaceChildren(rows.length ? table("Latest offers", columns, rows) : nothingToDraw(none));
+    const hasNext = found.length > skipped + PAGE_SIZE;
+    pages.show({ number, skipped, rows, hasNext, total: found.length }, "recent offer");
+  }
+
+  function show(history, newClock) {
+    [offers, clock] = [history.toReversed(), newClock];
+    zone.textContent = `Newest first. Times are in ${clock.zone}.`;
+    search.hidden = offers.length <= PAGE_SIZE && !search.value;
+    turnTo(number);
+  }
+
+  const hint = quiet("To take back a mistake, report its task id to /complete with the outcome “void”.");
+  return { element: card("Latest offers", zone, search, results, pages.element, hint), show };
 }
 
 function routeOf({ place, destination }) {
@@ -46,10 +71,10 @@ function routeOf({ place, destination }) {
 
 function featuresOf({ features }) {
   const pairs = Object.entries(features ?? {}).map(([name, value]) => `${name}=${value}`);
-  return foreign(pairs.join(", "));
+  return pairs.length ? foreign(pairs.join(", ")) : format.UNKNOWN;
 }
 
 function outcomeOf({ status, report }) {
   if (status === "completed") return format.money(report.reward);
-  return status === "rejected" ? "–" : status;
+  return status === "rejected" ? format.UNKNOWN : status;
 }

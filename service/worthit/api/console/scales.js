@@ -43,10 +43,10 @@ export function hourAxis(hours) {
   return { low: 0, high: hours, ticks };
 }
 
-export function timeAxis(firstMs, lastMs) {
+export function timeAxis(firstMs, lastMs, clock) {
   const margin = lastMs - firstMs < 2000 ? 1000 : 0;
   const [low, high] = [firstMs - margin, lastMs + margin];
-  return { low, high, ticks: (room) => timeTicks(low, high, room) };
+  return { low, high, ticks: (room) => timeTicks(low, high, room, clock) };
 }
 
 /** The values but for a few wild ones, which would flatten all the others. */
@@ -73,17 +73,16 @@ function roundTicks(low, high, room, text) {
   return multiples(low, high, roundStep((high - low) / room)).map((value) => [value, text(value)]);
 }
 
-function timeTicks(low, high, room) {
+function timeTicks(low, high, room, clock) {
   const least = (high - low) / room;
   const step =
     STEPS_WITHIN_A_DAY_MS.find((each) => each >= least) ?? Math.ceil(least / DAY_MS) * DAY_MS;
-  const offset = (time) => new Date(time).getTimezoneOffset() * MINUTE_MS;
-  return multiples(low - offset(low), high - offset(high), step).map((wallClock) => {
+  return multiples(low + clock.offsetMs(low), high + clock.offsetMs(high), step).map((wallClock) => {
     const text = new Date(wallClock).toLocaleString(undefined, {
       ...timeParts(wallClock, step),
       timeZone: "UTC",
     });
-    return [wallClock + offset(wallClock), text];
+    return [wallClock - clock.offsetMs(wallClock - clock.offsetMs(wallClock)), text];
   });
 }
 

@@ -24,11 +24,16 @@ export function settingChips(settings) {
   ];
 }
 
+/** A limit that a later release adds goes by its own name. */
+export function limitWords(name, value) {
+  return Object.hasOwn(LIMITS, name) ? LIMITS[name](value) : name.replaceAll("_", " ");
+}
+
 function limitChips(limits) {
   const set = Object.keys(LIMITS).filter((name) => Number.isFinite(limits[name]));
   const avoided = Object.entries(limits.avoid ?? {}).filter(([, labels]) => labels.length);
   return [
-    ...set.map((name) => chip("limit", `limit: ${LIMITS[name](limits[name])}`)),
+    ...set.map((name) => chip("limit", `limit: ${limitWords(name, limits[name])}`)),
     ...avoided.map(([name, labels]) => chip("limit", "avoids ", foreign(name), ": ", ...some(labels))),
   ];
 }

@@ -1,41 +1,75 @@
-// The threshold that each offer met, by the time of the offer.
+// The agent's level over time, and apart from it the price that each offer met.
 
 import { chart, nothingToDraw } from "./chart.js";
 import * as format from "./format.js";
-import { area, line } from "./marks.js";
-import { card } from "./parts.js";
-import { amountAxis, timeAxis } from "./scales.js";
+import { steadiness, steadinessChip } from "./level.js";
+import { dot, line } from "./marks.js";
+import { card, quiet } from "./parts.js";
+import { amountAxis, timeAxis, withoutWild } from "./scales.js";
 
-export function thresholdCard(offers) {
+const PAUSE_IN_USUAL_GAPS = 6;
+const ALWAYS_A_PAUSE_MS = 6 * 3_600_000;
+
+export function thresholdCard(agent, offers, clock) {
+  const standing = [agent.settings.policy.name, agent.drift_ratio];
   return card(
     "Threshold over time",
-    "What an hour of this agent's time is worth.",
-    offers.length ? thresholdChart(offers) : nothingToDraw("No recent offers."),
+    "The level is what an hour is worth overall. An offer's price also counts its hour and place.",
+    quiet(steadinessChip(...standing), " ", steadiness(...standing).why),
+    offers.length ? thresholdChart(agent.threshold_per_hour, offers, clock) : nothingToDraw("No recent offers."),
   );
 }
 
-function thresholdChart(offers) {
-  const stops = offers
-    .map(({ at, threshold_per_hour: threshold }) => ({
-      x: Date.parse(at),
-      y: threshold,
-      text: `${format.moment(at)}: ${format.money(threshold)} per hour`,
-    }))
-    .sort((a, b) => a.x - b.x);
-  const x = timeAxis(stops[0].x, stops.at(-1).x);
-  // A threshold holds until the next offer, so it is drawn in steps.
-  const steps = stops.flatMap((stop, i) => [[stop.x, stop.y], [stops[i + 1]?.x ?? x.high, stop.y]]);
+function thresholdChart(levelNow, offers, clock) {
+  const points = offers.map(pointOf).sort((a, b) => a.x - b.x);
+  const levelled = points.filter(({ level }) => level !== null);
+  const now = { ...points.at(-1), level: levelNow };
+  const prices = withoutWild(points.map(({ price }) => price));
+  const unlevelled = points.length - levelled.length;
+  const remarks = [
+    `${format.counted(points.length, "recent offer")}, since ${clock.zonedMoment(points[0].x)}.`,
+    unlevelled > 0 && `No level was stored with ${format.count(unlevelled)} of them.`,
+  ];
+  const stopOf = ({ x, level, price }) => {
+    const figures = [level !== null && `level ${format.money(level)}`, `price ${format.money(price)} per hour`];
+    return { x, y: level ?? price, text: `${clock.zonedMoment(x)}: ${figures.filter(Boolean).join(", ")}` };
+  };
   return chart({
     label: "Threshold per hour, over time",
-    x,
-    y: amountAxis(stops.map((stop) => stop.y)),
-    stops,
-    legend: [["line", "threshold", "Threshold per hour"]],
-    caption: `${format.counted(stops.length, "recent offer")}, since ${format.moment(stops[0].x)}.`,
-    draw(at) {
-      const points = steps.map((step) => at(...step));
-      const ground = [at(stops[0].x, 0), at(x.high, 0)];
-      return [area("threshold-area", points, ground), line("threshold", points)];
-    },
+    x: timeAxis(points[0].x, now.x, clock),
+    y: amountAxis([...prices, ...withoutWild(levelled.map(({ level }) => level)), levelNow]),
+    stops: points.map(stopOf),
+    legend: [
+      ["line", "threshold", "Level"],
+      ["dot", "now", `Now ${format.money(levelNow)}`],
+      ["dot", "price", "Each offer's price"],
+    ],
+    caption: remarks.filter(Boolean).join(" "),
+    draw: (at) => [
+      ...points.map(({ x, price }) => dot("price", at(x, price), 1.8)),
+      ...spells([...levelled, now]).map((spell) => line("threshold", spell.map(({ x, level }) => at(x, level)))),
+      dot("now", at(now.x, levelNow), 4),
+    ],
   });
+}
+
+function pointOf({ at, duration_s: seconds, level_per_hour: level, threshold_per_hour: price }) {
+  return { x: Date.parse(at), lengthMs: 1000 * seconds, level: level ?? null, price };
+}
+
+/** The points in stretches of work. Nothing is known of the nights between, so nothing is drawn. */
+function spells(points) {
+  const gaps = points.map(({ x }, index) => x - (points[index - 1]?.x ?? x));
+  const usualMs = Math.max(median(gaps), median(points.map(({ lengthMs }) => lengthMs)));
+  const pauseMs = Math.min(PAUSE_IN_USUAL_GAPS * usualMs, ALWAYS_A_PAUSE_MS);
+  const found = [];
+  points.forEach((point, index) => {
+    if (index === 0 || gaps[index] > pauseMs) found.push([]);
+    found.at(-1).push(point);
+  });
+  return found;
+}
+
+function median(values) {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }

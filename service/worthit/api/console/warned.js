@@ -8,11 +8,11 @@ import { agentAnchor, groupAnchor, notice, quiet, table } from "./parts.js";
 import { warningChips, warningsCard } from "./warnings.js";
 
 const COLUMNS = [
-  { title: "Agent", cell: (a) => agentAnchor(a.agent_id) },
-  { title: "Group", cell: (a) => groupAnchor(a.group), kind: "wide-only" },
-  { title: "Warnings", cell: (a) => warningChips(a.warnings) },
-  { title: "Offers", cell: (a) => format.count(a.offers_seen), kind: "number wide-only" },
-  { title: "Last change", cell: (a) => format.moment(a.updated_at), kind: "number wide-only" },
+  { title: "Agent", cell: (a) => agentAnchor(a.agent_id), kind: "lead" },
+  { title: "Warnings", cell: (a) => warningChips(a.warnings), kind: "lead" },
+  { title: "Group", cell: (a) => groupAnchor(a.group) },
+  { title: "Offers", cell: (a) => format.count(a.offers_seen), kind: "number" },
+  { title: "Last change", cell: (a) => format.ago(a.updated_at), kind: "number" },
 ];
 
 export function showWarned(main, leaving) {
