@@ -1,9 +1,11 @@
 """Puts a stream of offers to an agent that does one task at a time."""
 
 import math
+from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import chain, repeat
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +17,7 @@ from worthit_tools.advisers import Adviser
 Floats = NDArray[np.float64]
 
 PROGRESS_STEP = 500
+ROWS_AT_A_TIME = 10_000
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,15 @@ class Offers:
         return len(self.duration_s)
 
     def __iter__(self) -> Iterator[tuple[Offer, Report]]:
+        # A number takes four times the room in a list, so a long log is converted bit by bit.
+        starts = range(0, len(self), ROWS_AT_A_TIME)
+        return chain.from_iterable(self[row : row + ROWS_AT_A_TIME]._pairs() for row in starts)
+
+    def __getitem__(self, rows: slice) -> Self:
+        columns = {name: each[rows] for name, each in vars(self).items() if each is not None}
+        return type(self)(**columns)
+
+    def _pairs(self) -> Iterator[tuple[Offer, Report]]:
         offers = map(
             Offer,
             self.duration_s.tolist(),
@@ -69,8 +81,7 @@ def play(
 ) -> Playthrough:
     """Play until the offers or the time run out. `advance` hears of offers played, in steps."""
     accepted: list[bool] = []
-    thresholds: list[float] = []
-    times_s: list[float] = []
+    thresholds, times_s = array("d"), array("d")
     clock_s = 0.0
     for offer, report in offers:
         clock_s += offer.waited_s or 0.0
@@ -93,4 +104,7 @@ def play(
 def _known(column: Floats | None) -> Iterable[float | None]:
     if column is None:
         return repeat(None)
-    return (None if math.isnan(value) else value for value in column.tolist())
+    values: list[float | None] = column.tolist()
+    for row in np.flatnonzero(np.isnan(column)).tolist():
+        values[row] = None
+    return values

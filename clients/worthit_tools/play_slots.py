@@ -1,6 +1,7 @@
 """Puts a stream of offers to an agent that does several tasks at once."""
 
 import heapq
+from array import array
 from collections.abc import Callable
 
 import numpy as np
@@ -18,11 +19,11 @@ def play_slots(
     An offer that finds no free slot is still shown to the adviser, and is lost.
     """
     accepted: list[bool] = []
-    thresholds: list[float] = []
+    thresholds = array("d")
     running: list[tuple[float, int, Advice, Report]] = []
     offered_at_s = offers.waited_s.cumsum()
     for number, ((offer, outcome), clock_s) in enumerate(
-        zip(offers, offered_at_s.tolist(), strict=True)
+        zip(offers, map(float, offered_at_s), strict=True)
     ):
         while running and running[0][0] <= clock_s:
             _, _, ended, report = heapq.heappop(running)

@@ -57,3 +57,14 @@ class LocalAdviser(Adviser):
         if verdict.accept:
             self._accepted[task.id] = task
         return Advice(verdict.accept, verdict.threshold_per_hour, task.warnings, task.id, agent)
+
+
+class DryRuns(Adviser):
+    """It answers as the agent would now, and leaves the agent as it is."""
+
+    def __init__(self, agent: Agent) -> None:
+        self._agent = agent
+
+    def propose(self, offer: Offer, agent: int = 0) -> Advice:
+        verdict = self._agent.answer("", offer, now=0.0, at=offer.at).verdict
+        return Advice(verdict.accept, verdict.threshold_per_hour)

@@ -23,11 +23,12 @@ def history(
     check_replaceable(file)
     with connect(url) as client:
         items = list(client.history(agent))
+        cost = client.get_agent(agent)["settings"]["cost_per_distance"]
     if file == Path("-"):
         text = io.StringIO()
-        write_history(text, items)
+        write_history(text, items, cost)
         sys.stdout.buffer.write(text.getvalue().encode())
         return
     with file.open("w", encoding="utf-8", newline="") as output:
-        write_history(output, items)
+        write_history(output, items, cost)
     typer.echo(f"Wrote {counted(len(items), 'offer')} to {file}")

@@ -29,6 +29,10 @@ def replay(
         Path, typer.Argument(help="CSV, TSV, JSON, a workbook or Parquet; - is standard input.")
     ],
     *,
+    cost_per_distance: Annotated[
+        float | None,
+        typer.Option(metavar="COST", help="Fuel and wear for a mile or a km, as the file has it."),
+    ] = None,
     offers_per_hour: Annotated[
         list[float] | None,
         typer.Option(metavar="R", help="Offers per idle hour. Repeat it to compare markets."),
@@ -40,7 +44,8 @@ def replay(
         ),
     ] = None,
     threshold: Annotated[
-        float | None, typer.Option(metavar="PAY", help="Your hand-set pay per hour, to compare.")
+        float | None,
+        typer.Option(metavar="PAY", help="Your own pay per hour after costs, to compare."),
     ] = None,
     acceptance_rate: Annotated[
         str | None,
@@ -70,6 +75,9 @@ def replay(
     ] = False,
     duration: Annotated[str | None, _column("How long it took. A+B adds columns up.")] = None,
     reward: Annotated[str | None, _column("What it paid. fare+tip adds columns up.")] = None,
+    cost: Annotated[
+        str | None, _column("Such as tolls. A+B adds columns up; none counts none.")
+    ] = None,
     time: Annotated[str | None, _column("When it began.")] = None,
     end: Annotated[str | None, _column("When it ended, for a duration of end minus start.")] = None,
     quote: Annotated[str | None, _column("The pay shown with the offer.")] = None,
@@ -94,9 +102,10 @@ def replay(
     date_order: Annotated[DateOrder | None, _reading("How to read 03/04/25.")] = None,
     timezone: Annotated[str | None, _reading("Such as Europe/Berlin.", metavar="ZONE")] = None,
 ) -> None:
-    """Find the best threshold for a log of tasks, and what it would have earned."""
+    """Find the least pay worth taking from a log of tasks, and what holding out for it gains."""
     from worthit_tools.logs.reader import read_log
     from worthit_tools.replay.contenders import check_policies
+    from worthit_tools.replay.costs import check_cost_per_distance
     from worthit_tools.replay.destinations import check_destinations
     from worthit_tools.replay.doubts.unseen_offers import read_acceptance_rate
     from worthit_tools.replay.run import Options
@@ -112,11 +121,13 @@ def replay(
     if as_group and (warm_start is None or slots > 1):
         raise UserError("--as-group goes with --warm-start GROUP, and without --slots")
     check_policies(policy or (), threshold, slots)
+    check_cost_per_distance(cost_per_distance)
     check_destinations(file, {"--report": report, "--decisions": decisions})
     hints = Hints(
         duration=duration,
         duration_unit=duration_unit,
         reward=reward,
+        cost=cost,
         quote=quote,
         distance=distance,
         features=tuple(feature or ()),
@@ -145,6 +156,7 @@ def replay(
         hide_pay=hide_pay,
         seed=seed,
         url=url,
+        cost_per_distance=cost_per_distance,
         slots=slots,
         acceptance_rate=None if acceptance_rate is None else read_acceptance_rate(acceptance_rate),
     )
@@ -186,21 +198,24 @@ def _teach(
 ) -> None:
     from worthit_tools.logs.tasks.zones import zone_named
     from worthit_tools.replay import output
+    from worthit_tools.replay.costs import costs_of
     from worthit_tools.replay.teaching.plan import offers_to_teach, warnings_of
-    from worthit_tools.replay.warm_start import warm_start, warm_start_group
+    from worthit_tools.replay.warm_start import Terms, warm_start, warm_start_group
     from worthit_tools.service import connect
     from worthit_tools.terminal import print_json
 
-    offers = offers_to_teach(log, options, as_group=as_group)
+    costs = costs_of(log, options.cost_per_distance)
+    offers = offers_to_teach(log, costs, options, as_group=as_group)
     log.account.notes += warnings_of(log, options.slots, as_group=as_group)
-    zone = zone_named(timezone).key if timezone else None
+    terms = Terms(
+        timezone=zone_named(timezone).key if timezone else "UTC",
+        slots=options.slots,
+        cost_per_distance=costs.per_distance or 0.0,
+        cost_was_asked_for=options.cost_per_distance is not None,
+    )
     with connect(options.url or DEFAULT_URL) as client:
-        done = (
-            warm_start_group(client, name, log, offers, timezone=zone)
-            if as_group
-            else warm_start(client, name, log, offers, slots=options.slots, timezone=zone)
-        )
+        done = (warm_start_group if as_group else warm_start)(client, name, log, offers, terms)
     if as_json:
         print_json(output.reading_as_json(log) | {"warm_start": asdict(done)})
     else:
-        output.print_warm_start(log, done)
+        output.print_warm_start(log, costs, done)

@@ -1,8 +1,8 @@
 """The policies that are played, with the settings that a log gives them."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from worthit.learners.registry import LEARNERS, NEED_A_QUOTE
 from worthit_tools.errors import UserError
 from worthit_tools.logs.text import quoted
 from worthit_tools.play import Offers
+from worthit_tools.replay.costs import Costs
 from worthit_tools.replay.market import OfferRate
 
 # A driver does some tasks, and then sets the filter to what an hour has earned so far.
@@ -48,7 +49,8 @@ def contenders(
     threshold_per_hour: float | None,
     offers: Offers,
     rate: OfferRate,
-    slots: int = 1,
+    slots: int,
+    costs: Costs,
 ) -> list[Contender]:
     """The policies named, or else `auto` and, where pay is shown, a hand-set rule."""
     all_quoted = offers.quote is not None and not np.isnan(offers.quote).any()
@@ -58,12 +60,20 @@ def contenders(
         if name in names and not all_quoted:
             cause = "--hide-pay hides it" if offers.quote is None else "some quotes are blank"
             raise UserError(f"policy {name} needs the pay shown with every offer, and {cause}")
-    return [_contender(name, threshold_per_hour, offers, rate, slots) for name in names]
+    # A measured rate is left for the policy to learn, wait by wait.
+    terms = {
+        "offers_per_hour": None if rate.waits else rate.per_hour,
+        "cost_per_distance": costs.per_distance or 0.0,
+        "slots": slots,
+    }
+    net = replace(offers, reward=offers.reward - costs.driving)
+    return [_contender(name, threshold_per_hour, net, terms) for name in names]
 
 
 def _contender(
-    name: str, threshold: float | None, offers: Offers, rate: OfferRate, slots: int
+    name: str, threshold: float | None, offers: Offers, terms: Mapping[str, object]
 ) -> Contender:
+    """`offers` have their pay after costs, as a policy's thresholds and bounds do."""
     starts_after = 0
     if name == "fixed" and threshold is None:
         starts_after = min(TASKS_BEFORE_A_HAND_SET_RULE, math.ceil(len(offers) / 2))
@@ -78,9 +88,7 @@ def _contender(
         for field, value in known.items()
         if field in fields and fields[field].is_required()
     }
-    # A measured rate is left for the policy to learn, wait by wait.
-    told_rate = None if rate.waits else rate.per_hour
-    settings = {"policy": {"name": name, **policy}, "offers_per_hour": told_rate, "slots": slots}
+    settings = {"policy": {"name": name, **policy}, **terms}
     return Contender(Settings.model_validate(settings), starts_after)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from worthit.learners.quantities import HOUR_S
 from worthit_tools.logs.log import Log
 from worthit_tools.logs.vocabulary import FEATURE_PREFIX
+from worthit_tools.replay.costs import Costs
 from worthit_tools.replay.run import ACCEPT_ALL, Replay, Result
 from worthit_tools.replay.sheets import write_csv
 
@@ -16,14 +17,15 @@ Columns = dict[str, Iterable[object]]
 
 
 def write_decisions(path: Path, replay: Replay) -> None:
-    tasks = _task_columns(replay.log)
+    tasks = _task_columns(replay.log, replay.costs)
     tables = [tasks | _decision_columns(replay.log, result) for result in replay.results]
     rows = chain.from_iterable(zip(*table.values(), strict=True) for table in tables)
     with path.open("w", encoding="utf-8", newline="") as file:
         write_csv(file, list(tables[0]), rows)
 
 
-def _task_columns(log: Log) -> Columns:
+def _task_columns(log: Log, costs: Costs) -> Columns:
+    net = costs.taken_off(log.reward)
     columns: Columns = {"line": log.line.tolist()}
     if log.at is not None:
         moments = np.datetime_as_string(log.at.round().astype("datetime64[s]"))
@@ -31,7 +33,8 @@ def _task_columns(log: Log) -> Columns:
     numbers = {
         "duration_s": log.duration_s,
         "reward": log.reward,
-        "pay_per_hour": (log.reward / log.busy_s * HOUR_S).round(6),
+        "cost": (log.reward - net).round(6) if costs.are_counted else None,
+        "pay_per_hour": (net / log.busy_s * HOUR_S).round(6),
         "quote": log.quote,
         "distance": log.distance,
     }

@@ -24,8 +24,10 @@ def check_replaceable(path: Path) -> None:
             raise UserError(f"{path} exists and is no earlier history; name another file")
 
 
-def write_history(file: TextIO, newest_first: Sequence[Item]) -> None:
-    rows = [_row(item) for item in reversed(newest_first)]
+def write_history(file: TextIO, newest_first: Sequence[Item], cost_per_distance: float) -> None:
+    """Every row gets the agent's cost as it is now, which is the one that its advice goes by."""
+    costs = {"cost_per_distance": cost_per_distance} if cost_per_distance else {}
+    rows = [_row(item) | costs for item in reversed(newest_first)]
     header = list(dict.fromkeys(chain(_COLUMNS, *rows)))
     write_csv(file, header, ([row.get(name) for name in header] for row in rows))
 

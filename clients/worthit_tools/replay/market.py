@@ -13,6 +13,7 @@ from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Log, Waits
 from worthit_tools.logs.table import Ints
 from worthit_tools.play import Floats, Offers
+from worthit_tools.replay.costs import NO_COSTS, Costs
 
 # A slow, a steady and a busy market for tasks of about this length.
 ASSUMED_RATES = (4.0, 12.0, 30.0)
@@ -58,11 +59,11 @@ def offer_rates(log: Log, asked: Sequence[float] = (), slots: int = 1) -> list[O
     return [OfferRate(rate, Source.ASSUMED) for rate in rates]
 
 
-def offers_of(log: Log, rate: OfferRate, *, hide_pay: bool) -> Offers:
+def offers_of(log: Log, rate: OfferRate, *, hide_pay: bool, costs: Costs = NO_COSTS) -> Offers:
     """A log with no quotes is taken to have shown each task's pay, unless that is hidden."""
-    expected_s = log.expected_duration_s
-    if expected_s is not None:
-        expected_s = expected_s * (log.busy_s / log.duration_s)
+    expected_s = expected_busy_s(log)
+    reward = costs.other_taken_off(log.reward)
+    quote = reward if log.quote is None else costs.other_taken_off(log.quote)
     return Offers(
         waited_s=rate.idle_s(len(log)) if rate.waits is None else _known_so_far(rate.waits, log),
         duration_s=(
@@ -70,12 +71,18 @@ def offers_of(log: Log, rate: OfferRate, *, hide_pay: bool) -> Offers:
             if expected_s is None
             else np.where(np.isnan(expected_s), log.busy_s, expected_s)
         ),
-        reward=log.reward,
-        quote=None if hide_pay else log.reward if log.quote is None else log.quote,
+        reward=reward,
+        quote=None if hide_pay else quote,
         distance=log.distance,
         features=log.features,
         actual_duration_s=None if expected_s is None else log.busy_s,
     )
+
+
+def expected_busy_s(log: Log) -> Floats | None:
+    """What each offer said that its task would take, less the minutes that the task shared."""
+    expected_s = log.expected_duration_s
+    return None if expected_s is None else expected_s * (log.busy_s / log.duration_s)
 
 
 def rows_of(offers: Offers, rows: Ints) -> Offers:

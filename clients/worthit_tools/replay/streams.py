@@ -43,11 +43,28 @@ class Stream:
         return self.duration_s
 
     def taken(self, threshold: float) -> Mask:
-        return self.pay_per_hour >= threshold
+        return self.fitting(self.pay_per_hour >= threshold)
+
+    def fitting(self, wanted: Mask) -> Mask:
+        """Which of the tasks that it wants the agent has room for."""
+        return wanted
+
+    def best_cut_off(self, merit: Floats) -> float:
+        """Taking the tasks with at least this merit earns most. It may be `TAKE_EVERYTHING`."""
+        best_first = np.argsort(-merit)
+        falling = merit[best_first]
+        spent_s = self.waited_s.sum() + self.duration_s[best_first].cumsum()
+        earned = self.reward[best_first].cumsum() / spent_s
+        # No cut-off can part tasks of equal merit.
+        earned[:-1][falling[1:] == falling[:-1]] = -math.inf
+        last = int(earned.argmax())
+        return TAKE_EVERYTHING if last == len(merit) - 1 else float(falling[last])
 
     def earned(self, threshold: float) -> float:
         """Per hour, waits included."""
-        taken = self.taken(threshold)
+        return self._earned_from(self.taken(threshold))
+
+    def _earned_from(self, taken: Mask) -> float:
         spent_s = self.waited_s.sum() + self.clock_s[taken].sum()
         return float(HOUR_S * self.reward[taken].sum() / spent_s) if spent_s else 0.0
 
@@ -82,29 +99,36 @@ class FleetStream(Stream):
     def clock_s(self) -> Floats:
         return np.zeros(len(self.reward))
 
-    def taken(self, threshold: float) -> Mask:
-        wanted = np.flatnonzero(self.pay_per_hour >= threshold)
-        starts_s = self.waited_s.cumsum()[wanted]
-        ends_s = starts_s + self.duration_s[wanted]
+    def fitting(self, wanted: Mask) -> Mask:
+        rows = np.flatnonzero(wanted)
+        starts_s = self.waited_s.cumsum()[rows]
+        ends_s = starts_s + self.duration_s[rows]
         taken, free_at_s = np.zeros(len(self.reward), dtype=bool), [0.0] * self.slots
         for row, start_s, end_s in zip(
-            wanted.tolist(), starts_s.tolist(), ends_s.tolist(), strict=True
+            rows.tolist(), starts_s.tolist(), ends_s.tolist(), strict=True
         ):
             if free_at_s[0] <= start_s:
                 heapq.heapreplace(free_at_s, end_s)
                 taken[row] = True
         return taken
 
+    def best_cut_off(self, merit: Floats) -> float:
+        tried, earned = self._try_cut_offs(merit)
+        return float(tried[earned.argmax()])
+
     def curve(self) -> tuple[Floats, Floats]:
         return self._curve
 
     @cached_property
     def _curve(self) -> tuple[Floats, Floats]:
+        return self._try_cut_offs(self.pay_per_hour)
+
+    def _try_cut_offs(self, merit: Floats) -> tuple[Floats, Floats]:
         shares = np.arange(1, THRESHOLDS_TRIED) / THRESHOLDS_TRIED
         # The poorest few can fill a slot for hours, so the low end is tried more finely.
-        quantiles = np.quantile(self.pay_per_hour, np.append(shares[:3] / 4, shares))
+        quantiles = np.quantile(merit, np.append(shares[:3] / 4, shares))
         tried = np.unique(np.append(quantiles, 0.0).clip(min=0))
-        return tried, np.array([self.earned(threshold) for threshold in tried])
+        return tried, np.array([self._earned_from(self.fitting(merit >= each)) for each in tried])
 
 
 def stream_of(log: Log, rate: OfferRate, slots: int, seed: int) -> Stream:

@@ -28,12 +28,38 @@ LAST_IN_TURN = 40
 AGENTS_A_BATCH = 50
 
 
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """What a new agent or group starts with. One that exists keeps its own."""
+
+    timezone: str
+    slots: int
+    cost_per_distance: float
+    cost_was_asked_for: bool
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in ("timezone", "slots", "cost_per_distance")}
+
+    def check(self, whose: str, settings: Mapping[str, Any]) -> None:
+        """A flag that would have no effect must not seem to have one."""
+        if self.slots not in (1, slots := settings["slots"]):
+            raise UserError(f"{whose} has {counted(slots, 'slot')}, not {self.slots}")
+        cost = settings["cost_per_distance"]
+        if self.cost_was_asked_for and cost != self.cost_per_distance:
+            raise UserError(
+                f"{whose} has a cost_per_distance of {cost:g}, not {self.cost_per_distance:g}. "
+                "Nothing was taught. Change that setting first, or leave out --cost-per-distance"
+            )
+
+
 @dataclass(frozen=True)
 class WarmStart:
     agent_id: str
     taught: int
     already_known: int
     threshold_per_hour: float
+    cost_per_distance: float
 
 
 @dataclass(frozen=True)
@@ -44,32 +70,23 @@ class GroupStart:
     already_known: int
 
 
-def warm_start(
-    client: Client,
-    agent_id: str,
-    log: Log,
-    offers: Offers,
-    *,
-    slots: int = 1,
-    timezone: str | None = None,
-) -> WarmStart:
-    """A new agent gets these slots and this time zone. One that exists keeps its settings."""
+def warm_start(client: Client, agent_id: str, log: Log, offers: Offers, terms: Terms) -> WarmStart:
     _check_dates(log)
-    lessons = list(lessons_of(agent_id, log, offers, np.arange(len(log)), slots))
+    lessons = list(lessons_of(agent_id, log, offers, np.arange(len(log)), terms.slots))
     if agent := _find(client, agent_id):
-        if slots not in (1, has := agent["settings"]["slots"]):
-            raise UserError(f"agent {quoted(agent_id)} has {counted(has, 'slot')}, not {slots}")
+        terms.check(f"agent {quoted(agent_id)}", agent["settings"])
         new = not_yet_taught(client, agent_id, agent["offers_seen"], lessons)
     else:
-        client.configure_agent(agent_id, {"slots": slots, "timezone": timezone or "UTC"})
+        client.configure_agent(agent_id, terms.settings)
         new = lessons
     _teach(client, [new])
-    threshold = client.get_agent(agent_id)["threshold_per_hour"]
-    return WarmStart(agent_id, len(new), len(lessons) - len(new), threshold)
+    agent = client.get_agent(agent_id)
+    threshold, cost = agent["threshold_per_hour"], agent["settings"]["cost_per_distance"]
+    return WarmStart(agent_id, len(new), len(lessons) - len(new), threshold, cost)
 
 
 def warm_start_group(
-    client: Client, group_id: str, log: Log, offers: Offers, *, timezone: str | None = None
+    client: Client, group_id: str, log: Log, offers: Offers, terms: Terms
 ) -> GroupStart:
     """Each agent of the log becomes a member, under its name there, and learns its own tasks."""
     _check_dates(log)
@@ -83,6 +100,8 @@ def warm_start_group(
                 "may be someone else. Nothing was taught. Put it in the group, or leave its rows "
                 "out with --where"
             )
+        if agent:
+            terms.check(f"agent {quoted(agent_id)}", agent["settings"])
     new = []
     for agent_id, rows in members.items():
         lessons = list(lessons_of(agent_id, log, offers, rows, slots=1))
@@ -92,9 +111,9 @@ def warm_start_group(
             lesson.offer["group"] = group_id
         new.append(lessons)
     try:
-        client.get_group(group_id)
+        terms.check(f"group {quoted(group_id)}", client.get_group(group_id)["settings"])
     except NotFoundError:
-        client.configure_group(group_id, {"timezone": timezone or "UTC"})
+        client.configure_group(group_id, terms.settings)
     _teach(client, new)
     taught, named = sum(map(len, new)), sum(map(len, members.values()))
     return GroupStart(group_id, len(members), taught, named - taught)

@@ -69,7 +69,9 @@ def test_the_decisions_add_up_to_the_result(replayed, example, tmp_path):
 
 
 def test_text_from_the_file_stays_text(worthit, saved, tmp_path):
-    path = saved(f"minutes,pay,{HOSTILE}\n5,9,{HOSTILE}\n6,3,@SUM(A1)\n", "<img src=x>.csv")
+    path = saved(
+        f"minutes,pay,app,{HOSTILE}\n5,9,{HOSTILE},{HOSTILE}\n6,3,b,@SUM(A1)\n", "<img src=x>.csv"
+    )
     report, decisions = tmp_path / "report.html", tmp_path / "decisions.csv"
     outputs = ("--report", report, "--decisions", decisions)
     said = worthit("replay", path, "--feature", HOSTILE, "--offers-per-hour", 9, *outputs)
@@ -107,6 +109,9 @@ def test_the_log_is_never_overwritten(worthit, saved, tmp_path, flag):
         ("--policy known_reward --hide-pay", "--hide-pay hides it"),
         ("--offers-per-hour 0", "positive number"),
         ("--offers-per-hour nan", "positive number"),
+        ("--cost-per-distance -1", "what a mile or a kilometre costs"),
+        ("--cost-per-distance nan", "what a mile or a kilometre costs"),
+        ("--cost fuel", "--cost"),
         ("--threshold -1", "--threshold"),
         ("--report no/such/folder.html", "folder that exists"),
         ("--warm-start a --policy auto", "compares nothing"),

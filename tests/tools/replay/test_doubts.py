@@ -24,8 +24,18 @@ def test_a_gain_that_a_few_rows_make_is_not_the_advice(said, replayed, saved, sl
     assert min(result["few_rows"]["lines"]) == 302
     assert result["few_rows"]["are_wild"] == are_wild
     text = said(path, *QUICKLY)
-    assert "Being choosy gains almost nothing. As the log stands" in text
-    assert "Take a task only if" not in text
+    assert text.startswith(
+        "Tomorrow, take every task like these. Being choosy gains almost nothing"
+    )
+    assert ("so these figures leave out" if are_wild else "The gain rests on") in text
+
+
+def test_a_wild_row_does_not_set_the_rule_for_tomorrow(replayed, saved):
+    flags = (*QUICKLY, "--offers-per-hour", 30)
+    (clean,) = replayed(saved(STEADY), *flags)["results"]
+    (slipped,) = replayed(saved(STEADY + "15,4000,1800\n"), *flags)["results"]
+    assert slipped["best_threshold_per_hour"] > 5 * clean["best_threshold_per_hour"]
+    assert slipped["rule"] == clean["rule"]
 
 
 def test_the_result_without_wild_rows_is_that_of_drop_wild(replayed, saved):

@@ -1,9 +1,9 @@
-import time
+import os
+from operator import itemgetter
 
 import pytest
 
 from examples.make_fleet import HEADER, rows
-from worthit.store.draft import TASKS_HELD
 from worthit_client import Client, UnavailableError
 from worthit_tools.errors import UserError
 from worthit_tools.launch import LocalService
@@ -26,7 +26,8 @@ def warm_start(replayed, service, agent_id):
 
 
 def test_a_live_service_gives_the_result_of_a_run_in_process(replayed, first, service):
-    assert replayed(first(80), "--url", service.url) == replayed(first(80))
+    # Too few for an outlook, which the service would solve at a moment of its own choosing.
+    assert replayed(first(50), "--url", service.url) == replayed(first(50))
 
 
 def test_an_agents_history_is_read_back_with_no_flags(
@@ -70,7 +71,9 @@ def test_a_warm_start_teaches_the_threshold_and_a_second_one_changes_nothing(
 
     again = warm_start(example)
     assert (again["taught"], again["already_known"]) == (0, offline["tasks"])
-    assert client.get_agent(agent_id) == taught
+    # An outlook may be solved in the background meanwhile, so not every field stands still.
+    counts = itemgetter("offers_seen", "accepted", "completed", "total_reward")
+    assert counts(client.get_agent(agent_id)) == counts(taught)
 
 
 def test_a_longer_export_teaches_only_what_is_new(warm_start, client, agent_id, first):
@@ -158,24 +161,33 @@ def test_a_warm_start_does_not_guess_an_offer_rate(warm_start, first):
         warm_start(first(3))
 
 
-def test_tasks_that_the_service_has_forgotten_are_not_taught_again(
-    warm_start, saved, agent_id, tmp_path
+A_CLOCK_THAT_JUMPS = """
+import os, time
+real = time.time
+time.time = lambda: real() + 15 * 86_400 * os.path.exists({later!r})
+"""
+
+
+def test_nothing_is_taught_that_may_repeat_tasks_which_the_service_has_forgotten(
+    warm_start, saved, agent_id, tmp_path, monkeypatch
 ):
-    # More tasks than a worker keeps in its cache, which outlasts the records.
-    tasks = TASKS_HELD + 1
-    flags = (saved("ms,pay\n" + "1,9\n" * tasks), "--offers-per-hour", 6)
-    briefly = ("--report-window-s", 1, "--history-s", 1)
-    with LocalService(tmp_path / "data", *briefly) as service, Client(service.url) as client:
-        warm_start(*flags, url=service.url)
+    later = tmp_path / "later"
+    saved(A_CLOCK_THAT_JUMPS.format(later=str(later)), "sitecustomize.py")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    with LocalService(tmp_path / "data") as service, Client(service.url, deadline_s=30) as client:
 
-        def repeat_until_forgotten():
-            for _ in range(50):
-                assert warm_start(*flags, url=service.url)["taught"] == 0
-                time.sleep(0.3)
+        def teach(rows):
+            path = saved(f"minutes,pay\n{rows}")
+            return warm_start(path, "--offers-per-hour", 6, url=service.url)["taught"]
 
-        with pytest.raises(UserError, match="counts twice"):
-            repeat_until_forgotten()
-        assert client.get_agent(agent_id)["offers_seen"] == tasks
+        assert teach("5,9\n") == 1
+        assert teach("7,8\n") == 1
+        later.touch()
+        assert list(client.history(agent_id)) == []
+        # It may be one of those two under another time or pay: the service can no longer show that.
+        with pytest.raises(UserError, match="no longer lists 2 of the offers"):
+            teach("5,10\n")
+        assert client.get_agent(agent_id)["offers_seen"] == 2
 
 
 @pytest.fixture

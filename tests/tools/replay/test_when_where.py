@@ -92,6 +92,11 @@ def test_no_gain_is_claimed_from_a_pattern_that_only_the_learned_rows_have(saved
     assert held.gain_over_threshold.value < 0
 
 
+def test_tips_do_not_pass_for_a_gain_from_places(saved):
+    log = read_log(saved(HEADER + "".join(rows(1, 10, 0, ALIKE))))
+    assert not held_out(replace(log, quote=0.6 * log.reward)).shows_a_gain
+
+
 def test_a_log_with_no_waits_is_described_but_claims_nothing(said, saved):
     text = said(saved(without_drivers()), *QUICKLY)
     assert "By drop-off place" in text

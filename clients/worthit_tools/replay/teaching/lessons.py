@@ -35,7 +35,8 @@ def lessons_of(agent_id: str, log: Log, offers: Offers, rows: Ints, slots: int) 
     for row, (offer, outcome) in zip(rows.tolist(), rows_of(offers, rows), strict=True):
         at = math.nan if log.at is None else float(log.at[row])
         # The pay is left out where the time will do, so that a late tip makes no second task.
-        content = f"{outcome.reward if math.isnan(at) else at!r} {float(log.duration_s[row])!r}"
+        mark = float(log.reward[row]) if math.isnan(at) else at
+        content = f"{mark!r} {float(log.duration_s[row])!r}"
         seen[content] += 1
         task_id = ID_PREFIX + hashlib.sha256(f"{content} {seen[content]}".encode()).hexdigest()[:24]
         report = ReportItem(agent_id=agent_id, task_id=task_id, outcome="skipped")

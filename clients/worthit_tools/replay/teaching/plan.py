@@ -8,18 +8,19 @@ import numpy as np
 from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Log, cite_lines
 from worthit_tools.play import Offers
+from worthit_tools.replay.costs import Costs
 from worthit_tools.replay.market import offer_rates, offers_of
 from worthit_tools.replay.run import Options
 from worthit_tools.replay.streams import stream_of
 
 
-def offers_to_teach(log: Log, options: Options, *, as_group: bool) -> Offers:
+def offers_to_teach(log: Log, costs: Costs, options: Options, *, as_group: bool) -> Offers:
     """A wait of NaN is left for the service to judge from the times."""
     rate, *others = offer_rates(log, options.offers_per_hour, options.slots)
     if others:
         cause = "" if options.offers_per_hour else f", and the file cannot tell it: {log.waits}"
         raise UserError(f"--warm-start needs one --offers-per-hour{cause}")
-    offers = offers_of(log, rate, hide_pay=options.hide_pay)
+    offers = offers_of(log, rate, hide_pay=options.hide_pay, costs=costs)
     if options.slots > 1:
         return replace(offers, waited_s=stream_of(log, rate, options.slots, options.seed).waited_s)
     if rate.waits is None or log.at is None or (log.agents > 1 and not as_group):

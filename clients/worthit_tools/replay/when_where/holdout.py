@@ -8,13 +8,14 @@ from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
 from worthit.learners.base import Offer
 from worthit.learners.quantities import HOUR_S
-from worthit_tools.advisers.local import LocalAdviser
+from worthit_tools.advisers.local import DryRuns, LocalAdviser
 from worthit_tools.advisers.outlooks import History, PastOffer, give_outlook
 from worthit_tools.logs.log import Log
 from worthit_tools.logs.parse.values.dates import DAY_S
 from worthit_tools.logs.table import Ints, Mask
 from worthit_tools.play import Floats, Offers, play
 from worthit_tools.replay.doubts.few_rows import SMALLEST_GAIN
+from worthit_tools.replay.foresight import shown_pay, shown_time
 from worthit_tools.replay.hindsight import best_threshold
 from worthit_tools.replay.market import rows_of
 from worthit_tools.replay.scores import Estimate, Score
@@ -51,7 +52,9 @@ class Holdout:
         return gain.low > 0 and gain.value > SMALLEST_GAIN * abs(self.threshold.per_hour.value)
 
 
-def hold_out(log: Log, offers: Offers, waits_s: Floats, areas: Areas, seed: int) -> Holdout | None:
+def hold_out(
+    log: Log, offers: Offers, waits_s: Floats, areas: Areas, seed: int, cost_per_distance: float
+) -> Holdout | None:
     """None if the log has too few waits with a date and a time of day."""
     if log.at is None or log.time_of_day_s is None:
         return None
@@ -67,12 +70,10 @@ def hold_out(log: Log, offers: Offers, waits_s: Floats, areas: Areas, seed: int)
 
     played = learned[:: len(learned) // TASKS_PLAYED + 1]
     members = np.split(taught, np.flatnonzero(np.diff(agent[taught])) + 1)
-    histories = [_history(log, offers, waits_s, rows) for rows in members]
-    by_auto = _decide(histories, rows_of(offers, played), _in_context(log, offers, scored))
-    threshold = best_threshold(log.reward[learned], log.busy_s[learned], waits_s[learned].sum())
-    shown = rows_of(offers, scored)
-    pay = shown.reward if shown.quote is None else shown.quote
-    by_threshold = ~(pay < threshold * shown.duration_s / HOUR_S)
+    histories = [History(_past(log, offers, waits_s, rows), cost_per_distance) for rows in members]
+    learner = Agent.new(Settings(cost_per_distance=cost_per_distance))
+    by_auto = _decide(learner, histories, rows_of(offers, played), _in_context(log, offers, scored))
+    threshold, by_threshold = _by_one_threshold(log, offers, waits_s, learned, scored)
 
     rounds = Rounds(
         free_at_s=(log.time_of_day_s - waits_s)[scored] % DAY_S,
@@ -103,15 +104,27 @@ def _split(rows: Ints, at: Floats, agent: Ints) -> tuple[str, Ints, Ints]:
     return "time", rows[: len(rows) // 2], rows[len(rows) // 2 :]
 
 
-def _decide(histories: list[History], lessons: Offers, unseen: list[Offer]) -> Mask:
+def _by_one_threshold(
+    log: Log, offers: Offers, waits_s: Floats, learned: Ints, scored: Ints
+) -> tuple[float, Mask]:
+    """It allows for tips and delays as `auto` does, or they would pass for a gain from places."""
+    done = np.zeros(len(log), dtype=bool)
+    done[learned] = True if log.taken is None else log.taken[learned]
+    time = shown_time(offers.duration_s, log.busy_s, done)
+    pay = shown_pay(offers.quote, offers.reward, done, time).expected - (offers.reward - log.reward)
+    time_s = time.expected
+    threshold = best_threshold(pay[learned], time_s[learned], waits_s[learned].sum())
+    return threshold, pay[scored] >= threshold * time_s[scored] / HOUR_S
+
+
+def _decide(agent: Agent, histories: list[History], lessons: Offers, unseen: list[Offer]) -> Mask:
     """By the service's own agent and solver. The agent learns nothing from what it decides on."""
-    agent = Agent.new(Settings())
     play(LocalAdviser(agent), lessons)
     give_outlook([agent], histories, shared=len(histories) > 1)
-    return np.array([agent.answer("", offer, now=0.0).verdict.accept for offer in unseen])
+    return np.array([advice.accept for advice in map(DryRuns(agent).propose, unseen)])
 
 
-def _history(log: Log, offers: Offers, waits_s: Floats, rows: Ints) -> History:
+def _past(log: Log, offers: Offers, waits_s: Floats, rows: Ints) -> list[PastOffer]:
     past = []
     for row, offer in zip(rows.tolist(), _in_context(log, offers, rows), strict=True):
         assert offer.at is not None, "only rows with a time are split"
@@ -120,7 +133,8 @@ def _history(log: Log, offers: Offers, waits_s: Floats, rows: Ints) -> History:
             PastOffer(
                 at=offer.at,
                 time_s=float(log.busy_s[row]),
-                pay=float(log.reward[row]),
+                pay=float(offers.reward[row]),
+                distance=offer.distance,
                 waited_s=None if np.isnan(waits_s[row]) else float(waits_s[row]),
                 place=offer.place,
                 destination=offer.destination,
@@ -128,7 +142,7 @@ def _history(log: Log, offers: Offers, waits_s: Floats, rows: Ints) -> History:
                 ended_in=offer.destination if was_taken else None,
             )
         )
-    return History(past)
+    return past
 
 
 def _in_context(log: Log, offers: Offers, rows: Ints) -> list[Offer]:

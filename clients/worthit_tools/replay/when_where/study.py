@@ -20,11 +20,18 @@ class Study:
     holdout: Holdout | None = None
 
 
-def study(log: Log, waits: Waits | None, offers: Offers | None, seed: int) -> Study:
-    """`waits` are an agent's own idle times. Given `offers` too, `auto` meets held-out rows."""
+def study(
+    log: Log, waits: Waits | None, offers: Offers | None, seed: int, cost_per_distance: float = 0.0
+) -> Study:
+    """`waits` are an agent's own idle times. Given `offers` too, `auto` meets held-out rows.
+
+    The log's pay is after all costs. That of the offers still has `cost_per_distance` to bear.
+    """
     waits_s = _before_the_end(log, waits) if waits else np.full(len(log), np.nan)
     areas = find_areas(log)
-    holdout = hold_out(log, offers, waits_s, areas, seed) if waits and offers else None
+    holdout = None
+    if waits and offers:
+        holdout = hold_out(log, offers, waits_s, areas, seed, cost_per_distance)
     return Study(by_hour(log, waits_s), by_place(log, waits_s, areas), holdout)
 
 

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from worthit_tools.logs.log import Log
-from worthit_tools.logs.text import length, printable, quoted, time_unit
+from worthit_tools.logs.text import length, quoted, time_unit
+from worthit_tools.replay.costs import Costs
 from worthit_tools.replay.scores import Estimate
+from worthit_tools.replay.units import basis, gain_over
 from worthit_tools.replay.when_where.holdout import Holdout
 from worthit_tools.replay.when_where.profiles import ELSEWHERE, NOT_GIVEN, Profile
 from worthit_tools.replay.when_where.study import Study
-from worthit_tools.replay.words import Row, gain_over, money, row_of
+from worthit_tools.replay.words import Row, row_of, short
 
-LONGEST_NAME = 28
 # The ends of a table differ by chance too, so their intervals must part even when this much wider.
 WIDENED = 1.5
 
@@ -43,7 +44,7 @@ class Breakdown:
         return [list(row) for row in zip(self.names, counts, *cells, strict=True)]
 
 
-def breakdowns(log: Log, study: Study) -> list[Breakdown]:
+def breakdowns(log: Log, costs: Costs, study: Study) -> list[Breakdown]:
     found = []
     if study.hours:
         zone = ", in UTC (--timezone gives local hours)" * log.clock_is_utc
@@ -54,7 +55,8 @@ def breakdowns(log: Log, study: Study) -> list[Breakdown]:
         key = ("ended in this place", "there")
         finding = _finding(study.places, lambda name: f"after a drop-off at {quoted(name)}")
         found.append(_breakdown("By drop-off place", "Place", study.places, finding, *key))
-    return found
+    pay = f" Pay is{basis(costs)}." * bool(basis(costs))
+    return [replace(each, key=each.key + pay) for each in found]
 
 
 def holdout_verdict(log: Log, study: Study) -> str:
@@ -84,15 +86,14 @@ def holdout_headline(log: Log, study: Study) -> str | None:
     if (held := study.holdout) is None or not held.shows_a_gain:
         return None
     gain = gain_over(log, held.gain_over_threshold.value, held.threshold.per_hour.value)
-    return f"When and where matter too: choosing by them gained {gain} on one threshold. See below."
+    return f"When and where matter: choosing by them gained a further {gain}. See below."
 
 
 def holdout_rows(log: Log, held: Holdout) -> list[Row]:
     baseline = held.accept_all.per_hour.value
-    threshold = money(log, held.threshold_per_hour)
     return [
         row_of(log, "worthit, by hour and place", held.auto, baseline),
-        row_of(log, f"One threshold, {threshold} an hour", held.threshold, baseline),
+        row_of(log, "One threshold at all times", held.threshold, baseline),
         row_of(log, "Take everything", held.accept_all, None),
     ]
 
@@ -113,7 +114,7 @@ def _breakdown(
             f" The wait is that of an agent who became free {then}, and the last figure is what it "
             "earned over that wait and the next task."
         )
-    names, tasks = [_short(each.name) for each in profiles], [each.tasks for each in profiles]
+    names, tasks = [short(each.name) for each in profiles], [each.tasks for each in profiles]
     return Breakdown(title, subject, names, tasks, measures, finding, f"{key} Ranges are 95%.")
 
 
@@ -140,8 +141,3 @@ def _cell(estimate: Estimate | None) -> str:
     decimals = min(max(2 - math.floor(math.log10(size)), 0), 8)
     value, low, high = (f"{each:,.{decimals}f}" for each in vars(estimate).values())
     return f"{value} ({low} to {high})"
-
-
-def _short(name: str) -> str:
-    shown = printable(name)
-    return shown if len(shown) <= LONGEST_NAME else f"{shown[: LONGEST_NAME - 1]}…"
