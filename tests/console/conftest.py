@@ -11,6 +11,7 @@ from worthit_client import Client
 from worthit_tools.launch import LocalService
 
 PATIENCE_MS = 60_000
+DESKTOP = {"width": 1280, "height": 720}
 
 
 @pytest.fixture(scope="session")
@@ -38,18 +39,19 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def signed_in(browser, guarded):
+def tab(browser, guarded):
+    """Signed in. Tests share it, since opening one costs as much as most tests do."""
     login = {"authorization": "Basic " + b64encode(f"anyone:{KEY}".encode()).decode()}
     # The reader is in another zone than any agent, as an operator may be.
     context = browser.new_context(
         base_url=guarded.url, extra_http_headers=login, locale="en-US", timezone_id="Asia/Tokyo"
     )
     context.set_default_timeout(PATIENCE_MS)
-    return context
+    return context.new_page()
 
 
 @pytest.fixture
-def page(signed_in):
+def page(tab):
     """Fails its test on a script's error, a breach of the security policy or malformed SVG."""
     faults = []
 
@@ -57,10 +59,15 @@ def page(signed_in):
         if message.type == "error" and not message.text.startswith("Failed to load resource"):
             faults.append(message.text)
 
-    tab = signed_in.new_page()
-    tab.on("pageerror", lambda error: faults.append(error))
+    def note_error(error):
+        faults.append(error)
+
+    tab.set_viewport_size(DESKTOP)
+    tab.on("pageerror", note_error)
     tab.on("console", note)
     yield tab
     tab.unroute_all(behavior="ignoreErrors")
-    tab.close()
+    tab.goto("/healthz")
+    tab.remove_listener("pageerror", note_error)
+    tab.remove_listener("console", note)
     assert faults == []

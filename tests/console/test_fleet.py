@@ -77,3 +77,16 @@ def test_the_list_keeps_up_with_the_fleet_and_leaves_the_reader_where_they_were(
 
     expect(listed(page)).to_have_text(["driver-25", "driver-27", "newcomer"])
     expect(page.get_by_role("link", name="driver-27")).to_be_focused()
+
+
+def test_the_list_comes_back_by_itself_once_the_service_answers_again(page, client):
+    create(client, ["driver"])
+    page.clock.install()
+    page.route(re.compile(r"/agents\?"), lambda route: route.abort())
+    page.goto("/")
+    expect(page.get_by_role("alert")).to_contain_text("The service does not answer")
+
+    page.unroute_all()
+    page.clock.fast_forward("10:00")
+
+    expect(listed(page)).to_have_text(["driver"])

@@ -95,13 +95,8 @@ def test_what_was_learned_about_pay_is_shown_with_its_uncertainty(page, client):
 
 def test_a_failure_is_explained_and_can_be_tried_again(page, client):
     create(client, ["driver"])
-    page.route(re.compile(r"/agents\?"), lambda route: route.abort(), times=1)
-    page.goto("/")
-    expect(page.get_by_role("alert")).to_contain_text("The service does not answer")
-    page.get_by_role("button", name="Try again").click()
-
     page.route(re.compile("/history"), lambda route: route.fulfill(status=502, body="<"), times=1)
-    listed(page).click()
+    open_agent(page, "driver")
     expect(page.get_by_role("alert")).to_contain_text("status 502")
 
     client.delete_agent("driver")

@@ -12,6 +12,7 @@ export class Problem extends Error {
     super(message);
     this.status = status;
     this.field = field;
+    this.isSignedOut = status === 401 || status === 403;
   }
 }
 

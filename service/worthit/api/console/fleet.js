@@ -79,10 +79,13 @@ export function showFleet(main, address, leaving) {
       ({ number } = page);
       remember({ search: listing.search, page: number > 1 && number });
       draw(page);
-      if (!document.hidden) lookAfter(Math.max(LOOK_AGAIN_MS, (performance.now() - started) / MOST_BUSY_SHARE));
     } catch (problem) {
-      if (!signal.aborted) results.replaceChildren(problemNotice(problem, () => load(wanted)));
+      if (signal.aborted) return;
+      renew(results, problemNotice(problem, () => lookAfter(0)));
+      // Each try would bring up the browser's sign-in again.
+      if (problem.isSignedOut) return;
     }
+    if (!document.hidden) lookAfter(Math.max(LOOK_AGAIN_MS, (performance.now() - started) / MOST_BUSY_SHARE));
   }
 
   function draw(page) {

@@ -34,13 +34,12 @@ export function missingNotice(title, words) {
 }
 
 export function problemNotice(problem, retry) {
-  const signedOut = problem.status === 401 || problem.status === 403;
   return html(
     "section",
     { class: "card notice problem", role: "alert" },
     html("h2", {}, "This could not be loaded"),
     html("p", {}, problem.message),
-    signedOut && html("p", {}, "Reload, and sign in with any user name and the key as password."),
+    problem.isSignedOut && html("p", {}, "Reload, and sign in with any user name and the key as password."),
     html("button", { type: "button", onclick: retry }, "Try again"),
   );
 }
