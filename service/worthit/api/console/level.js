@@ -14,7 +14,7 @@ const SET_LEVELS = new Map([
 /** A `word` for lists, a `kind` of chip, and a sentence `why`. */
 export function steadiness(policy, ratio) {
   if (SET_LEVELS.has(policy)) return { kind: "", word: "fixed", why: SET_LEVELS.get(policy) };
-  if (ratio === null) return { kind: "warning", word: "still learning", why: "Expect it to move." };
+  if (ratio === null) return { kind: "", word: "still learning", why: "Expect it to move." };
   const gap = format.share(Math.abs(ratio - 1));
   const why =
     gap === format.share(0)
