@@ -1,10 +1,13 @@
 """A solved table with what it was solved from, as it is stored."""
 
+from collections.abc import Iterable, Sequence
+from statistics import median_low
 from typing import TypeVar
 
 from msgspec import DecodeError, Struct, msgpack
 
 from worthit.agent import zones
+from worthit.agent.task import Task
 from worthit.learners.auto.opportunity.outlook import Table
 from worthit.learners.base import Offer, Outlook
 from worthit.store import codec
@@ -14,6 +17,8 @@ T = TypeVar("T")
 
 STALE_AFTER_S = 28 * 86_400
 """How long past its latest evidence a table is used, by the clock of the offers."""
+CLOCKS_DIFFER_S = 86_400
+OFFERS_THAT_TELL_THE_TIME = 9
 
 
 class Solution(Struct, array_like=True, gc=False):
@@ -70,6 +75,20 @@ class Solved:
         if self.table is None:
             return None
         return Dated(self.table.for_member(cost_per_distance), self.solution)
+
+
+def latest_offer_at(histories: Iterable[Sequence[Task]], now: float) -> float:
+    """Of members whose tasks come newest first. A wrong date, or a wrong clock, is outvoted."""
+    newest = (tasks[:OFFERS_THAT_TELL_THE_TIME] for tasks in histories)
+    return _latest([_latest([task.at for task in tasks], now) for tasks in newest], now)
+
+
+def _latest(times: list[float], now: float) -> float:
+    """The future is believed only if most times lie in it, as in a simulation."""
+    if not times:
+        return 0.0
+    usual, horizon = median_low(times), now + CLOCKS_DIFFER_S
+    return max(at for at in times if at <= (horizon if usual <= horizon else usual + STALE_AFTER_S))
 
 
 def unsealed(stored: object, decoder: msgpack.Decoder[T]) -> T | None:

@@ -14,7 +14,7 @@ from worthit.store.draft import as_fields
 from worthit.store.errors import UnavailableError, UnreadableError
 from worthit.store.keys import AgentKeys
 from worthit.store.options import Options
-from worthit.store.outlooks.solution import Solution
+from worthit.store.outlooks.solution import Solution, latest_offer_at
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.survey import present_members
@@ -48,15 +48,16 @@ class Evidence:
         return members, min((summaries[name].updated_at for name in members), default=None)
 
     async def solve(self, agents: Members, timezone: str, *, shared: bool) -> Solution:
-        histories, offers, latest_at = [], 0, 0.0
+        histories, records = [], []
         for agent_id, agent in agents.items():
             with suppress(NotFoundError, UnreadableError):
                 if tasks := await self._tasks(agent_id, agent, offers_wanted(len(agents))):
                     histories.append(history_of(tasks, agent.settings.cost_per_distance))
-                    offers, latest_at = offers + len(tasks), max(latest_at, tasks[0].at)
+                    records.append(tasks)
         table = solve(histories, timezone, shared=shared) if histories else None
         encoded = b"" if table is None else table.encode()
-        return Solution(encoded, offers, len(histories), latest_at, time.time())
+        offers, now = sum(map(len, records)), time.time()
+        return Solution(encoded, offers, len(histories), latest_offer_at(records, now), now)
 
     async def _tasks(self, agent_id: str, agent: Agent, most: int) -> list[Task]:
         """Newest first, and none from before a reset."""
