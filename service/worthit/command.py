@@ -13,7 +13,7 @@ from worthit.api.config import Config
 
 def serve(**flags: Any) -> None:
     """Run the service."""
-    from worthit.api import server
+    from worthit.api import server, supervisor
 
     try:
         server.serve(Config(**flags))
@@ -21,7 +21,7 @@ def serve(**flags: Any) -> None:
         cause = error.errors()[0]
         flag = "".join(f"{_flag(str(name))}: " for name in cause["loc"][:1])
         sys.exit(f"worthit: {flag}{cause['msg'].removeprefix('Value error, ')}")
-    except (server.StartError, OSError) as error:
+    except (supervisor.StartError, OSError) as error:
         sys.exit(f"worthit: {error}")
 
 

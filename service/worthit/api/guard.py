@@ -26,6 +26,8 @@ PROXY_HEADERS = frozenset(
         b"x-real-ip",
     }
 )
+INSISTS_ON_A_KEY = b"x-worthit-require-key"
+"""A proxy adds this header, so that a service which was started without a key serves nobody."""
 
 
 class Guard:
@@ -38,6 +40,8 @@ class Guard:
     def admit(self, method: str, path: str, headers: Headers, http_version: str = "1.1") -> Caller:
         if path in PROBES:
             return OPERATOR
+        if INSISTS_ON_A_KEY in headers and not self.keyring.signs_tokens:
+            raise ProblemError(403, "the proxy insists on a key; start the service with --api-key")
         if self._trusts_loopback:
             _check_local(method, path, headers, http_version)
         if b"origin" in headers:
@@ -68,7 +72,7 @@ def _check_local(method: str, path: str, headers: Headers, http_version: str) ->
         )
     if path in TASK_PATHS:
         return
-    # A proxy makes the world look local. nginx adds no header by default, but speaks HTTP/1.0.
+    # This catches only some proxies. Others, such as nginx since 1.29.7, look like local callers.
     is_proxied = http_version == "1.0" or not PROXY_HEADERS.isdisjoint(headers)
     is_harmless = method == "GET" and (AGENT_PATH.fullmatch(path) or PUBLIC_PAGES.fullmatch(path))
     if is_proxied and not is_harmless:

@@ -4,13 +4,11 @@ import asyncio
 import gc
 import logging
 import logging.config
-import multiprocessing
 import os
 import signal
 import socket
 import sys
 import tempfile
-import threading
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -18,12 +16,12 @@ from pathlib import Path
 import uvicorn
 from redis.exceptions import AuthenticationError, ResponseError
 from starlette.types import ASGIApp
-from uvicorn.supervisors import Multiprocess
 
 from worthit.api.app import create_app
 from worthit.api.config import Config
 from worthit.api.connection import Connection
 from worthit.api.logs import log_config
+from worthit.api.supervisor import STOP_SIGNALS, StartError, supervise
 from worthit.store.errors import UnavailableError
 from worthit.store.redis.address import Address
 from worthit.store.redis.database import Database
@@ -38,29 +36,16 @@ SHORTEST_SAFE_KEY = 16
 KEEP_ALIVE_S = 75
 DRAIN_S = 10
 SHORTEST_INSPECTION_S = 5.0
-WORKER_SILENCE_S = 30
 # It is the survey that strikes a deleted agent off the last lists.
 SURVEYS_PER_PURGE = 8
 ALLOCATIONS_PER_COLLECTION = 20_000
 
 
-class StartError(Exception):
-    """The service cannot start. The message says why, and what to do."""
-
-
-class _Workers(Multiprocess):
-    def terminate_all(self) -> None:
-        # Left open here, the port would go on taking connections that no worker will accept.
-        for listener in self.sockets:
-            listener.close()
-        super().terminate_all()
-
-
 def serve(config: Config) -> None:
     """Serve until SIGTERM or Ctrl-C, and then finish the requests under way."""
     logging.config.dictConfig(log_config(config.log_level))
-    # uvicorn passes the signal on when it is done; by default that would skip the clean-up.
-    for stop in (signal.SIGTERM, signal.SIGINT):
+    # By default these would skip the clean-up.
+    for stop in STOP_SIGNALS:
         signal.signal(stop, lambda *_: sys.exit(0))
     if any(len(key) < SHORTEST_SAFE_KEY for key in config.keys):
         logger.warning("a short key can be guessed; make one with: openssl rand -hex 32")
@@ -83,14 +68,15 @@ def serve(config: Config) -> None:
             server_header=False,
             timeout_keep_alive=KEEP_ALIVE_S,
             timeout_graceful_shutdown=DRAIN_S + int(config.deadline_s),
-            timeout_worker_healthcheck=WORKER_SILENCE_S,
         )
         host = f"[{config.host}]" if ":" in config.host else config.host
         logger.info("serving on http://%s:%d", host, config.port)
-        if config.workers > 1:
-            _Workers(settings, [listener]).run()
-        else:
-            uvicorn.Server(settings).run([listener])
+        if not config.keys:
+            logger.warning(
+                "there is no key, so whoever can reach this port can read, export and delete"
+                " every agent, also through a proxy or a tunnel; set WORTHIT_API_KEY first"
+            )
+        supervise(settings, listener)
 
 
 def _bind(host: str, port: int) -> socket.socket:
@@ -135,17 +121,9 @@ async def _inspect(url: str, config: Config) -> None:
 
 
 def _worker_app(config: Config, redis_url: str, metrics_folder: Path | None) -> ASGIApp:
-    if (parent := multiprocessing.parent_process()) is not None:
-        threading.Thread(target=_stop_after, args=[parent], daemon=True).start()
     app = create_app(config, redis_url, metrics_folder)
     # A full collection walks every cached agent, and holds up all requests meanwhile.
     gc.freeze()
     gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
     logger.info("a worker has started", extra={"pid": os.getpid()})
     return app
-
-
-def _stop_after(parent: multiprocessing.process.BaseProcess) -> None:
-    """A worker that outlived a killed parent would keep the port from the next service."""
-    parent.join()
-    os.kill(os.getpid(), signal.SIGTERM)
