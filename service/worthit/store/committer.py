@@ -7,6 +7,7 @@ An agent has one commit under way at a time, so its actions keep their order.
 import asyncio
 import time
 from collections import deque
+from collections.abc import Iterator
 from typing import Any, TypeVar
 
 from worthit.store.actions import Action
@@ -140,9 +141,12 @@ class Committer:
     async def _round(self, jobs: list[Job]) -> None:
         ends_at = min([job.queue[0].since for job in jobs]) + self._options.deadline_s
         try:
-            commands = self._prepare(jobs, await self._gather(jobs, ends_at))
+            groups = await self._gather(jobs, ends_at)
+            commands = self._prepare(jobs, groups)
             within_s = ends_at - time.monotonic()
             replies = await self._database.attempt(commands, durable=True, within_s=within_s)
+            if groups:
+                await self._upkeep.activity.join(_newcomers(jobs, replies), _half_left_s(ends_at))
         except Exception as error:
             # A job that nobody ends would hold every later request for its agent.
             replies = [error] * len(jobs)
@@ -233,6 +237,14 @@ class Committer:
         """
         self._pending -= job.answer([error] * len(job.queue))
         del self._jobs[job.agent_id]
+
+
+def _newcomers(jobs: list[Job], replies: list[Any]) -> Iterator[tuple[str, str]]:
+    """The agents that these commits have put into a group."""
+    for job, reply in zip(jobs, replies, strict=True):
+        group = job.draft.agent.settings.group if job.draft.agent else None
+        if group and group != job.draft.stored_group and reply in (COMMITTED, PACKING_IS_DUE):
+            yield group, job.agent_id
 
 
 def _half_left_s(ends_at: float) -> float:

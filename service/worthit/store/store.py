@@ -7,13 +7,14 @@ from typing import TypeVar
 
 from redis.crc import key_slot
 
+from worthit.agent.errors import NotFoundError
 from worthit.agent.task import Task
 from worthit.store import keys, scripts
 from worthit.store.actions import Action, no_such_agent
 from worthit.store.backup import Backup
 from worthit.store.committer import Committer
 from worthit.store.errors import UnavailableError, UnreadableError
-from worthit.store.groups import Groups
+from worthit.store.groups import NO_GROUP, Group, Groups
 from worthit.store.keys import AgentKeys
 from worthit.store.listing import page_of_ids
 from worthit.store.observer import Observer
@@ -23,7 +24,7 @@ from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.revocations import Revocations
 from worthit.store.summary import Summary, decode_summary
-from worthit.store.survey import read_summaries
+from worthit.store.survey import listed_members, read_summaries
 from worthit.store.tasks.history import read_history
 from worthit.store.upkeep import Upkeep
 
@@ -105,6 +106,14 @@ class Store:
             if isinstance(stored, bytes | UnreadableError):
                 found[agent_id] = decode_summary(stored)
         return found
+
+    async def group(self, group_id: str) -> Group:
+        """A group exists while it has settings, pooled experience or a member."""
+        if group := await self.groups.get(group_id):
+            return group
+        if await listed_members(self.database, self.activity, group_id):
+            return NO_GROUP
+        raise NotFoundError("group_id", "there is no such group")
 
     async def ping(self, *, every_master: bool = False) -> None:
         """By default any master will do: a service that serves most agents is worth keeping."""

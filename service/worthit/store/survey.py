@@ -60,7 +60,7 @@ async def update_survey(
         if found is None or found.surveyed_at < max(
             active[name] + database.deadline_s, now - RESURVEY_QUIET_GROUPS_S
         ):
-            members = await present_members(database, activity, name, since=now - ACTIVE_S)
+            members = await listed_members(database, activity, name, since=now - ACTIVE_S)
             found = _survey_of(list(members.values()), now)
         if found is not None:
             survey.groups[name] = found
@@ -70,7 +70,13 @@ async def update_survey(
         await database.call(Command.on("SET", keys.GAUGES, json.encode(survey), "EX", keep_s))
 
 
-async def present_members(
+async def present_members(database: Database, activity: Activity, group: str) -> dict[str, Summary]:
+    """The listed members that have something to give their group."""
+    members = await listed_members(database, activity, group)
+    return {agent_id: summary for agent_id, summary in members.items() if summary.offers_seen}
+
+
+async def listed_members(
     database: Database, activity: Activity, group: str, since: float = 0
 ) -> dict[str, Summary]:
     """A group's recent members, latest first. Those that were erased or moved are struck off."""

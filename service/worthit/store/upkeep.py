@@ -4,6 +4,7 @@ import asyncio
 import logging
 import secrets
 import time
+from collections import Counter
 from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
 from typing import Any
@@ -22,6 +23,7 @@ from worthit.store.redis.database import Database
 from worthit.store.renewals import Renewals
 from worthit.store.solver.backlog import Backlog
 from worthit.store.solver.chore import Chore, Kind, Result, Setup
+from worthit.store.solver.claims import under_claim
 from worthit.store.solver.process import Solver
 from worthit.store.survey import update_survey
 
@@ -30,6 +32,8 @@ logger = logging.getLogger("worthit")
 TOPOLOGY_EVERY_S = 1.0
 LEASE_IN_PERIODS = 3
 PAUSE_AFTER_FAILURE_S = 1.0
+# The chore itself may be what kills the solver.
+MOST_TRIES = 3
 
 
 class Upkeep:
@@ -45,7 +49,8 @@ class Upkeep:
         self._solver = Solver(Setup(redis_url, options))
         self._pooled_for: dict[str, float] = {}
         """For each group, the time of the latest activity that its pool holds."""
-        self.activity = Activity(database)
+        self._cut_off: Counter[Chore] = Counter()
+        self.activity = Activity(database, options.forget_after_s)
         self.backlog = Backlog(observer)
         self.lender = Lender(self._shelf, self.backlog)
 
@@ -132,7 +137,13 @@ class Upkeep:
             # The solver finds the members in Redis, and some may be known only here so far.
             with suppress(UnavailableError, UnreadableError):
                 await self.activity.publish(time.time())
-        done = await self._solver.do(chore)
+        if chore.kind is Kind.AGENT:
+            done = await self._solver.do(chore)
+        else:
+            done = await under_claim(self._database, chore, self._solver.do)
+        tries = self._cut_off.pop(chore, 0) + 1
+        if done.was_cut_off and tries < MOST_TRIES and self.backlog.add(chore):
+            self._cut_off[chore] = tries
         self.backlog.spend(chore.kind, done.cpu_s)
         self._observer.chore_ended(chore.kind, done.result, done.cpu_s)
         if done.result is Result.POSTPONED:

@@ -124,6 +124,6 @@ async def test_a_solve_that_was_under_way_at_a_deletion_is_not_stored(
     await drive(worker, "ann", offers=1)
     may_write.set()
 
-    assert await eventually(result_of_the_solve) == "needless"
+    assert await eventually(result_of_the_solve) == ("postponed" if group else "needless")
     assert not backend.masters[0].hexists(AgentKeys.of("ann").state, "outlook")
     assert shared_bytes(backend) == b""

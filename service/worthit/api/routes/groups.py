@@ -6,7 +6,6 @@ from fastapi import Body
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from worthit.agent.errors import NotFoundError
 from worthit.agent.settings import GroupSettings
 from worthit.api.context import Current
 from worthit.api.routing import PathId, errors, new_router
@@ -24,10 +23,8 @@ class GroupState(TypedDict):
 
 @router.get("/groups/{group_id}", responses=errors(404))
 async def get_group(group_id: PathId, context: Current) -> GroupState:
-    """A group exists once it has settings or pooled experience."""
-    group = await context.store.groups.get(group_id)
-    if group is None:
-        raise NotFoundError("group_id", "there is no such group")
+    """A group exists while it has settings, pooled experience or a member."""
+    group = await context.store.group(group_id)
     pool = group.experience
     return {
         "group_id": group_id,

@@ -69,8 +69,8 @@ class Backup:
             agent = await restore_agent(
                 self._database, self._options, name, data, version, overwrite
             )
-            if agent is not None:
-                self._activity.enrol(agent.settings.group, name)
+            if agent is not None and (group := agent.settings.group):
+                await self._activity.join([(group, name)])
             return agent is not None
         except DecodeError as error:
             raise UnreadableError(f"it is not the state of a worthit {kind}") from error

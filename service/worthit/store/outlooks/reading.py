@@ -2,11 +2,9 @@
 
 from typing import Literal
 
-from worthit.agent.errors import NotFoundError
 from worthit.store import codec
 from worthit.store.actions import no_such_agent
 from worthit.store.draft import as_fields
-from worthit.store.groups import NO_GROUP
 from worthit.store.keys import AgentKeys
 from worthit.store.outlooks.lender import is_shared
 from worthit.store.outlooks.own import FIELD, OwnOutlook, has_outlook
@@ -38,11 +36,9 @@ async def outlook_of_agent(store: Store, agent_id: str) -> tuple[Source, Solved 
 
 async def outlook_of_group(store: Store, group_id: str) -> tuple[Source, Solved | None, str]:
     """The same for a group. One too small to hide a member in shows nothing."""
-    group = await store.groups.get(group_id)
-    solved = await (_of_group(store, group_id) if group else read_solved(store.database, group_id))
-    if group is None and solved is None:
-        raise NotFoundError("group_id", "there is no such group")
-    return "group", solved if is_shared(solved) else None, (group or NO_GROUP).settings.timezone
+    group = await store.group(group_id)
+    solved = await _of_group(store, group_id)
+    return "group", solved if is_shared(solved) else None, group.settings.timezone
 
 
 async def _of_group(store: Store, group_id: str) -> Solved | None:

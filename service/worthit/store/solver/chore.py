@@ -23,7 +23,7 @@ class Result(StrEnum):
     NEEDLESS = "needless"
     """It was done meanwhile, or its agent or group is gone."""
     POSTPONED = "postponed"
-    """Redis did not answer, or another solver is at it. It is tried again."""
+    """Redis did not answer, or the claim is not this solver's. It is tried again."""
     FAILED = "failed"
     DROPPED = "dropped"
     """The backlog had no room."""
@@ -37,9 +37,13 @@ class Setup(Struct):
 class Chore(Struct, frozen=True, gc=False):
     kind: Kind
     name: str
+    claim: str = ""
+    """For a group: what the result is written under. See claims.py."""
 
 
 class Done(Struct):
     result: Result
     cpu_s: float = 0.0
     cause: str | None = None
+    was_cut_off: bool = False
+    """The solver died or hung, which need not be this chore's fault."""

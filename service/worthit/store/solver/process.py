@@ -44,7 +44,7 @@ class Solver:
         except (OSError, DecodeError) as error:
             cause = f"the solver has ended, or cannot start: {error}"
         self.stop()
-        return Done(Result.FAILED, cause=cause)
+        return Done(Result.FAILED, cause=cause, was_cut_off=True)
 
     def stop(self) -> None:
         """Each write of the solver is atomic, so it can be killed at any point."""

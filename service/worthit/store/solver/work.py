@@ -1,4 +1,4 @@
-"""Does one chore: claims it, reads the evidence, and writes the result if the claim still holds.
+"""Does one chore: reads the evidence under a claim, and writes the result if that still holds.
 
 An erasure removes the claim, so nothing that was read before it is written after it.
 """
@@ -7,7 +7,6 @@ import secrets
 import statistics
 import time
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 
 from redis.crc import key_slot
 
@@ -26,7 +25,7 @@ from worthit.store.redis.address import Address
 from worthit.store.redis.command import Argument, Command
 from worthit.store.redis.database import Database
 from worthit.store.renewals import Renewals
-from worthit.store.solver.chore import LONGEST_CHORE_S, Chore, Done, Kind, Result, Setup
+from worthit.store.solver.chore import Chore, Done, Kind, Result, Setup
 from worthit.store.solver.evidence import Evidence, Members
 
 MEMBERS_POOLED = 100
@@ -93,28 +92,16 @@ class Work:
         return await write(solution)
 
     async def _for_group(
-        self, chore: Chore, most: int, derive: Callable[[str, Members, bytes], Awaitable[bool]]
+        self, chore: Chore, most: int, derive: Callable[[str, Members, str], Awaitable[Result]]
     ) -> Result:
-        claim, key = secrets.token_bytes(12), keys.claim(chore.name, chore.kind)
-        _, holder = await self.database.call_all(
-            [Command.on("SET", key, claim, "NX", "EX", LONGEST_CHORE_S), Command.on("GET", key)]
-        )
-        if holder != claim:
-            return Result.POSTPONED
-        try:
-            members, least_recent = await self._evidence.members(chore.name, most)
-            await self._renewals.schedule(chore, least_recent)
-            if not members:
-                await self._groups.withdraw(chore.name)
-                return Result.NEEDLESS
-            return Result.DONE if await derive(chore.name, members, claim) else Result.NEEDLESS
-        finally:
-            with suppress(UnavailableError):
-                await self.database.call(
-                    Command.calling(scripts.RELEASE, key_slot(key), (key,), claim)
-                )
+        members, least_recent = await self._evidence.members(chore.name, most)
+        await self._renewals.schedule(chore, least_recent)
+        if not members:
+            await self._groups.withdraw(chore.name)
+            return Result.NEEDLESS
+        return await derive(chore.name, members, chore.claim)
 
-    async def _solve_group(self, name: str, members: Members, claim: bytes) -> bool:
+    async def _solve_group(self, name: str, members: Members, claim: str) -> Result:
         single = {key: agent for key, agent in members.items() if agent.learner.terms.slots == 1}
         solution = Solution()
         if any(has_outlook(m) and m.life.level.hours >= FIRST_HOURS for m in single.values()):
@@ -125,13 +112,13 @@ class Work:
             where, claim, STALE_AFTER_S, STAMP, claim, SOLUTION, solution.encode()
         )
 
-    async def _pool(self, name: str, members: Members, claim: bytes) -> bool:
+    async def _pool(self, name: str, members: Members, claim: str) -> Result:
         group = await self._groups.get(name) or NO_GROUP
         policy = group.settings.policy.name
         learners = [m.learner for m in members.values() if m.settings.policy.name == policy]
         pooled = LEARNERS[policy].pool(learners) if learners else None
         if pooled is None and group.experience is None:
-            return False
+            return Result.NEEDLESS
         stored = b""
         if pooled is not None:
             stored = Experience(policy, pooled, len(learners), time.time()).encode()
@@ -139,7 +126,7 @@ class Work:
         return await self._share(where, claim, 0, "format", codec.FORMAT, "experience", stored)
 
     async def _share(
-        self, where: tuple[bytes, bytes], claim: bytes, keep_s: int, *fields: Argument
-    ) -> bool:
+        self, where: tuple[bytes, bytes], claim: str, keep_s: int, *fields: Argument
+    ) -> Result:
         command = Command.calling(scripts.SHARE, key_slot(where[0]), where, claim, keep_s, *fields)
-        return bool(await self.database.call(command))
+        return Result.DONE if await self.database.call(command) else Result.POSTPONED
