@@ -224,7 +224,7 @@ export interface paths {
         };
         /**
          * Get Group
-         * @description A group exists once it has settings or pooled experience.
+         * @description A group exists while it has settings, pooled experience or a member.
          */
         get: operations["get_group"];
         /**
