@@ -50,6 +50,16 @@ def test_a_generated_client_can_name_each_union_and_tell_its_members_apart(docum
             assert len(types) == 2 or (needs_more_than(one, other) and needs_more_than(other, one))
 
 
+def test_only_a_plain_value_is_both_required_and_nullable(document):
+    schemas = document["components"]["schemas"].values()
+    fields = [each["properties"][name] for each in schemas for name in each.get("required", ())]
+    unions = [field.get("anyOf") or field.get("oneOf") or [] for field in fields]
+    members = [member for union in unions if {"type": "null"} in union for member in union]
+    assert members
+    not_plain = {"$ref", "enum", "items", "additionalProperties"}
+    assert [member for member in members if member.keys() & not_plain] == []
+
+
 def test_a_generated_client_has_no_default_to_send_in_place_of_a_groups_setting(document):
     fields = document["components"]["schemas"]["Settings"]["properties"]
     assert [name for name, field in fields.items() if "default" in field] == []

@@ -20,6 +20,9 @@ def breaks(old, new, path=""):
         new = {"enum": new.get("x-extensible-enum"), "anyOf": new.get("oneOf")} | new
         if "default" in old and f"default is `{json.dumps(old['default'])}`" in str(new):
             new = {"default": old["default"]} | new
+        fields = new.get("properties", {})
+        if always := [name for name in fields if "x-always-sent" in fields[name]]:
+            new["required"] = [*new.get("required", ()), *always]
         for key in old.keys() - (set() if path.endswith("/properties") else PROSE):
             yield from breaks(old[key], new.get(key), f"{path}/{key}")
     elif isinstance(old, list) and isinstance(new, list):

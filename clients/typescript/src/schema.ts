@@ -1249,7 +1249,7 @@ export interface components {
              * Source
              * @description Whose offers it is from. Null while the plain threshold decides.
              */
-            source: ("agent" | "group") | null;
+            source?: ("agent" | "group") | null;
             /** Solved At */
             solved_at: string | null;
             /**
@@ -1313,7 +1313,7 @@ export interface components {
              */
             at: string;
             /** Place */
-            place: string | components["schemas"]["Centre"] | null;
+            place?: string | components["schemas"]["Centre"] | null;
             /** Amended */
             amended: boolean;
         };
@@ -1384,15 +1384,15 @@ export interface components {
             /** Distance */
             distance: number | null;
             /** Features */
-            features: {
+            features?: {
                 [key: string]: number | string;
             } | null;
             /** Waited S */
             waited_s: number | null;
             /** Place */
-            place: string | components["schemas"]["Centre"] | null;
+            place?: string | components["schemas"]["Centre"] | null;
             /** Destination */
-            destination: string | components["schemas"]["Centre"] | null;
+            destination?: string | components["schemas"]["Centre"] | null;
             /** Shift Ends At */
             shift_ends_at: string | null;
             /** Busy */
@@ -1409,7 +1409,7 @@ export interface components {
              * @enum {string}
              */
             status: "rejected" | "open" | "missing" | "completed" | "skipped" | "cancelled" | "void";
-            report: components["schemas"]["PastReport"] | null;
+            report?: components["schemas"]["PastReport"] | null;
         };
         /**
          * PayBand
@@ -1501,7 +1501,7 @@ export interface components {
             /** Lon */
             lon: number | null;
             /** Outline */
-            outline: number[][] | null;
+            outline?: number[][] | null;
             /**
              * Offers Per Hour
              * Format: double

@@ -16,6 +16,7 @@ Schema = dict[str, Any]
 
 NULL = {"type": "null"}
 FORMATS = {"number": "double", "integer": "int64"}
+PLAIN_TYPES = ("null", "boolean", "integer", "number", "string")
 
 
 class DocumentedApi(FastAPI):
@@ -34,6 +35,7 @@ def _shaped(document: dict[str, Any]) -> dict[str, Any]:
     for schema in _schemas_in(document):
         _give_a_format(schema)
         _make_exclusive(schema)
+        _excuse_nulls(schema)
     return document
 
 
@@ -97,6 +99,20 @@ def _make_exclusive(schema: Schema) -> None:
         schema["oneOf"] = schema.pop("anyOf")
         # The title names the class, which would otherwise be a numbered one, such as ItemsInner3.
         schema.setdefault("title", "Or".join(map(_name_of, members)))
+
+
+def _excuse_nulls(schema: Schema) -> None:
+    """Kotlin's generated check of a required field takes null only in place of a plain value."""
+    for name in list(schema.get("required", ())):
+        field = schema["properties"][name]
+        members = field.get("anyOf", ())
+        if NULL in members and not all(map(_is_plain, members)):
+            schema["required"].remove(name)
+            field["x-always-sent"] = True
+
+
+def _is_plain(schema: Schema) -> bool:
+    return schema.get("type") in PLAIN_TYPES and "enum" not in schema
 
 
 def _name_of(schema: Schema) -> str:
