@@ -5,6 +5,7 @@ import httpx
 import numpy as np
 import pytest
 
+from tests.client.network import THIRTY_AN_HOUR
 from worthit_client import AsyncClient, Client, InvalidRequestError, NotFoundError, UnavailableError
 from worthit_tools.launch import free_port
 
@@ -113,6 +114,30 @@ def test_any_id_names_its_own_agent(client, name):
     client.delete_agent(name)
     with pytest.raises(NotFoundError):
         client.get_agent(name)
+
+
+def test_a_dry_run_is_explained_and_history_has_the_level(phone, agent_id):
+    phone.configure_agent(agent_id, THIRTY_AN_HOUR | {"limits": {"min_reward": 10}})
+    answer = phone.propose(agent_id, duration_s=600, quote=9, dry_run=True)
+    assert (sum(answer.parts.values()), answer.limit) == (5, "min_reward")
+    phone.propose(agent_id, duration_s=600, quote=9)
+    assert next(phone.history(agent_id)).level_per_hour == 30
+
+
+def test_an_older_service_may_lack_those_fields(http, agent_id):
+    def as_before(body):
+        return {name: body[name] for name in body.keys() - {"parts", "limit", "level_per_hour"}}
+
+    def older(request):
+        path, content = request.url.raw_path.decode(), request.content
+        response = http.request(request.method, path, content=content, headers=request.headers)
+        return httpx.Response(200, json=response.json(object_hook=as_before))
+
+    with Client(deadline_s=30, transport=httpx.MockTransport(older)) as client:
+        answer = client.propose(agent_id, duration_s=600, dry_run=True)
+        client.propose(agent_id, duration_s=600)
+        assert (answer.parts, answer.limit) == (None, None)
+        assert next(client.history(agent_id)).level_per_hour is None
 
 
 def test_an_empty_id_is_refused(client):

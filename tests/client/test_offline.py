@@ -4,9 +4,9 @@ import json
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-import httpx
 import pytest
 
+from tests.client.network import THIRTY_AN_HOUR
 from worthit_client import (
     AccessError,
     AsyncClient,
@@ -18,51 +18,8 @@ from worthit_client import (
 )
 from worthit_tools.launch import free_port
 
-THIRTY_AN_HOUR = {"policy": {"name": "fixed", "threshold_per_hour": 30}}
 # The TypeScript client is held to the same cases.
 CASES = json.loads((Path(__file__).parent / "fallback_cases.json").read_text())
-
-
-class Signal(httpx.HTTPTransport):
-    """While `instead` is a status, a gateway answers with it; while `deaf`, after passing it on."""
-
-    instead = None
-    deaf = False
-    meanwhile = ()
-
-    def handle_request(self, request):
-        while self.meanwhile:
-            self.meanwhile.pop()()
-        if self.instead is None:
-            return super().handle_request(request)
-        if self.deaf:
-            super().handle_request(request).read()
-        return httpx.Response(self.instead)
-
-    def lose(self):
-        # A redirect to a login page is given up on at once, so no test waits for a deadline.
-        self.instead = 302
-
-    def regain(self):
-        self.instead = None
-
-
-@pytest.fixture
-def signal():
-    return Signal()
-
-
-@pytest.fixture
-def start_app(service, signal, tmp_path):
-    options = {"deadline_s": 30, "fallback": "threshold", "outbox": tmp_path / "outbox.db"}
-    return lambda: Client(service.url, transport=signal, **options)
-
-
-@pytest.fixture
-def phone(start_app, agent_id):
-    with start_app() as app:
-        app.configure_agent(agent_id, THIRTY_AN_HOUR)
-        yield app
 
 
 def test_offline_offers_are_held_against_the_last_threshold(phone, signal, agent_id):

@@ -41,6 +41,12 @@ def test_a_strangers_answer_is_no_deletion_and_no_sign_of_an_unknown_agent(respo
         assert not isinstance(failure.value, NotFoundError)
 
 
+@pytest.mark.parametrize("status", [400, 405, 408, 409, 511])
+def test_a_login_pages_error_leads_to_the_fallback(status):
+    portal = httpx.MockTransport(lambda _: httpx.Response(status, text="<html>"))
+    assert Client(fallback="accept", transport=portal).propose("driver", duration_s=60).is_fallback
+
+
 def test_a_wrong_path_to_the_real_service_is_no_deletion(service, client, agent_id):
     client.propose(agent_id, duration_s=60)
     with Client(f"{service.url}/v1") as astray, pytest.raises(InvalidRequestError, match="url"):

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, Self, Unpack, cast
 
 import httpx
@@ -38,6 +39,7 @@ class AsyncClient:
             base_url=url, headers=authorization(key), transport=transport
         )
         self._planner = Planner(fallback, outbox)
+        self._watcher: asyncio.Task[None] | None = None
 
     @property
     def fallback(self) -> Fallback | None:
@@ -131,6 +133,8 @@ class AsyncClient:
         await self._run(calls.check_ready())
 
     async def aclose(self) -> None:
+        if self._watcher and self._watcher.cancel():
+            await asyncio.wait([self._watcher])
         await self._http.aclose()
         self._planner.close()
 
@@ -164,10 +168,21 @@ class AsyncClient:
             return cast(T, end.value)
         finally:
             plan.close()
+            self._watch_for_signal()
+
+    def _watch_for_signal(self) -> None:
+        if self._planner.awaits_signal and (self._watcher is None or self._watcher.done()):
+            self._watcher = asyncio.create_task(self._probe(), name="worthit-signal")
+
+    async def _probe(self) -> None:
+        for pause_s in self._planner.signal.pauses_s():
+            await asyncio.sleep(pause_s)
+            with suppress(WorthitError):
+                await self._run(calls.probe())
 
     async def _run(self, call: Call[T], deadline: Deadline | None = None) -> T:
         deadline = deadline or Deadline(self.deadline_s)
-        exchange = Exchange(call, self._http, deadline)
+        exchange = Exchange(call, self._http, deadline, self._planner.signal)
         while True:
             try:
                 async with asyncio.timeout(deadline.remaining_s):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Generator, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 from urllib.parse import quote
 
@@ -40,6 +40,7 @@ class Call(Generic[T]):
     body: object = None
     status: int = 200
     """The one status that means success."""
+    is_retried: bool = True
 
 
 Plan = Generator[Call[Any], Any, T]
@@ -124,6 +125,11 @@ def import_records(records: Iterable[Json], overwrite: bool) -> Call[list[str | 
 
 def check_ready() -> Call[str]:
     return Call("GET", Resource("/readyz"), lambda health: health["status"])
+
+
+def probe() -> Call[str]:
+    """Whether anything answers. Whoever asks decides when to ask again."""
+    return replace(check_ready(), is_retried=False)
 
 
 def _whole(kind: type[RecordT]) -> Callable[[Json], RecordT]:

@@ -1,7 +1,9 @@
 """The blocking client."""
 
+import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, Self, Unpack, cast
 
 import httpx
@@ -26,6 +28,7 @@ class Client:
     then raises `UnavailableError`. With a `fallback` the client answers an offer itself instead:
     by the agent's last known `"threshold"`, or always `"accept"` or `"reject"`. With an `outbox`,
     the path of a file, such offers and any reports are kept there and delivered later.
+    While the signal is known to be lost, neither waits for the deadline.
     """
 
     def __init__(
@@ -42,6 +45,8 @@ class Client:
         self.deadline_s = deadline_s
         self._http = httpx.Client(base_url=url, headers=authorization(key), transport=transport)
         self._planner = Planner(fallback, outbox)
+        self._closed = threading.Event()
+        self._watcher: threading.Thread | None = None
 
     @property
     def fallback(self) -> Fallback | None:
@@ -154,6 +159,7 @@ class Client:
         self._run(calls.check_ready())
 
     def close(self) -> None:
+        self._closed.set()
         self._http.close()
         self._planner.close()
 
@@ -186,10 +192,26 @@ class Client:
             return cast(T, end.value)
         finally:
             plan.close()
+            self._watch_for_signal()
+
+    def _watch_for_signal(self) -> None:
+        if self._planner.awaits_signal and not (self._watcher and self._watcher.is_alive()):
+            self._watcher = threading.Thread(target=self._probe, name="worthit-signal", daemon=True)
+            # No thread can start while the interpreter exits.
+            with suppress(RuntimeError):
+                self._watcher.start()
+
+    def _probe(self) -> None:
+        for pause_s in self._planner.signal.pauses_s():
+            if self._closed.wait(pause_s):
+                return
+            # httpx raises the second if the client has just been closed.
+            with suppress(WorthitError, RuntimeError):
+                self._run(calls.probe())
 
     def _run(self, call: Call[T], deadline: Deadline | None = None) -> T:
         deadline = deadline or Deadline(self.deadline_s)
-        exchange = Exchange(call, self._http, deadline)
+        exchange = Exchange(call, self._http, deadline, self._planner.signal)
         while True:
             try:
                 exchange.answered(punctual.send(self._http, exchange.request(), deadline))

@@ -8,17 +8,21 @@ import httpx
 
 from worthit_client.calls import Call, T
 from worthit_client.errors import InvalidRequestError, UnavailableError, WorthitError, error_from
+from worthit_client.offline.signal import Signal
 from worthit_client.wire import Json, encode, given
 
 FIRST_PAUSE_S = 0.02
 LONGEST_PAUSE_S = 1.0
 RETRIED_STATUSES = frozenset({502, 503, 504})
+# A proxy may well refuse a key, a large body or a flood on the service's behalf.
+PROXY_STATUSES = frozenset({401, 403, 413, 429})
 
 
 class Deadline:
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
-        self.ends_at = time.monotonic() + seconds
+        self.began_at = time.monotonic()
+        self.ends_at = self.began_at + seconds
 
     @property
     def remaining_s(self) -> float:
@@ -33,12 +37,17 @@ class Exchange(Generic[T]):
     """
 
     def __init__(
-        self, call: Call[T], http: httpx.Client | httpx.AsyncClient, deadline: Deadline
+        self,
+        call: Call[T],
+        http: httpx.Client | httpx.AsyncClient,
+        deadline: Deadline,
+        signal: Signal,
     ) -> None:
         self._call = call
         self._http = http
         self._content = None if call.body is None else encode(call.body)
         self._deadline = deadline
+        self._signal = signal
         self._backoff_s = FIRST_PAUSE_S
         self._response: httpx.Response | None = None
         self._failure = "no time was left"
@@ -65,13 +74,17 @@ class Exchange(Generic[T]):
         """How long to wait before the next try, or None if there is none."""
         response, remaining_s = self._response, self._deadline.remaining_s
         if response is not None and response.status_code not in RETRIED_STATUSES:
+            self._signal.heard()
             return None
         # Jitter keeps a fleet of phones from returning all at once.
         pause_s = random.uniform(self._backoff_s / 2, self._backoff_s)
         self._backoff_s = min(2 * self._backoff_s, LONGEST_PAUSE_S)
         if response is not None and response.headers.get("retry-after", "").isdecimal():
             pause_s += min(float(response.headers["retry-after"]), remaining_s / 2)
-        return pause_s if pause_s < remaining_s else None
+        if self._call.is_retried and pause_s < remaining_s:
+            return pause_s
+        self._signal.missed(self._deadline.began_at, self._deadline.seconds)
+        return None
 
     def result(self) -> T:
         response = self._response
@@ -93,7 +106,9 @@ class Exchange(Generic[T]):
 
     def _error(self, response: httpx.Response) -> WorthitError:
         status, problem = response.status_code, _problem(response)
-        if status < 400 or (status == 404 and problem is None):
+        is_refusal = problem is not None or status in PROXY_STATUSES or status >= 500
+        # Every call uses its route's own method, so a 405 comes from somewhere else.
+        if status < 400 or status == 405 or not is_refusal:
             return self._stranger(response)
         if problem is None:
             return error_from(status, {"detail": f"HTTP {status} from {response.url.path}"})

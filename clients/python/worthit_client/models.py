@@ -124,8 +124,8 @@ class Receipt:
     """What became of one report."""
 
     task_id: str
-    status: Literal["recorded", "duplicate", "amended", "voided", "queued"]
-    """`queued` means that it waits in the client's outbox."""
+    status: Literal["recorded", "duplicate", "amended", "voided", "queued", "unsaved"]
+    """`queued` means that it waits in the outbox, and `unsaved` that it does so in memory only."""
     threshold_per_hour: float
 
 

@@ -20,13 +20,17 @@ from worthit_client.offline.courier import Courier
 from worthit_client.offline.database import IN_MEMORY, Location
 from worthit_client.offline.memory import LastKnown, Memory
 from worthit_client.offline.outbox import Outbox
+from worthit_client.offline.signal import Signal
 from worthit_client.state import Agent
 from worthit_client.wire import Json, given
+
+OUTBOX_FULL = "outbox_full"
 
 
 class Planner:
     def __init__(self, fallback: Fallback | None, outbox: Location | None) -> None:
         self.fallback = fallback
+        self.signal = Signal()
         self._outbox: Outbox | None = None
         self._memory: Memory | None = None
         self._courier: Courier | None = None
@@ -36,9 +40,14 @@ class Planner:
         elif fallback == "threshold":
             self._memory = Memory(IN_MEMORY)
 
+    @property
+    def awaits_signal(self) -> bool:
+        """Whether calls are being answered here, so that none of them would notice its return."""
+        return bool(self.fallback or self._outbox) and self.signal.is_lost
+
     def propose(self, fields: Mapping[str, Any]) -> Plan[Answer]:
         offer, now = _with_task_id(fields), time.time()
-        result = yield from self._in_turn(calls.propose(offer), [offer])
+        result = yield from self._in_turn(calls.propose(offer), [offer], self.fallback)
         return _or_raise(self._answered(offer, result, now))
 
     def choose(
@@ -46,24 +55,28 @@ class Planner:
     ) -> Plan[Choice]:
         offers = given(situation) | {"offers": [_with_task_id(task) for task in tasks]}
         now = time.time()
-        result = yield from self._in_turn(calls.choose(offers), [offers])
+        result = yield from self._in_turn(calls.choose(offers), [offers], self.fallback)
         if isinstance(result, Choice):
             self._hear(offers, result)
         elif self.fallback:
             result = own.choose(offers, self.fallback, self._recall(offers), now)
-            self._keep("/choose", offers, now)
+            if not self._keep("/choose", offers, now):
+                for answer in result.answers:
+                    answer.warnings.append(OUTBOX_FULL)
         return _or_raise(result)
 
     def complete(self, fields: Mapping[str, Any]) -> Plan[Receipt]:
         report, now = given(fields), time.time()
-        result = yield from self._in_turn(calls.complete(report), [report])
+        result = yield from self._in_turn(calls.complete(report), [report], self._outbox)
         return _or_raise(self._received(report, result, now))
 
     def propose_batch(
         self, items: Iterable[Mapping[str, Any]]
     ) -> Plan[list[Answer | WorthitError]]:
         offers, now = [_with_task_id(item) for item in items], time.time()
-        got = yield from self._in_turn(calls.batch("/propose", Answer, offers), offers)
+        got = yield from self._in_turn(
+            calls.batch("/propose", Answer, offers), offers, self.fallback
+        )
         if isinstance(got, UnavailableError) and not self.fallback:
             raise got
         pairs = zip(offers, got if isinstance(got, list) else repeat(got), strict=False)
@@ -73,7 +86,9 @@ class Planner:
         self, items: Iterable[Mapping[str, Any]]
     ) -> Plan[list[Receipt | WorthitError]]:
         reports, now = [given(item) for item in items], time.time()
-        got = yield from self._in_turn(calls.batch("/complete", Receipt, reports), reports)
+        got = yield from self._in_turn(
+            calls.batch("/complete", Receipt, reports), reports, self._outbox
+        )
         if isinstance(got, UnavailableError) and not self._outbox:
             raise got
         pairs = zip(reports, got if isinstance(got, list) else repeat(got), strict=False)
@@ -91,19 +106,28 @@ class Planner:
         # A retry after a lost answer finds the agent gone, which is what was asked for.
         with suppress(NotFoundError):
             yield calls.delete(calls.agent(agent_id))
-        if self._outbox:
-            self._outbox.forget(str(agent_id))
-        if self._memory:
-            self._memory.forget(str(agent_id))
+        try:
+            if self._memory:
+                self._memory.forget(str(agent_id))
+        finally:
+            # This comes last, since it also scrubs the file that the two share.
+            if self._outbox:
+                self._outbox.forget(str(agent_id))
 
     def close(self) -> None:
+        self.signal = Signal()
         if self._outbox:
             self._outbox.close()
         if self._memory:
             self._memory.close()
 
-    def _in_turn(self, call: Call[T], bodies: list[Json]) -> Plan[T | UnavailableError]:
+    def _in_turn(
+        self, call: Call[T], bodies: list[Json], stand_in: Fallback | Outbox | None
+    ) -> Plan[T | UnavailableError]:
         """The call goes after what its agents have waiting, so the service sees a day in order."""
+        self.signal.used()
+        if stand_in and self.signal.is_lost:
+            return UnavailableError("the signal is lost")
         try:
             if self._courier:
                 for agent_id in dict.fromkeys(map(_agent_of, bodies)):
@@ -120,7 +144,8 @@ class Planner:
             self._hear(offer, result)
         elif isinstance(result, UnavailableError) and self.fallback:
             result = own.decide(offer, self.fallback, self._recall(offer), now)
-            self._keep("/propose", offer, now)
+            if not self._keep("/propose", offer, now):
+                result.warnings.append(OUTBOX_FULL)
         return result
 
     def _received(
@@ -129,13 +154,17 @@ class Planner:
         if isinstance(result, Receipt):
             self._hear(report, result)
         elif isinstance(result, UnavailableError) and self._outbox:
-            self._keep("/complete", report, now)
-            return Receipt(report["task_id"], "queued", self._recall(report).threshold_per_hour)
+            is_saved, known = self._keep("/complete", report, now), self._recall(report)
+            return Receipt(
+                report["task_id"], "queued" if is_saved else "unsaved", known.threshold_per_hour
+            )
         return result
 
-    def _keep(self, path: str, body: Json, now: float) -> None:
-        if self._outbox and not body.get("dry_run"):
-            self._outbox.keep(_agent_of(body), path, body, now)
+    def _keep(self, path: str, body: Json, now: float) -> bool:
+        """False if a restart would lose what the outbox should keep."""
+        if not self._outbox or body.get("dry_run"):
+            return True
+        return self._outbox.keep(_agent_of(body), path, body, now)
 
     def _recall(self, body: Json) -> LastKnown:
         return self._memory.recall(_agent_of(body)) if self._memory else LastKnown()

@@ -94,7 +94,8 @@ class PastTask(Record):
     shift_ends_at: str | None
     busy: bool | None
     free_slots: int | None
-    level_per_hour: float | None
+    level_per_hour: float | None = None
+    """The agent's own threshold then. None if the service did not keep it."""
     decision: Decision
     reason: str
     threshold_per_hour: float

@@ -13,6 +13,8 @@ export interface Call<T> extends Resource {
   body?: unknown;
   /** The one status that means success; 200 unless given. */
   status?: number;
+  /** Whether there is only one try. */
+  once?: boolean;
   /** Throws if the body is not what worthit would send. */
   read(body: unknown): T;
 }
@@ -79,6 +81,12 @@ export function batch<T>(
   };
   return { method: "POST", path: `${path}/batch`, body: { items }, read };
 }
+
+export const checkReady: Call<unknown> = {
+  method: "GET",
+  path: "/readyz",
+  read: having<{ status: string }>("status"),
+};
 
 export function page<T>({ path, query }: Resource, cursor: string | null): Call<Page<T>> {
   const read = having<Page<T>>("next_cursor");

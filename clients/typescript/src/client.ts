@@ -7,7 +7,8 @@ import { Courier } from "./offline/courier.js";
 import * as own from "./offline/fallback.js";
 import { Memory, NOTHING_KNOWN } from "./offline/memory.js";
 import { type Delivery, type Message, Outbox } from "./offline/outbox.js";
-import { type KeyValueStorage, Shelf } from "./offline/shelf.js";
+import { Shelf } from "./offline/shelf.js";
+import type { KeyValueStorage } from "./offline/storage.js";
 import type * as api from "./types.js";
 
 export interface ClientOptions {
@@ -26,6 +27,7 @@ export interface ClientOptions {
 
 // Beyond this, a timer fires at once.
 const LONGEST_DEADLINE_MS = 2 ** 31 - 1;
+const OUTBOX_FULL = "outbox_full";
 
 export class Client {
   private readonly connection: Connection;
@@ -57,35 +59,38 @@ export class Client {
   /** Ask whether a task is worth its time. A task id is made if none is given. */
   async propose(fields: api.Offer): Promise<api.Answer> {
     const [offer, now] = [identified(fields), new Date()];
-    const result = await this.inTurn(calls.propose(offer), [offer]);
+    const result = await this.inTurn(calls.propose(offer), [offer], this.fallback);
     return orThrow(await this.answered(offer, result, now));
   }
 
   /** Ask which of several offers to take. They count as one arrival. */
   async choose(fields: api.OfferSet): Promise<api.Choice> {
     const [set, now] = [{ ...fields, offers: fields.offers.map(identified) }, new Date()];
-    const result = await this.inTurn(calls.choose(set), [set]);
+    const result = await this.inTurn(calls.choose(set), [set], this.fallback);
     if (!(result instanceof UnavailableError)) {
       await this.memory?.hear(set, result);
       return result;
     }
     if (!this.fallback) throw result;
     const choice = own.choose(set, this.fallback, await this.recall(set), now);
-    await this.keep({ path: "/choose", body: set }, now);
+    if (!(await this.keep({ path: "/choose", body: set }, now))) {
+      for (const answer of choice.answers) answer.warnings.push(OUTBOX_FULL);
+    }
     return choice;
   }
 
   /** Report what a task paid, or that it was skipped, cancelled or a mistake. */
   async complete(report: api.Report): Promise<api.Receipt> {
     const now = new Date();
-    const result = await this.inTurn(calls.complete(report), [report]);
+    const result = await this.inTurn(calls.complete(report), [report], this.outbox);
     return orThrow(await this.received(report, result, now));
   }
 
   /** Many offers at once. An item's error is returned in its place, not thrown. */
   async proposeBatch(items: api.Offer[]): Promise<(api.Answer | WorthitError)[]> {
     const [offers, now] = [items.map(identified), new Date()];
-    const got = await this.inTurn(calls.batch("/propose", offers, calls.readAnswer), offers);
+    const call = calls.batch("/propose", offers, calls.readAnswer);
+    const got = await this.inTurn(call, offers, this.fallback);
     if (got instanceof UnavailableError && !this.fallback) throw got;
     return Promise.all(offers.map((offer, i) => this.answered(offer, itemOf(got, i), now)));
   }
@@ -93,7 +98,8 @@ export class Client {
   /** Many reports at once. An item's error is returned in its place, not thrown. */
   async completeBatch(reports: api.Report[]): Promise<(api.Receipt | WorthitError)[]> {
     const now = new Date();
-    const got = await this.inTurn(calls.batch("/complete", reports, calls.readReceipt), reports);
+    const call = calls.batch("/complete", reports, calls.readReceipt);
+    const got = await this.inTurn(call, reports, this.outbox);
     if (got instanceof UnavailableError && !this.outbox) throw got;
     return Promise.all(reports.map((report, i) => this.received(report, itemOf(got, i), now)));
   }
@@ -127,8 +133,8 @@ export class Client {
       // A retry after a lost answer finds the agent gone, which is what was asked for.
       if (!(error instanceof NotFoundError)) throw error;
     }
-    await this.outbox?.forget(agentId);
     await this.memory?.forget(agentId);
+    await this.outbox?.forget(agentId);
   }
 
   /** A summary of every agent, or of those whose id holds `search`. */
@@ -179,7 +185,7 @@ export class Client {
 
   /** Resolves once the service reaches its Redis, within the deadline. */
   async waitUntilReady(): Promise<void> {
-    await this.run({ method: "GET", path: "/readyz", read: having<{ status: string }>("status") });
+    await this.run(calls.checkReady);
   }
 
   private run<T>(call: calls.Call<T>, deadline = new Deadline(this.deadlineMs)): Promise<T> {
@@ -205,11 +211,14 @@ export class Client {
   private async inTurn<T>(
     call: calls.Call<T>,
     bodies: { agent_id: string }[],
+    standIn: api.Fallback | Outbox | undefined,
   ): Promise<T | UnavailableError> {
     // What cannot be sent is refused before the outbox could keep it.
     calls.encode(call.body);
     const deadline = new Deadline(this.deadlineMs);
+    const { signal } = this.connection;
     try {
+      if (standIn && signal.isLost) return new UnavailableError({ detail: "the signal is lost" });
       for (const agentId of new Set(bodies.map((body) => body.agent_id))) {
         await this.courier?.catchUp(agentId, (late) => this.run(late, deadline));
       }
@@ -217,6 +226,8 @@ export class Client {
     } catch (error) {
       if (error instanceof UnavailableError) return error;
       throw error;
+    } finally {
+      if (standIn) void signal.watch(() => this.run({ ...calls.checkReady, once: true }));
     }
   }
 
@@ -227,7 +238,8 @@ export class Client {
   ): Promise<api.Answer | WorthitError> {
     if (result instanceof UnavailableError && this.fallback) {
       const answer = own.decide(offer, this.fallback, await this.recall(offer), now);
-      await this.keep({ path: "/propose", body: offer }, now);
+      const isSaved = await this.keep({ path: "/propose", body: offer }, now);
+      if (!isSaved) answer.warnings.push(OUTBOX_FULL);
       return answer;
     }
     if (!(result instanceof WorthitError)) await this.memory?.hear(offer, result);
@@ -240,16 +252,22 @@ export class Client {
     now: Date,
   ): Promise<api.Receipt | WorthitError> {
     if (result instanceof UnavailableError && this.outbox) {
-      await this.keep({ path: "/complete", body: report }, now);
+      const isSaved = await this.keep({ path: "/complete", body: report }, now);
       const { threshold_per_hour } = await this.recall(report);
-      return { task_id: report.task_id, status: "queued", threshold_per_hour };
+      return {
+        task_id: report.task_id,
+        status: isSaved ? "queued" : "unsaved",
+        threshold_per_hour,
+      };
     }
     if (!(result instanceof WorthitError)) await this.memory?.hear(report, result);
     return result;
   }
 
-  private async keep(message: Message, now: Date): Promise<void> {
-    if (!("dry_run" in message.body && message.body.dry_run)) await this.outbox?.keep(message, now);
+  /** False if a restart would lose what the outbox should keep. */
+  private async keep(message: Message, now: Date): Promise<boolean> {
+    if (!this.outbox || ("dry_run" in message.body && message.body.dry_run)) return true;
+    return this.outbox.keep(message, now);
   }
 
   private async recall({ agent_id }: { agent_id: string }) {

@@ -9,33 +9,37 @@ import {
   UnavailableError,
   type WorthitError,
 } from "./errors.js";
+import { Signal } from "./offline/signal.js";
 
 export type Key = string | (() => string | Promise<string>);
 
 const FIRST_PAUSE_MS = 20;
 const LONGEST_PAUSE_MS = 1000;
 const RETRIED_STATUSES = [502, 503, 504];
+// A proxy may well refuse a key, a large body or a flood on the service's behalf.
+const PROXY_STATUSES = [401, 403, 413, 429];
 
 interface Reply {
   status: number;
   headers: Headers;
   body: unknown;
+  /** Where `fetch` ended up, if it followed a redirect although it was told not to. */
+  redirectedTo: string | null;
 }
 
 export class Deadline {
-  private readonly endsAt: number;
+  readonly beganAt = performance.now();
 
-  constructor(readonly ms: number) {
-    this.endsAt = performance.now() + ms;
-  }
+  constructor(readonly ms: number) {}
 
   get remainingMs(): number {
-    return Math.max(this.endsAt - performance.now(), 0);
+    return Math.max(this.beganAt + this.ms - performance.now(), 0);
   }
 }
 
 /** Every route is safe to repeat: offers and reports are deduplicated on their task id. */
 export class Connection {
+  readonly signal = new Signal();
   private readonly url: string;
 
   constructor(
@@ -59,6 +63,7 @@ export class Connection {
       );
       if (reply instanceof InvalidRequestError) throw reply;
       if (!(reply instanceof Error || RETRIED_STATUSES.includes(reply.status))) {
+        this.signal.heard();
         return this.read(call, reply);
       }
       // Jitter keeps a fleet of phones from returning all at once.
@@ -67,7 +72,8 @@ export class Connection {
         const askedMs = 1000 * (Number(reply.headers.get("retry-after")) || 0);
         pauseMs += Math.min(askedMs, deadline.remainingMs / 2);
       }
-      if (pauseMs >= deadline.remainingMs) {
+      if (call.once || pauseMs >= deadline.remainingMs) {
+        this.signal.missed(deadline.beganAt, deadline.ms);
         if (!(reply instanceof Error)) throw this.errorIn(call, reply);
         const detail = `no answer from ${this.url} in ${deadline.ms} ms: ${reply.message}`;
         throw new UnavailableError({ detail });
@@ -83,12 +89,15 @@ export class Connection {
     // A browser refuses `fetch` as a method of any other object.
     const { fetch } = this;
     const response = await fetch(address, { ...request, headers, redirect: "manual" });
-    const text = await response.text();
-    return { status: response.status, headers: response.headers, body: parsed(text) };
+    const body = parsed(await response.text());
+    const redirectedTo = wasRedirected(response, address) ? response.url : null;
+    return { status: response.status, headers: response.headers, body, redirectedTo };
   }
 
   private read<T>(call: Call<T>, reply: Reply): T {
     if (reply.status !== (call.status ?? 200)) throw this.errorIn(call, reply);
+    // A redirect may have made a GET of it, whose answer looks the same though nothing changed.
+    if (call.method === "PUT" && reply.redirectedTo !== null) throw this.stranger(reply);
     try {
       return call.read(reply.body);
     } catch {
@@ -101,7 +110,10 @@ export class Connection {
     const { status } = reply;
     const problem = reply.body as Partial<Problem> | null;
     const detail = typeof problem?.detail === "string" ? problem.detail : null;
-    if (status < 400 || (status === 404 && detail === null)) return this.stranger(reply);
+    const isRefusal = detail !== null || PROXY_STATUSES.includes(status) || status >= 500;
+    // A redirect can drop the method, the body and the key, and be the cause of the error itself.
+    const isMisled = status === 405 || (reply.redirectedTo !== null && !problem?.field);
+    if (status < 400 || isMisled || !isRefusal) return this.stranger(reply);
     if (detail === null) return errorFrom({ status, detail: `HTTP ${status} from ${call.path}` });
     // Only a 404 that names a field says that an agent, group or task is unknown.
     if (status === 404 && !problem?.field) {
@@ -111,8 +123,9 @@ export class Connection {
     return errorFrom({ status, detail, field: problem?.field });
   }
 
-  private stranger({ status }: Reply): UnavailableError {
-    const detail = `${this.url} did not answer as worthit does: HTTP ${status}`;
+  private stranger({ status, redirectedTo }: Reply): UnavailableError {
+    const detour = redirectedTo ? `, after a redirect to ${redirectedTo}` : "";
+    const detail = `${this.url} did not answer as worthit does: HTTP ${status}${detour}`;
     return new UnavailableError({ status, detail });
   }
 }
@@ -135,6 +148,12 @@ function within<T>(
         settle(outcome);
       });
   });
+}
+
+/** React Native's responses have no `redirected`, only the address that they came from. */
+function wasRedirected({ redirected, url }: Partial<Response>, address: string): boolean {
+  const plain = (each: string) => each.toLowerCase().replace(/:(80|443)(?=\/)|\?.*/g, "");
+  return redirected ?? (!!url && plain(url) !== plain(address));
 }
 
 function authorization(given: string): Record<string, string> {

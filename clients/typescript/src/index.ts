@@ -9,5 +9,5 @@ export {
   WorthitError,
 } from "./errors.js";
 export type { Delivery, Refusal } from "./offline/outbox.js";
-export type { KeyValueStorage } from "./offline/shelf.js";
+export type { KeyValueStorage } from "./offline/storage.js";
 export type * from "./types.js";

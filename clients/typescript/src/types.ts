@@ -15,8 +15,15 @@ export type Token = Schemas["Token"];
 export type Agent = Schemas["AgentState"];
 export type AgentSummary = Schemas["AgentPage"]["items"][number];
 export type Group = Schemas["GroupState"];
-export type PastTask = Schemas["PastTask"];
-export type Outlook = Schemas["Outlook"];
+// The document does not require some fields that are always sent, if only as null.
+/** An older service leaves `level_per_hour` out. */
+export type PastTask = Required<Omit<Schemas["PastTask"], "level_per_hour" | "report">> & {
+  level_per_hour?: number | null;
+  report: Required<Schemas["PastReport"]> | null;
+};
+export type Outlook = Required<Omit<Schemas["Outlook"], "places">> & {
+  places: Required<Schemas["PlaceView"]>[];
+};
 
 /** How the client answers an offer itself: by the agent's last known threshold, or always alike. */
 export type Fallback = "threshold" | "accept" | "reject";
@@ -40,6 +47,6 @@ export interface Choice {
 }
 
 export type Receipt = Omit<Schemas["Receipt"], "status"> & {
-  /** `queued` means that the report waits in the client's outbox. */
-  status: Schemas["Receipt"]["status"] | "queued";
+  /** `queued` means that the report waits in the outbox, and `unsaved` that it does so in memory. */
+  status: Schemas["Receipt"]["status"] | "queued" | "unsaved";
 };

@@ -40,6 +40,15 @@ describe("with the service", () => {
     assert.ok((await office.warnedAgents()).every((agent) => agent.agent_id !== agent_id));
   });
 
+  test("a dry run is explained, and history has the level", async () => {
+    const { app, agent_id } = await newPhone({ limits: { min_reward: 10 } });
+    const offer = { agent_id, duration_s: 600, quote: 9 };
+    const { parts, limit } = await app.propose({ ...offer, dry_run: true });
+    assert.deepEqual([Object.values(parts).reduce((a, b) => a + b), limit], [5, "min_reward"]);
+    await app.propose(offer);
+    assert.equal((await all(app.history(agent_id)))[0].level_per_hour, 30);
+  });
+
   test("a token can be given the right to set its own limits", async () => {
     const { agent_id } = await newPhone();
     const { token } = await office.issueToken(agent_id, { may_configure: true });
@@ -149,6 +158,14 @@ describe("with a stranger", () => {
     assert.deepEqual([answer.is_fallback, answer.decision], [true, "reject"]);
     assert.deepEqual(await client.deliver(), NOTHING);
   });
+
+  for (const status of [400, 405, 408, 409, 511]) {
+    test(`a login page's ${status} leads to the fallback`, async () => {
+      const portal = async () => new Response("<html>", { status });
+      const client = new Client({ fallback: "accept", fetch: portal });
+      assert.ok((await client.propose({ agent_id: "a", duration_s: 60 })).is_fallback);
+    });
+  }
 
   test("a wrong option is refused at once", () => {
     const wrong = { url: "localhost:8000", fallback: "Accept", deadlineMs: 0, key: "sec\nret" };

@@ -11,18 +11,30 @@ export const connected = {
 };
 export const office = new Client(connected);
 
-/** Asynchronous, as React Native's is. */
-function newStorage() {
-  const items = new Map();
-  const later = (work) => new Promise((done) => setImmediate(() => done(work())));
-  return {
-    getItem: (key) => later(() => items.get(key) ?? null),
-    setItem: (key, value) => later(() => items.set(key, value)),
+/** Asynchronous, as React Native's is, and like Android's it cannot read an entry over 2 MB. */
+export function newStorage({ lists = true, items = new Map() } = {}) {
+  const later = (work) => new Promise((done) => setImmediate(done)).then(work);
+  const storage = {
+    items,
+    isFull: false,
+    getItem: (key) =>
+      later(() => {
+        if (items.get(key)?.length > 2 ** 21) throw new Error("Row too big for CursorWindow");
+        return items.get(key) ?? null;
+      }),
+    setItem: (key, value) =>
+      later(() => {
+        const grows = value.length > (items.get(key)?.length ?? 0);
+        if (storage.isFull && grows) throw new Error("database or disk is full");
+        items.set(key, value);
+      }),
     removeItem: (key) => later(() => items.delete(key)),
   };
+  if (lists) storage.getAllKeys = () => later(() => [...items.keys()]);
+  return storage;
 }
 
-export async function newPhone(settings = {}) {
+export async function newPhone(settings = {}, storage = newStorage()) {
   const agent_id = randomUUID();
   // While `instead` is a status, a gateway answers with it; while `deaf`, after passing it on.
   const signal = { instead: null, deaf: false };
@@ -32,7 +44,7 @@ export async function newPhone(settings = {}) {
   const options = {
     ...connected,
     fallback: "threshold",
-    outbox: newStorage(),
+    outbox: storage,
     async fetch(url, request) {
       if (signal.instead === null) return fetch(url, request);
       if (signal.deaf) await (await fetch(url, request)).text();

@@ -9,6 +9,7 @@ from worthit_client.errors import AccessError, UnavailableError, WorthitError
 from worthit_client.models import Delivery
 from worthit_client.offline.memory import Memory
 from worthit_client.offline.outbox import Letter, Outbox
+from worthit_client.offline.turns import Turns
 from worthit_client.wire import Json
 
 CALL_BY_PATH: dict[str, Callable[[Json], Call[Any]]] = {
@@ -22,7 +23,7 @@ class Courier:
     def __init__(self, outbox: Outbox, memory: Memory) -> None:
         self._outbox = outbox
         self._memory = memory
-        self._under_way: dict[str, object] = {}
+        self._turns = Turns(outbox.file)
 
     def deliver(self) -> Plan[Delivery]:
         confirmed: list[Letter] = []
@@ -38,18 +39,12 @@ class Courier:
     def catch_up(self, agent_id: str, confirmed: list[Letter]) -> Plan[None]:
         if self._outbox.oldest(agent_id) is None:
             return
-        # A second copy of a report, sent alongside, could arrive after its correction and undo it.
-        claim = object()
-        if self._under_way.setdefault(agent_id, claim) is not claim:
-            raise UnavailableError("the outbox is being delivered", 429)
-        try:
+        with self._turns.take(agent_id):
             while letter := self._outbox.oldest(agent_id):
-                if (yield from self._send(agent_id, letter)):
+                if (yield from self._send(letter)):
                     confirmed.append(letter)
-        finally:
-            del self._under_way[agent_id]
 
-    def _send(self, agent_id: str, letter: Letter) -> Plan[bool]:
+    def _send(self, letter: Letter) -> Plan[bool]:
         try:
             result = yield CALL_BY_PATH[letter.path](letter.body)
         except (UnavailableError, AccessError):
@@ -60,7 +55,7 @@ class Courier:
             self._outbox.refuse(letter, error)
             return False
         self._outbox.confirm(letter)
-        self._memory.hear(agent_id, letter.body, result)
+        self._memory.hear(letter.agent_id, letter.body, result)
         return True
 
 

@@ -49,23 +49,34 @@ class LastKnown:
 
 
 class Memory:
+    """A full or damaged file costs no answer: what it refuses is held until the next write."""
+
     def __init__(self, location: Location) -> None:
         self._table = Table(location, SCHEMA)
+        self._unsaved: dict[str, str] = {}
 
     def recall(self, agent_id: str) -> LastKnown:
-        rows = self._table.execute("SELECT facts FROM last_known WHERE agent_id = ?", agent_id)
-        return LastKnown(**json.loads(rows[0][0])) if rows else LastKnown()
+        facts = self._unsaved.get(agent_id)
+        if facts is None:
+            with suppress(WorthitError):
+                rows = self._table.read("SELECT facts FROM last_known WHERE agent_id = ?", agent_id)
+                facts = rows[0][0] if rows else None
+        return LastKnown(**json.loads(facts or "{}"))
 
     def hear(self, agent_id: str, asked: Json, result: Answer | Choice | Receipt | Agent) -> None:
         known = self.recall(agent_id)
         known.hear(asked, result)
         facts = encode(asdict(known))
-        # A full disk should not cost the caller an answer that the service has given.
-        with suppress(WorthitError):
-            self._table.execute("REPLACE INTO last_known VALUES (?, ?)", agent_id, facts)
+        try:
+            self._table.write("REPLACE INTO last_known VALUES (?, ?)", agent_id, facts)
+        except WorthitError:
+            self._unsaved[agent_id] = facts
+        else:
+            self._unsaved.pop(agent_id, None)
 
     def forget(self, agent_id: str) -> None:
-        self._table.execute("DELETE FROM last_known WHERE agent_id = ?", agent_id)
+        self._unsaved.pop(agent_id, None)
+        self._table.write("DELETE FROM last_known WHERE agent_id = ?", agent_id)
 
     def close(self) -> None:
         self._table.close()

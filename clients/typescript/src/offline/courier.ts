@@ -3,14 +3,13 @@
 import * as calls from "../calls.js";
 import { AccessError, UnavailableError, WorthitError } from "../errors.js";
 import type { Answer, Choice, Receipt } from "../types.js";
+import { ifFree } from "./locks.js";
 import type { Memory } from "./memory.js";
 import type { Delivery, Letter, Message, Outbox } from "./outbox.js";
 
 export type Run = <T>(call: calls.Call<T>) => Promise<T>;
 
 export class Courier {
-  private readonly underWay = new Set<string>();
-
   constructor(
     private readonly outbox: Outbox,
     private readonly memory: Memory,
@@ -31,19 +30,15 @@ export class Courier {
   }
 
   async catchUp(agentId: string, run: Run, confirmed: Letter[] = []): Promise<void> {
-    if (!(await this.outbox.oldest(agentId))) return;
+    if ((await this.outbox.waiting(agentId).next()).done) return;
     // A second copy of a report, sent alongside, could arrive after its correction and undo it.
-    if (this.underWay.has(agentId)) {
-      throw new UnavailableError({ status: 429, detail: "the outbox is being delivered" });
-    }
-    this.underWay.add(agentId);
-    try {
-      let letter = await this.outbox.oldest(agentId);
-      for (; letter; letter = await this.outbox.oldest(agentId)) {
+    const hadTheTurn = await ifFree(`delivery:${agentId}`, async () => {
+      for await (const letter of this.outbox.waiting(agentId)) {
         if (await this.send(letter, run)) confirmed.push(letter);
       }
-    } finally {
-      this.underWay.delete(agentId);
+    });
+    if (!hadTheTurn) {
+      throw new UnavailableError({ status: 429, detail: "the outbox is being delivered" });
     }
   }
 

@@ -29,18 +29,17 @@ const DISCOUNT = 0.9;
 export class Memory {
   constructor(private readonly shelf: Shelf) {}
 
-  recall(agentId: string): Promise<LastKnown> {
-    return this.shelf.read(keyOf(agentId), NOTHING_KNOWN);
+  async recall(agentId: string): Promise<LastKnown> {
+    return (await this.shelf.read<LastKnown>(keyOf(agentId))) ?? NOTHING_KNOWN;
   }
 
-  async hear(asked: Asked, result: Heard): Promise<void> {
-    const change = (known: LastKnown) => after(known, asked, result);
-    // A full storage should not cost the caller an answer that the service has given.
-    await this.shelf.update(keyOf(asked.agent_id), NOTHING_KNOWN, change).catch(() => {});
+  hear(asked: Asked, result: Heard): Promise<void> {
+    const change = (known = NOTHING_KNOWN) => after(known, asked, result);
+    return this.shelf.update(keyOf(asked.agent_id), change);
   }
 
-  async forget(agentId: string): Promise<void> {
-    await this.shelf.remove(keyOf(agentId));
+  forget(agentId: string): Promise<void> {
+    return this.shelf.write(keyOf(agentId), undefined);
   }
 }
 

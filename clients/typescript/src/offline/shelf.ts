@@ -1,52 +1,91 @@
-/** JSON values in the app's own storage. */
+/** JSON values in the app's own storage. Its failures cost no advice: nothing here throws. */
 
-/** What `localStorage` and React Native's `AsyncStorage` have in common. */
-export interface KeyValueStorage {
-  getItem(key: string): string | null | undefined | Promise<string | null | undefined>;
-  setItem(key: string, value: string): unknown;
-  removeItem(key: string): unknown;
-}
+import { inTurn } from "./locks.js";
+import { inMemory, type KeyValueStorage, type ListedStorage, listed } from "./storage.js";
 
 const PREFIX = "worthit:";
 
+/** Each change is made in memory, and then written. What a full storage refuses is written later. */
 export class Shelf {
-  private lastTurn: Promise<unknown> = Promise.resolve();
+  /** The storage's keys whose latest reading failed. */
+  readonly unreadable = new Set<string>();
+  private readonly storage: ListedStorage;
+  /** In the order of the changes. Null stands for a removal. */
+  private readonly unsaved = new Map<string, string | null>();
+  private lastSave = Promise.resolve();
 
-  constructor(private readonly storage: KeyValueStorage = inMemory()) {}
-
-  read<T>(key: string, absent: T): Promise<T> {
-    return this.inTurn(() => this.load(key, absent));
+  constructor(storage: KeyValueStorage = inMemory()) {
+    this.storage = listed(storage);
   }
 
-  update<T>(key: string, absent: T, change: (value: T) => T): Promise<void> {
-    return this.inTurn(async () => {
-      const changed = change(await this.load(key, absent));
-      await this.storage.setItem(PREFIX + key, JSON.stringify(changed));
+  async read<T>(key: string): Promise<T | undefined> {
+    return this.attempt(PREFIX + key, async () => {
+      const held = this.unsaved.get(key);
+      const text = held === undefined ? await this.storage.getItem(PREFIX + key) : held;
+      return text ? JSON.parse(text) : undefined;
     });
   }
 
-  remove(key: string): Promise<unknown> {
-    return this.inTurn(async () => this.storage.removeItem(PREFIX + key));
+  /** The keys that start and end so, in order. An entry may be gone by the time it is read. */
+  async keys(start: string, end = ""): Promise<string[]> {
+    // Taken first, since a change may be saved while the storage makes its list.
+    const unsaved = [...this.unsaved.keys()].map((key) => PREFIX + key);
+    const stored = (await this.attempt(`${PREFIX}*`, () => this.storage.getAllKeys())) ?? [];
+    const whole = PREFIX + start;
+    const found = [...stored, ...unsaved].filter(
+      (key) => key.endsWith(end) && key.startsWith(whole),
+    );
+    return [...new Set(found)].sort().map((key) => key.slice(PREFIX.length));
   }
 
-  private async load<T>(key: string, absent: T): Promise<T> {
-    const text = await this.storage.getItem(PREFIX + key);
-    return text ? JSON.parse(text) : absent;
+  /** `undefined` removes the entry. */
+  async write(key: string, value: unknown): Promise<void> {
+    this.unsaved.set(key, value === undefined ? null : JSON.stringify(value));
+    this.unreadable.delete(PREFIX + key);
+    await this.save(key);
   }
 
   /** Storage may be asynchronous, and two updates at once would lose one. */
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const turn = this.lastTurn.then(work, work);
-    this.lastTurn = turn;
-    return turn;
+  update<T>(key: string, change: (value: T | undefined) => T | undefined): Promise<void> {
+    return inTurn(key, async () => {
+      const value = await this.read<T>(key);
+      const changed = change(value);
+      if (changed !== value) await this.write(key, changed);
+    });
   }
-}
 
-function inMemory(): KeyValueStorage {
-  const items = new Map<string, string>();
-  return {
-    getItem: (key) => items.get(key),
-    setItem: (key, value) => items.set(key, value),
-    removeItem: (key) => items.delete(key),
-  };
+  isSaved(key: string): boolean {
+    return !this.unsaved.has(key);
+  }
+
+  /** Tries this key's change, and then earlier ones for as long as the storage takes them. */
+  save(first?: string): Promise<void> {
+    this.lastSave = this.lastSave.then(async () => {
+      if (first !== undefined && !(await this.saveOne(first))) return;
+      for (const key of this.unsaved.keys()) if (!(await this.saveOne(key))) return;
+    });
+    return this.lastSave;
+  }
+
+  private async saveOne(key: string): Promise<boolean> {
+    const text = this.unsaved.get(key);
+    try {
+      if (text === null) await this.storage.removeItem(PREFIX + key);
+      else if (text !== undefined) await this.storage.setItem(PREFIX + key, text);
+    } catch {
+      return false;
+    }
+    if (this.unsaved.get(key) === text) this.unsaved.delete(key);
+    return true;
+  }
+
+  private async attempt<T>(name: string, reading: () => T | Promise<T>): Promise<T | undefined> {
+    this.unreadable.delete(name);
+    try {
+      return await reading();
+    } catch {
+      this.unreadable.add(name);
+      return undefined;
+    }
+  }
 }
