@@ -1,6 +1,6 @@
 """The rule for tomorrow, in the few lines that open the output and the report."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from enum import Enum, auto
 
 import numpy as np
@@ -98,10 +98,12 @@ def _about_the_rule(replay: Replay, rule: Rule) -> dict[str, str | None]:
     least_pay = _least_pay(log, replay.costs, rule)
     if verdict(result, rule) is Verdict.BE_CHOOSY:
         price = {"Least pay": f"{least_pay} {share(rule.score.accept_rate)} of tasks pass."}
+    elif least_pay.startswith(f"{money(log, rule.threshold_per_hour)} an hour"):
+        price = {"Break-even": least_pay}
     else:
         price = {"Break-even": f"{_threshold(replay, rule)}, or {least_pay}"}
     return {
-        **price,
+        **(price if any(astuple(rule.least_quote)) else {}),
         "Gain": _gain(replay, rule),
         "How sure": _how_sure(log, result, rule),
         "Careful": _few_rows(log, result),
@@ -120,9 +122,13 @@ def _lead(replay: Replay, rule: Rule) -> str:
         which = "every task that finds a free slot"
     match verdict(result, rule):
         case Verdict.NO_GAIN:
-            return f"Tomorrow, take {which}. Being choosy gains almost nothing."
+            few = result.few_rows
+            but = ", except on a few tasks" if few and not few.are_wild else ""
+            return f"Tomorrow, take {which}. Being choosy gains almost nothing{but}."
         case Verdict.CANNOT_TELL:
             return f"Tomorrow, take {which}. This log cannot show that being choosy pays."
+    if not rule.threshold_per_hour:
+        return "Tomorrow, take every task that does not lose money."
     pays = "is likely to pay" if _differences(rule) else "pays"
     return f"Tomorrow, take a task only if it {pays} at least {_threshold(replay, rule)}."
 
@@ -171,7 +177,7 @@ def _gain(replay: Replay, rule: Rule) -> str:
     if verdict(result, rule) is Verdict.BE_CHOOSY:
         text = f"{gain}: you earn {money(log, score.per_hour.value)} {an_hour}, not {everything}."
     else:
-        text = f"{gain} from holding out for that, on {everything} {an_hour}."
+        text = f"{gain} from declining what pays less, on {everything} {an_hour}."
     if actual := result.lines.get(ACTUAL):
         text += f" What you really took earned {money(log, actual.score.per_hour.value)}."
     return text
@@ -199,7 +205,7 @@ def _few_rows(log: Log, result: Result) -> str | None:
     if few.are_wild:
         return f"Wild values would make the result, so these figures leave out {which}."
     gain = gain_over(log, few.per_hour - few.accept_all_per_hour, few.accept_all_per_hour)
-    return f"The gain rests on {which}. Without {them} it is {gain}, so check {them} for slips."
+    return f"The gain rests on {which}. It is {gain} without {them}, so check {them} for slips."
 
 
 def _per_distance(log: Log, result: Result, rule: Rule) -> str | None:
