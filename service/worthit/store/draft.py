@@ -56,6 +56,7 @@ class Draft:
         "_writer",
         "agent",
         "agent_id",
+        "estimated_bytes",
         "events",
         "is_loaded",
         "keys",
@@ -82,7 +83,7 @@ class Draft:
         self._tail = Tail()
         self._held: dict[str, bytes] = {}
         """A few records from before the tail. Empty if the index held the id, and its page not."""
-        self.snapshot_bytes = 0
+        self.snapshot_bytes = self.estimated_bytes = 0
         self._tasks_kept_until = self._promised_until = 0
         """Until when the tasks must stay, and what Redis was last told of that."""
         self._needs_snapshot = self._is_fresh = self._is_outdated = self.is_loaded = False
@@ -108,7 +109,8 @@ class Draft:
         assert self.agent is not None
         self.agent.apply(task)
         self.events.append(task)
-        self._records.append(record := codec.encode(task))
+        # What the encoder returns has up to half as much again in room that it did not use.
+        self._records.append(record := memoryview(codec.encode(task)).tobytes())
         self._extend_tail(task, record)
 
     def split(self, task_ids: list[str]) -> tuple[list[str], list[str]]:
