@@ -1,4 +1,4 @@
-"""python -m loadtest.storage {bounds, size, resharding, upgrade CHECKOUT}"""
+"""python -m loadtest.storage {bounds, overload, cache, size, resharding, upgrade CHECKOUT}"""
 
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from loadtest.storage import bounds, resharding, size, upgrade
+from loadtest.storage import bounds, cache, overload, resharding, size, upgrade
 
 app = typer.Typer(
     help="Each starts all it needs on loopback.",
@@ -21,6 +21,22 @@ app = typer.Typer(
 def show_bounds(agents: Annotated[int, typer.Option(min=1, max=100)] = 100) -> None:
     """Oversized input and large backups, beside a second caller. It needs Linux."""
     _show(partial(bounds.rows, agents=agents))
+
+
+@app.command("overload")
+def show_overload(
+    connections: Annotated[int, typer.Option(min=1, max=5000)] = 1500,
+    seconds: Annotated[int, typer.Option(min=1, max=60)] = 10,
+    only: Annotated[str, typer.Option(help="Text that the path must hold.")] = "",
+) -> None:
+    """How long answers and refusals take when a worker is flooded. It needs wrk."""
+    _show(partial(overload.rows, connections=connections, seconds=seconds, only=only))
+
+
+@app.command("cache")
+def show_cache(cache_mb: Annotated[int, typer.Option(min=8, max=1024)] = 64) -> None:
+    """A worker's memory beside its --cache-mb. It needs Linux."""
+    _show(partial(cache.rows, cache_mb=cache_mb))
 
 
 @app.command("size")

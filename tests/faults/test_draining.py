@@ -10,7 +10,7 @@ import pytest
 
 from loadtest.servers import Service, wait_until
 from loadtest.servers.polling import PATIENCE_S
-from tests.faults.single_tries import assert_try_again, try_offer
+from tests.faults.single_tries import assert_try_again, try_offer, try_once
 
 # No deadline passes, and only requests write.
 PATIENT = ("--deadline-s", 3 * PATIENCE_S, "--survey-every-s", 3600)
@@ -61,3 +61,16 @@ def test_a_stop_finishes_the_request_under_way_and_then_ends_the_server(
     assert service.process.wait(PATIENCE_S) == 0
     with pytest.raises(ProcessLookupError):
         os.kill(server_pid, 0)
+
+
+def test_a_set_counts_as_its_offers(start, folder):
+    service = start(Service(folder, *PATIENT, "--max-pending", 150))
+    pool, offers = start(ThreadPoolExecutor(3)), [{"duration_s": 60}] * 100
+    with writes_held(start(service.embedded_server())):
+        tries = [
+            pool.submit(try_once, service, "POST", "/choose", agent_id=name, offers=offers)
+            for name in ("ann", "bob", "cy")
+        ]
+        wait_until(lambda: sum(each.done() for each in tries) == 2, "two sets are shed")
+        assert try_once(service, "GET", "/healthz").status_code == 200
+    assert sorted(each.result().status_code for each in tries) == [200, 503, 503]

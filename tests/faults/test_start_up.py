@@ -21,6 +21,10 @@ def test_a_redis_that_can_evict_or_does_not_persist_is_warned_of(start, folder):
     assert "appendonly is no" in warnings
 
 
+def test_a_service_without_a_key_warns_that_a_proxy_would_open_it_to_all(service):
+    assert "also through a proxy" in service.log.read_text()
+
+
 @pytest.mark.anyio
 async def test_a_safe_redis_has_no_risks_but_a_replica_or_a_lack_of_them_is_one(start, folder):
     master = start(Server(folder, *DURABLE))

@@ -41,9 +41,11 @@ class Config(BaseModel):
     deadline_s: Span = DEFAULTS.deadline_s
     """How long a request may wait for Redis before it gets a 503."""
     max_pending: Count = DEFAULTS.max_pending
-    """Offers and reports that one worker holds at once; more get a 503."""
+    """Offers and reports that one worker holds at once; more wait briefly, or get a 503."""
     cache_mb: Annotated[int, Field(ge=0, le=10**7)] = DEFAULTS.cache_bytes // MIB
     """About how much memory each worker gives to live agents."""
+    stuck_after_s: Annotated[float, Field(ge=1, le=1e9)] = 20
+    """A worker that stands still for this long is killed and replaced."""
 
     api_key: str = Field(default="", repr=False)
     """Operator keys, separated by commas. The first signs tokens."""

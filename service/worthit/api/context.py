@@ -21,10 +21,12 @@ class Context(Struct, gc=False):
     guard: Guard
     caller: Caller
     request_id: bytes
+    waited_s: float = 0
+    """For room at the worker. It counts against the deadline."""
 
     def run(self, agent_id: str, action: Action[T]) -> Awaitable[T]:
         """The action's result once it is committed, unless the caller's token is revoked."""
-        return self.store.run(agent_id, action, self.caller.mark)
+        return self.store.run(agent_id, action, self.caller.mark, self.waited_s)
 
 
 async def _context(request: Request) -> Context:

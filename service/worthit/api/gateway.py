@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from worthit.api.body import MAX_BYTES_BY_PATH, Body, Intake, read_body
 from worthit.api.context import Context
-from worthit.api.guard import PROBES, Guard, Headers
+from worthit.api.guard import Guard, Headers
 from worthit.api.metrics import Metrics
 from worthit.api.parsing import parse
 from worthit.api.paths import settle_path
@@ -125,8 +125,8 @@ class Gateway:
 
     async def _call(self, route: Route, body: Body, reply: _Reply, context: Context) -> None:
         queue, size = self._queues.tasks, tasks_in(route.path, body)
-        if size and not queue.enter_at_once(size):
-            await queue.enter(size)
+        if not queue.enter_at_once(size):
+            context.waited_s = await queue.enter(size)
         try:
             answer = await route.endpoint(await parse(route.body_model, body), context)
         finally:
@@ -139,8 +139,7 @@ class Gateway:
         caller, path = context.caller, scope["path"]
         body = bytes(await read_body(headers, receive)) if scope["method"] in WITH_BODY else b""
         unread = [{"type": "http.request", "body": body}]
-        queue = self._queues.scrapes if path == "/metrics" else self._queues.others
-        size = 0 if path in PROBES else 1
+        queue, size = self._queues.beside_tasks(path)
 
         async def receive_again() -> Message:
             return unread.pop() if unread else await receive()
@@ -153,8 +152,7 @@ class Gateway:
             await reply(message)
 
         scope["worthit"] = context
-        if size:
-            await queue.enter(size)
+        await queue.enter(size)
         try:
             if caller.agent_id is not None:
                 # On the direct routes, the commit checks this without a round trip of its own.

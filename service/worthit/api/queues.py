@@ -5,15 +5,22 @@ callers that come straight back would take all of the worker's time.
 """
 
 import asyncio
+import re
 from collections import deque
 
 from worthit.api.body import Body
+from worthit.api.guard import PROBES
 from worthit.api.schemas.fields import MAX_BATCH_ITEMS
 from worthit.store.errors import UnavailableError
 from worthit.store.options import Options
 
 LONGEST_WAIT_FOR_TASKS_S = 1.0
 READS_AT_ONCE = 16
+# A page of many tasks or agents takes the room of this many reads.
+PAGE_SIZE = 4
+PAGES = re.compile(r"/agents(/[^/]+/history)?|/backup|/warnings")
+# An offer with many features takes the time of several.
+BYTES_PER_TASK = 250
 SCRAPES_AT_ONCE = 4
 # What each offer or report of a body must have.
 COUNTED_BY = {
@@ -32,15 +39,17 @@ class Queue:
         self._waiting: deque[tuple[int, asyncio.Future[bool]]] = deque()
 
     def enter_at_once(self, size: int) -> bool:
-        if self._waiting or not self._fits(size):
+        if size and (self._waiting or not self._fits(size)):
             return False
         self._taken += size
         return True
 
-    async def enter(self, size: int) -> None:
+    async def enter(self, size: int) -> float:
+        """Returns how long it waited."""
         if self.enter_at_once(size):
-            return
+            return 0
         loop = asyncio.get_running_loop()
+        since = loop.time()
         turn: asyncio.Future[bool] = loop.create_future()
         self._waiting.append((size, turn))
         timer = loop.call_later(self._patience_s, self._give_up, turn)
@@ -48,6 +57,7 @@ class Queue:
         timer.cancel()
         if not is_let_in:
             raise UnavailableError("the service is overloaded")
+        return loop.time() - since
 
     def leave(self, size: int) -> None:
         self._taken -= size
@@ -75,8 +85,14 @@ class Queues:
     def __init__(self, options: Options) -> None:
         deadline_s = options.deadline_s
         self.tasks = Queue(options.max_pending, min(deadline_s / 2, LONGEST_WAIT_FOR_TASKS_S))
-        self.scrapes = Queue(SCRAPES_AT_ONCE, deadline_s * 0.75)
-        self.others = Queue(READS_AT_ONCE, deadline_s * 0.75)
+        self._scrapes = Queue(SCRAPES_AT_ONCE, deadline_s * 0.75)
+        self._others = Queue(READS_AT_ONCE, deadline_s * 0.75)
+
+    def beside_tasks(self, path: str) -> tuple[Queue, int]:
+        """The queue of any other route, and a request's size in it. A probe never waits."""
+        if path == "/metrics":
+            return self._scrapes, 1
+        return self._others, 0 if path in PROBES else PAGE_SIZE if PAGES.fullmatch(path) else 1
 
 
 def tasks_in(path: str, body: Body) -> int:
@@ -86,5 +102,5 @@ def tasks_in(path: str, body: Body) -> int:
     2
     """
     if field := COUNTED_BY.get(path):
-        return min(body.count(field), MAX_BATCH_ITEMS) or 1
+        return max(min(body.count(field), MAX_BATCH_ITEMS), len(body) // BYTES_PER_TASK, 1)
     return 0 if path == "/backup" else 1

@@ -5,9 +5,7 @@ import gc
 import logging
 import logging.config
 import os
-import signal
 import socket
-import sys
 import tempfile
 from contextlib import ExitStack
 from functools import partial
@@ -21,7 +19,8 @@ from worthit.api.app import create_app
 from worthit.api.config import Config
 from worthit.api.connection import Connection
 from worthit.api.logs import log_config
-from worthit.api.supervisor import STOP_SIGNALS, StartError, supervise
+from worthit.api.supervisor import StartError, supervise
+from worthit.api.worker import end_tidily_on_signals
 from worthit.store.errors import UnavailableError
 from worthit.store.redis.address import Address
 from worthit.store.redis.database import Database
@@ -44,9 +43,7 @@ ALLOCATIONS_PER_COLLECTION = 20_000
 def serve(config: Config) -> None:
     """Serve until SIGTERM or Ctrl-C, and then finish the requests under way."""
     logging.config.dictConfig(log_config(config.log_level))
-    # By default these would skip the clean-up.
-    for stop in STOP_SIGNALS:
-        signal.signal(stop, lambda *_: sys.exit(0))
+    end_tidily_on_signals()
     if any(len(key) < SHORTEST_SAFE_KEY for key in config.keys):
         logger.warning("a short key can be guessed; make one with: openssl rand -hex 32")
     with ExitStack() as stack:
@@ -76,7 +73,7 @@ def serve(config: Config) -> None:
                 "there is no key, so whoever can reach this port can read, export and delete"
                 " every agent, also through a proxy or a tunnel; set WORTHIT_API_KEY first"
             )
-        supervise(settings, listener)
+        supervise(settings, listener, config.stuck_after_s)
 
 
 def _bind(host: str, port: int) -> socket.socket:

@@ -71,9 +71,12 @@ class Committer:
             raise UnavailableError("the service is overloaded")
 
     def submit(
-        self, agent_id: str, action: Action[T], token_mark: str | None = None
+        self, agent_id: str, action: Action[T], token_mark: str | None = None, waited_s: float = 0
     ) -> asyncio.Future[T | Exception]:
-        """The action's result or its error, as a value: in a batch each has its own."""
+        """The action's result or its error, as a value: in a batch each has its own.
+
+        `waited_s` is how much of its deadline has passed already.
+        """
         job = self._jobs.get(agent_id)
         if job is None:
             draft = self._cache.take(agent_id)
@@ -85,7 +88,7 @@ class Committer:
             self._schedule(job)
         future: asyncio.Future[T | Exception] = self._loop.create_future()
         task_ids = action.task_ids
-        job.queue.append(Waiting(action, time.monotonic(), future, token_mark, task_ids))
+        job.queue.append(Waiting(action, time.monotonic() - waited_s, future, token_mark, task_ids))
         job.size += (size := len(task_ids) or 1)
         self._pending += size
         return future

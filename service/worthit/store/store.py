@@ -50,10 +50,12 @@ class Store:
         self.revocations = Revocations(database)
         self.backup = Backup(database, options, self.activity)
 
-    async def run(self, agent_id: str, action: Action[T], token_mark: str | None = None) -> T:
+    async def run(
+        self, agent_id: str, action: Action[T], token_mark: str | None = None, waited_s: float = 0
+    ) -> T:
         """The action's result, once it is committed."""
         self.committer.admit(len(action.task_ids) or 1)
-        result = await self.committer.submit(agent_id, action, token_mark)
+        result = await self.committer.submit(agent_id, action, token_mark, waited_s)
         if isinstance(result, Exception):
             raise result.with_traceback(None)
         return result

@@ -170,7 +170,8 @@ async def _run_all(
             under_way.append(ProblemError.of(item))
             continue
         try:
-            under_way.append(committer.submit(item.agent_id, action_for(item, caller), caller.mark))
+            action = action_for(item, caller)
+            under_way.append(committer.submit(item.agent_id, action, caller.mark, context.waited_s))
         except ProblemError as refusal:
             under_way.append(refusal)
     results = [each if isinstance(each, Exception) else await each for each in under_way]
