@@ -58,3 +58,36 @@ def test_a_newcomer_rejects_what_its_group_has_learned_to_reject(client, agent_i
     poor = {"duration_s": 900, "quote": 4, "dry_run": True}
     assert client.propose(agent_id, **poor).accepted
     assert not client.propose(agent_id, **poor, group=group).accepted
+
+
+def statuses(http, path, parts=("", "/outlook")):
+    return {http.get(path + part).status_code for part in parts}
+
+
+@pytest.mark.parametrize("policy", ["auto", "accept_all"])
+def test_a_group_exists_for_exactly_as_long_as_it_has_members(
+    http, client, agent_id, group, policy
+):
+    path, names = f"/groups/{group}", [f"{agent_id}-{number}" for number in range(3)]
+    client.propose(agent_id, duration_s=60, group=group, dry_run=True)
+    assert statuses(http, path) == {404}
+    for name in names:
+        client.configure_agent(name, {"group": group, "policy": {"name": policy}})
+        assert statuses(http, path) == {200}
+    client.propose(names[0], duration_s=60)
+    for name in names:
+        assert statuses(http, path) == {200}
+        client.delete_agent(name)
+        assert statuses(http, f"/agents/{name}", ("", "/outlook", "/history")) == {404}
+    assert statuses(http, path) == {404}
+
+
+def test_a_group_exists_once_a_first_offer_or_an_import_has_given_it_a_member(
+    http, client, agent_id, group
+):
+    client.propose(agent_id, duration_s=60, group=group)
+    assert statuses(http, f"/groups/{group}") == {200}
+    [record] = [each for each in client.export_records() if each["id"] == agent_id]
+    client.delete_agent(agent_id)
+    client.import_records([record])
+    assert statuses(http, f"/groups/{group}") == {200}

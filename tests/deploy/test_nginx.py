@@ -116,11 +116,17 @@ def test_an_agent_larger_than_the_proxys_limit_is_exported_and_imported(url, tmp
         assert list(client.history("large")) == history
 
 
-def test_without_a_key_a_proxy_reaches_the_apps_routes_and_not_the_fleet(
-    service, agent_id, tmp_path
-):
-    with nginx(CARELESS, service, tmp_path) as url, httpx.Client(base_url=url) as web:
-        assert web.post("/propose", json={"agent_id": agent_id, "duration_s": 60}).is_success
-        for refusal in (web.get("/backup"), web.get("/agents"), web.delete(f"/agents/{agent_id}")):
+def test_the_example_serves_nobody_if_the_service_has_no_key(tmp_path):
+    offer = {"agent_id": "ann", "duration_s": 60}
+    with (
+        LocalService(tmp_path, "--root-path", "/worthit") as keyless,
+        nginx(EXAMPLE, keyless, tmp_path) as url,
+        httpx.Client(base_url=url, headers={"x-worthit-require-key": ""}) as web,
+    ):
+        for refusal in (
+            web.post("/propose", json=offer),
+            web.get("/agents/ann"),
+            web.get("/backup"),
+        ):
             assert refusal.status_code == 403
             assert "--api-key" in refusal.json()["detail"]

@@ -23,7 +23,7 @@ class Worker(Observer):
     """One store, with a count of what it did."""
 
     def __init__(self):
-        self.round_trips = self.conflicts = self.events = 0
+        self.round_trips = self.conflicts = self.events = self.chores_begun = self.chores_ended = 0
 
     @classmethod
     @asynccontextmanager
@@ -40,6 +40,21 @@ class Worker(Observer):
 
     def committed(self, events, missing_reports, shifts):
         self.events += len(events)
+
+    def chore_began(self, kind, waited_s):
+        self.chores_begun += 1
+
+    def chore_ended(self, kind, result, cpu_s):
+        self.chores_ended += 1
+
+    async def settle(self):
+        """Waits until the solver has done all that it was asked."""
+
+        async def is_idle():
+            lanes = self.store.upkeep.backlog._lanes.values()
+            return self.chores_begun == self.chores_ended and not any(e.waiting for e in lanes)
+
+        await eventually(is_idle)
 
     async def offer(self, agent_id, task_id, duration_s=600, quote=10, **how):
         offer = Offer(float(duration_s), float(quote), waited_s=120.0)

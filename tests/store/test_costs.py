@@ -5,6 +5,7 @@ import asyncio
 import pytest
 
 from tests.store.driving import numbered_task
+from worthit.store.codec import decode_task
 from worthit.store.draft import CACHED_TAIL_FACTOR
 from worthit.store.keys import AgentKeys
 
@@ -68,3 +69,15 @@ async def test_the_bytes_of_a_request_do_not_grow_with_the_agents_age(backend, w
     old_size, old = len(await worker.snapshot("ann")), await bytes_an_offer(4000)
     assert old_size > 2 * young_size
     assert old < 1.4 * young
+
+
+async def test_a_record_is_written_to_one_key_and_filed_with_the_next_snapshot(backend, worker):
+    redis, where = backend.holder("ann"), AgentKeys.of("ann")
+    await worker.offer("ann", "first")
+    await worker.offer("ann", "second")
+    await worker.report("ann", "second")
+    assert not redis.hexists(where.tasks, "second")
+    await worker.configure("ann", "auto", min_accept_rate=0.5)
+    assert not redis.hexists(where.state, "event:0")
+    assert decode_task(redis.hget(where.tasks, "second")).report.reward == 10
+    assert redis.ttl(where.tasks) > 0

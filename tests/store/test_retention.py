@@ -49,6 +49,20 @@ async def test_expired_tasks_are_hidden_at_once(worker, pass_days):
         await worker.report("ann", "task-0")
 
 
+async def test_an_expired_id_is_a_new_offer_wherever_its_record_lies(worker, new_worker, pass_days):
+    await worker.offer_many("ann", range(40))
+    await worker.pack()
+    await worker.offer("ann", "in the tail")
+    pass_days(15)
+    task_ids = ["task-0", "task-39", "in the tail"]
+    for task_id in task_ids:
+        assert (await worker.offer("ann", task_id, quote=99)).serial > 41
+    await worker.offer_many("ann", range(100, 170))
+    await worker.pack()
+    cold = await new_worker(cache_bytes=0)
+    assert [(await cold.offer("ann", each, quote=99)).serial for each in task_ids] == [42, 43, 44]
+
+
 @pytest.mark.parametrize("long_tasks", [0, 1, 100])
 async def test_expired_tasks_are_swept_even_behind_long_ones(
     backend, worker, pass_days, long_tasks

@@ -1,6 +1,7 @@
 """The store follows slots that move and servers that start again."""
 
 import asyncio
+from pathlib import Path
 
 import pytest
 
@@ -14,10 +15,8 @@ from worthit.store.keys import AgentKeys
 pytestmark = pytest.mark.anyio
 
 FLEET = [f"driver-{number}" for number in range(600)]
-RIGHTS = (
-    "~worthit:* +@read +@write +@scripting +@connection -@dangerous"
-    " +time +info +role +cluster|slots +cluster|info"
-)
+MANUAL = (Path(__file__).parents[2] / "docs" / "redis.md").read_text()
+[RIGHTS] = [line for line in MANUAL.splitlines() if line.startswith("~worthit:*")]
 
 
 @pytest.fixture(scope="module")
@@ -90,8 +89,11 @@ async def test_a_user_with_only_the_documented_rights_follows_a_move(cluster, co
     worker = await connect(cluster.url.replace("//", "//worthit:secret@"))
     await worker.offer("dan", "before")
     with cluster.moving(*slot_and_new_owner(cluster, "dan")):
+        with pytest.raises(UnavailableError, match="moving slots"):
+            await worker.export()
         assert await worker.report("dan", "before") == "recorded"
     assert await worker.listed(search="dan") == ["dan"]
+    assert [member.client.acl_log() for member in cluster.members] == [[]] * len(cluster.members)
 
 
 async def test_a_member_that_is_cut_off_is_not_believed(cluster, connect, tmp_path):

@@ -1,6 +1,13 @@
 import pytest
 
 from tests.store.solving import solve_in_process
+from worthit.store import committer
+
+
+@pytest.fixture(autouse=True)
+def whole_commits(monkeypatch):
+    """A day of offers is one commit on a slow machine too, so what is solved when is certain."""
+    monkeypatch.setattr(committer, "CPU_PER_ROUND_S", float("inf"))
 
 
 @pytest.fixture

@@ -6,14 +6,18 @@ import pytest
 
 from tests.store.driving import eventually
 from tests.store.outlooks.town import (
+    DAY_S,
     MEMBERS,
+    MONDAY,
     drive,
     drive_together,
     shuns,
     solution_of,
     worth_of,
 )
+from worthit.learners.base import Offer
 from worthit.store import keys
+from worthit.store.actions import Propose
 from worthit.store.keys import AgentKeys
 from worthit.store.outlooks import shelf
 from worthit.store.solver import evidence
@@ -61,6 +65,7 @@ async def test_a_member_gains_from_what_others_see_after_it_joined(worker, new_w
 async def test_a_table_adds_no_round_trip_to_a_cache_hit(worker, new_worker, group):
     await drive_together(worker, group=group)
     await shuns(worker, "ann")
+    await worker.settle()
     other = await new_worker()
     await worth_of(other, "ann")
     other.round_trips = 0
@@ -75,6 +80,18 @@ async def test_a_stale_table_leaves_the_offer_to_the_plain_threshold(worker, gro
     await drive_together(worker, group=group)
     await shuns(worker, "ann", day=27)
     assert await worth_of(worker, "ann", day=30) is None
+
+
+@on_one_server
+@pytest.mark.parametrize("group", [None, "north"])
+@pytest.mark.parametrize("year", [1971, 2199])
+async def test_one_wrong_date_does_not_date_a_table(worker, group, year):
+    wrong = Propose("wrong", Offer(600.0, 10.0), at=(year - 1970) * 365.0 * DAY_S)
+    others = [drive(worker, name, group=group) for name in MEMBERS[1:]]
+    await asyncio.gather(drive(worker, "ann", group=group, then=[wrong]), *others)
+    solution = await eventually(lambda: solution_of(worker, "ann"))
+    assert MONDAY < solution.latest_offer_at < MONDAY + DAY_S
+    await shuns(worker, "ann")
 
 
 @on_one_server
@@ -140,6 +157,7 @@ async def test_a_damaged_table_stops_no_offer_and_is_solved_again(
     await drive_together(worker, group=group)
     for name in MEMBERS:
         await shuns(worker, name)
+    await worker.settle()
     if group:
         backend.masters[0].hset(keys.group_outlook(group), shelf.SOLUTION, "garbage")
     else:
@@ -172,15 +190,12 @@ async def test_an_agent_that_cannot_be_solved_is_not_tried_at_every_load(
     def fail(*histories, shared):
         raise ArithmeticError
 
-    async def has_failed():
-        return chores
-
     monkeypatch.setattr(evidence, "solve", fail)
     await drive(worker, "ann")
-    await eventually(has_failed)
+    await worker.settle()
     cold = await new_worker(cache_bytes=0, survey_every_s=0.05)
     assert await worth_of(cold, "ann") is None
-    await asyncio.sleep(0.1)
+    await cold.settle()
     assert [result for _, result in chores] == [Result.FAILED]
 
 

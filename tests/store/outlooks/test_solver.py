@@ -1,13 +1,16 @@
 """The solver's process, and the bounds on its work."""
 
 import asyncio
+import sys
 
 import pytest
 
-from tests.store.outlooks.town import drive, shuns
+from tests.store.driving import eventually
+from tests.store.outlooks.town import drive, drive_together, shuns
+from worthit.store import keys
 from worthit.store.observer import Observer
 from worthit.store.options import Options
-from worthit.store.solver import backlog, process
+from worthit.store.solver import backlog, claims, process
 from worthit.store.solver.backlog import Backlog
 from worthit.store.solver.chore import Chore, Kind, Result, Setup
 from worthit.store.solver.process import Solver
@@ -43,6 +46,53 @@ async def test_a_solver_that_hangs_or_dies_is_replaced_and_ends_with_its_input(
     child.stdin.close()
     assert child.wait(60) == 0
     solver.stop()
+
+
+DIES_AT_FIRST = """
+import os, pathlib, runpy, sys
+from worthit.store.solver.evidence import Evidence
+if not (grave := pathlib.Path(sys.argv[1])).exists():
+    Evidence.solve = lambda *_, **__: grave.touch() or os.kill(os.getpid(), 9)
+runpy.run_module("worthit.store.solver", run_name="__main__")
+"""
+
+
+@pytest.mark.parametrize("backend", ["embedded"], indirect=True)
+@pytest.mark.parametrize("group", [None, "north"])
+async def test_what_a_killed_solver_was_at_is_solved_by_the_next(
+    new_worker, monkeypatch, tmp_path, group
+):
+    monkeypatch.setattr(process, "COMMAND", (sys.executable, "-c", DIES_AT_FIRST, tmp_path / "rip"))
+    worker = await new_worker(survey_every_s=0.05)
+    await drive_together(worker, group=group)
+    await shuns(worker, "ann")
+    assert (tmp_path / "rip").exists()
+
+
+@pytest.mark.parametrize("backend", ["embedded"], indirect=True)
+async def test_a_chore_that_kills_every_solver_is_given_up(new_worker, monkeypatch):
+    monkeypatch.setattr(process, "COMMAND", ("false",))
+    worker = await new_worker(survey_every_s=0.01)
+    worker.store.upkeep.backlog.add(NOBODY)
+    await worker.settle()
+    assert worker.chores_ended == 3
+
+
+@pytest.mark.parametrize("backend", ["embedded"], indirect=True)
+async def test_a_claim_is_short_and_lasts_for_as_long_as_its_chore(backend, worker, monkeypatch):
+    monkeypatch.setattr(claims, "RENEW_EVERY_S", 0.01)
+    [redis], chore, key = backend.masters, Chore(Kind.GROUP, "a"), keys.claim("a", Kind.GROUP)
+
+    async def is_renewed():
+        return 0 < redis.pttl(key) <= claims.CLAIM_MS
+
+    async def solve(claimed):
+        redis.persist(key)
+        await eventually(is_renewed)
+        return await claims.under_claim(worker.store.database, chore, solve)
+
+    rival = await claims.under_claim(worker.store.database, chore, solve)
+    assert (rival.result, redis.exists(key)) == (Result.POSTPONED, 0)
 
 
 async def test_a_group_does_not_wait_behind_lone_agents_and_no_chore_waits_twice():

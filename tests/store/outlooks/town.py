@@ -15,7 +15,9 @@ TASK_S = 600.0
 MEMBERS = ("ann", "bob", "cy")
 
 
-async def drive(worker, agent_id, *, group=None, day=0, offers=100, quiet="edge", busy="centre"):
+async def drive(
+    worker, agent_id, *, group=None, day=0, offers=100, quiet="edge", busy="centre", then=()
+):
     """The driver takes every other offer. Those between would lose money."""
     chance, at, place = random.Random(f"{agent_id} {day}"), MONDAY + day * DAY_S, busy
     actions = []
@@ -27,7 +29,7 @@ async def drive(worker, agent_id, *, group=None, day=0, offers=100, quiet="edge"
         if number % 2:
             at, place = at + TASK_S, to
             actions.append(Complete(task_id, Report(pay, at=at)))
-    await asyncio.gather(*(worker.store.run(agent_id, action) for action in actions))
+    await asyncio.gather(*(worker.store.run(agent_id, action) for action in (*actions, *then)))
 
 
 async def drive_together(worker, members=MEMBERS, group="north", **how):
