@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,8 @@ from msgspec import structs
 
 from loadtest.auto.episodes import Episode, Step, episodes
 from worthit.learners.auto import Auto, AutoPolicy
-from worthit.learners.auto.tuning import TUNING
-from worthit.learners.base import Outcome, Terms
+from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
+from worthit.learners.base import Lesson, Outcome, Terms
 from worthit_tools.logs.log import Log
 from worthit_tools.play import Floats
 
@@ -31,7 +30,6 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "Clips": {"clip_growth": NEVER, "clip_headroom": NEVER, "longest_wait": NEVER},
     "CUSUMs": {"cusum_alarm": NEVER},
     "Small shifts only discount": {"least_shift": 1.0},
-    "Daily rhythm": {"rhythm_prior_values": NEVER},
     "Repricing": {"stale_prices": NEVER},
     "Cautious start": {"cautious_waits": 0.0, "burst_idle": 0.0},
     "Optimism": {"optimism": 0.0},
@@ -54,25 +52,13 @@ def switched_off(
         name: [[make(seed) for make in makers] for seed in seeds]
         for name, makers in episodes(log).items()
     }
-    whole = [_losses(column) for column in columns.values()]
+    whole = [_losses(column, USUAL_TUNING) for column in columns.values()]
     yield ["Switched off", *columns]
     yield ["Nothing (regret, % of pay)", *(f"{losses.mean():.2f}" for losses in whole)]
     for name, constants in switches.items():
-        with tuned(constants):
-            more = [_losses(c) - base for c, base in zip(columns.values(), whole, strict=True)]
+        tuning = structs.replace(USUAL_TUNING, **constants)
+        more = [_losses(c, tuning) - base for c, base in zip(columns.values(), whole, strict=True)]
         yield [name, *map(_change, more)]
-
-
-@contextmanager
-def tuned(constants: Mapping[str, Any]) -> Iterator[None]:
-    usual = {name: getattr(TUNING, name) for name in constants}
-    try:
-        for name, value in constants.items():
-            structs.force_setattr(TUNING, name, value)
-        yield
-    finally:
-        for name, value in usual.items():
-            structs.force_setattr(TUNING, name, value)
 
 
 def _change(more: Floats) -> str:
@@ -80,14 +66,14 @@ def _change(more: Floats) -> str:
     return f"{more.mean():+.2f}" if abs(more.mean()) > max(2 * error, 0.005) else "·"
 
 
-def _losses(column: list[list[Episode]]) -> Floats:
-    return np.array([np.mean([_loss(episode) for episode in seed]) for seed in column])
+def _losses(column: list[list[Episode]], tuning: Tuning) -> Floats:
+    return np.array([np.mean([_loss(episode, tuning) for episode in seed]) for seed in column])
 
 
-def _loss(episode: Episode) -> float:
-    learner = _new_learner()
+def _loss(episode: Episode, tuning: Tuning) -> float:
+    learner = _new_learner(tuning)
     if episode.group:
-        members = [_new_learner() for _ in episode.group]
+        members = [_new_learner(tuning) for _ in episode.group]
         for member, life in zip(members, episode.group, strict=True):
             _regret(member, life)
         learner.inherit(Auto.pool(members) or b"")
@@ -96,15 +82,15 @@ def _loss(episode: Episode) -> float:
     return 100 * _regret(learner, episode.scored) / (best or math.inf)
 
 
-def _new_learner() -> Auto:
-    return Auto(AutoPolicy(name="auto"), Terms())
+def _new_learner(tuning: Tuning) -> Auto:
+    return Auto(AutoPolicy(name="auto"), Terms(), tuning)
 
 
 def _regret(learner: Auto, steps: list[Step]) -> float:
     regret, untipped = 0.0, []
     for offer, outcome, _, surplus, late_tip in steps:
         accept = learner.decide(offer).accept
-        learner.observe(offer, accept)
+        learner.observe(offer, Lesson(accept))
         regret += abs(surplus) * (accept != (surplus >= 0))
         if accept and late_tip:
             first = Outcome(outcome.reward - late_tip)

@@ -8,7 +8,7 @@ from msgspec import structs
 from loadtest.auto.episodes import Rides, Step
 from loadtest.auto.trials import OTHER_SEEDS
 from worthit.learners.auto import Auto, AutoPolicy
-from worthit.learners.base import Outcome, Terms
+from worthit.learners.base import Lesson, Outcome, Terms
 
 MEMBERS, BAD_MEMBERS = 30, 3
 OFFERS_OF_A_MEMBER, OFFERS_OF_A_NEWCOMER = 100, 50
@@ -99,7 +99,7 @@ def _member(life: list[Step]) -> Auto:
     """It takes every task, since advice on wrong figures would have it report none."""
     learner = _new_learner()
     for step in life:
-        learner.observe(step.offer, accepted=True)
+        learner.observe(step.offer, Lesson.ACCEPTED)
         learner.learn(step.offer, step.outcome)
     return learner
 

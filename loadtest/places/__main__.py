@@ -7,7 +7,7 @@ from pathlib import Path
 from loadtest.places import speed
 from loadtest.places.cities import built_in, from_trips
 from loadtest.places.trials import NEVER_SOLVED, Trial
-from worthit.learners.auto.opportunity.outlook.constants import CONSTANTS, Constants
+from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
 from worthit_tools.simulator.cities.city import City
 from worthit_tools.simulator.cities.oracle import Oracle
 from worthit_tools.simulator.cities.play import total
@@ -38,7 +38,7 @@ def gains(cities: Cities, seed: int) -> Rows:
         for group in (True, False):
             trial = Trial(oracle, group, seed)
             labels, coordinates, no_places = (
-                trial.scored(trial.play(sends, CONSTANTS))
+                trial.scored(trial.play(sends, USUAL_TUNING))
                 for sends in ("labels", "coordinates", "no places")
             )
             rule, everything = trial.best_rule, trial.take_everything
@@ -56,8 +56,8 @@ def hidden_pay(cities: Cities, seed: int) -> Rows:
         for group in (True, False):
             trial = Trial(Oracle(city), group, seed)
             plain, solved = (
-                trial.scored(trial.play("labels", constants, show_quote=False))
-                for constants in (NEVER_SOLVED, CONSTANTS)
+                trial.scored(trial.play("labels", tuning, show_quote=False))
+                for tuning in (NEVER_SOLVED, USUAL_TUNING)
             )
             gain = solved.expected_per_hour / plain.expected_per_hour - 1
             yield name, "group" if group else "alone", f"{gain:+.1%}"
@@ -71,7 +71,7 @@ def costs(cities: Cities, seed: int) -> Rows:
             trial = Trial(oracle, group, seed)
             plain = total(trial.play("no places", NEVER_SOLVED)).expected_per_hour
             pay = [
-                total(trial.play(sends, CONSTANTS)).expected_per_hour
+                total(trial.play(sends, USUAL_TUNING)).expected_per_hour
                 for sends in ("no places", "labels", "coordinates")
             ]
             yield name, "group" if group else "alone", *(f"{p / plain - 1:+.2%}" for p in pay)
@@ -85,9 +85,9 @@ def ablations(cities: Cities, seed: int) -> Rows:
             continue
         if case not in whole:
             trial = Trial(Oracle(cities[name]), group, seed, days)
-            whole[case] = trial, trial.share(trial.scored(trial.play(sends, CONSTANTS)))
+            whole[case] = trial, trial.share(trial.scored(trial.play(sends, USUAL_TUNING)))
         trial, share = whole[case]
-        less = trial.scored(trial.play(sends, Constants(without=frozenset({mechanism}))))
+        less = trial.scored(trial.play(sends, Tuning(without=frozenset({mechanism}))))
         where = f"{name}, {sends}, {'group' if group else 'alone'}"
         yield mechanism, where, f"{share:.1%}", f"{trial.share(less):.1%}"
 

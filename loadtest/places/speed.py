@@ -9,7 +9,10 @@ from worthit.agent.agent import Agent
 from worthit.agent.outlook import history_of
 from worthit.agent.settings import Settings
 from worthit.agent.task import Task
-from worthit.learners.auto.opportunity.outlook import MEMBERS_WANTED, History, solve
+from worthit.learners.auto.value.outlook import MEMBERS_WANTED, History, solve
+from worthit.learners.auto.value.prices import Prices
+from worthit.learners.auto.value.terms import given_up
+from worthit.learners.situation import Situation
 from worthit_tools.advisers.local import LocalAdviser
 from worthit_tools.advisers.outlooks import Outlooks
 from worthit_tools.simulator.cities.oracle import Oracle
@@ -24,7 +27,7 @@ def rows() -> Iterator[tuple[str, ...]]:
         city = built_in(name, places=places)
         # The solver reads no more members than this, so the rest may be copies.
         drivers = min(members, MEMBERS_WANTED)
-        outlooks = Outlooks(group=True, constants=NEVER_SOLVED)
+        outlooks = Outlooks(group=True, tuning=NEVER_SOLVED)
         adviser = LocalAdviser(*(Agent.new(Settings()) for _ in range(drivers)), outlooks=outlooks)
         Season(Oracle(city), drivers, range(days), 0).play(Phones(adviser, city, "labels"))
         tasks = list(map(outlooks.tasks_of, range(drivers)))
@@ -38,8 +41,9 @@ def _measure(histories: list[History], tasks: list[Task]) -> tuple[str, ...]:
         return solve(histories, "UTC", shared=len(histories) > 1)
 
     table, offers = solved(), [task.offer for task in tasks]
-    outlook, threshold = table.for_member(0), table.stored.threshold_per_s
-    look_ups_s = _cpu_s(lambda: [outlook.opportunity(o, o.duration_s, threshold) for o in offers])
+    prices = Prices(table.level_per_s, None, table, 0.0)
+    moves = [(now := Situation.stated_by(o), now.after(o, o.duration_s)) for o in offers]
+    look_ups_s = _cpu_s(lambda: [given_up(*move, prices) for move in moves])
     return (
         f"{len(histories):,}",
         f"{len(table.stored.places)}",

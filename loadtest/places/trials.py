@@ -5,7 +5,7 @@ from functools import cached_property
 
 from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
-from worthit.learners.auto.opportunity.outlook.constants import Constants
+from worthit.learners.auto.tuning import Tuning
 from worthit_tools.advisers.local import LocalAdviser
 from worthit_tools.advisers.outlooks import Outlooks
 from worthit_tools.simulator.cities.oracle import Oracle
@@ -14,7 +14,7 @@ from worthit_tools.simulator.cities.play import Season, Threshold, best_threshol
 from worthit_tools.simulator.cities.scenario import Sends
 from worthit_tools.simulator.cities.shift import Books
 
-NEVER_SOLVED = Constants(fewest_offers=10**9)
+NEVER_SOLVED = Tuning(fewest_offers=10**9)
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,11 @@ class Trial:
     def best_rule(self) -> Books:
         return self.scored(self.season.play(best_threshold([self.season])))
 
-    def play(self, sends: Sends, constants: Constants, *, show_quote: bool = True) -> list[Books]:
+    def play(self, sends: Sends, tuning: Tuning, *, show_quote: bool = True) -> list[Books]:
         city = self.oracle.city
         settings = Settings(cost_per_distance=city.cost_per_km)
         agents = [Agent.new(settings) for _ in range(self.season.drivers)]
-        adviser = LocalAdviser(*agents, outlooks=Outlooks(group=self.group, constants=constants))
+        adviser = LocalAdviser(*agents, outlooks=Outlooks(group=self.group, tuning=tuning))
         return self.season.play(Phones(adviser, city, sends, show_quote))
 
     def scored(self, days: list[Books]) -> Books:

@@ -18,7 +18,7 @@ from loadtest.throughput.wrk import Load, drive
 from worthit.agent.agent import Agent
 from worthit.agent.outlook import history_of
 from worthit.agent.settings import Settings
-from worthit.learners.auto.opportunity.outlook import offers_wanted, solve
+from worthit.learners.auto.value.outlook import offers_wanted, solve
 from worthit.store import codec
 from worthit_client import Client, NotFoundError
 

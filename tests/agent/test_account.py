@@ -28,9 +28,9 @@ def test_a_report_cannot_end_a_task_after_the_app_has_moved_on(driver):
 
 def test_a_queued_trip_begins_when_the_last_one_ends(driver):
     first, queued = driver.offered(0, GOOD), driver.offered(500, 2 * GOOD)
-    driver.reports(first, 10, at=600)
-    assert driver.reports(queued, 10, at=1200).report.took_s == 600
-    assert driver.agent.earned_per_hour == pytest.approx(60)
+    driver.reports(first, GOOD, at=600)
+    assert driver.reports(queued, GOOD, at=1200).report.took_s == 600
+    assert driver.agent.earned_per_hour == pytest.approx(6 * GOOD)
     assert driver.agent.warnings == ()
 
 
@@ -63,7 +63,7 @@ def test_offers_lost_to_others_lower_the_uptake(driver):
     for n in range(90):
         task = driver.offered(700 * n, GOOD + n)
         driver.reports(task, ending="skipped" if n % 3 else "completed")
-    assert driver.agent.life.uptake.ratio == pytest.approx(1 / 3, abs=0.02)
+    assert driver.agent.life.timeline.uptake.ratio == pytest.approx(1 / 3, abs=0.02)
 
 
 def test_offers_that_time_out_during_a_task_do_not_lower_the_uptake(driver):
@@ -71,7 +71,7 @@ def test_offers_that_time_out_during_a_task_do_not_lower_the_uptake(driver):
         task = driver.offered(700 * n, GOOD + n)
         driver.offered(700 * n + 100, 2 * GOOD + n)
         driver.reports(task, GOOD, at=700 * n + 600)
-    assert (driver.agent.life.uptake.ratio, driver.agent.warnings) == (1, ())
+    assert (driver.agent.life.timeline.uptake.ratio, driver.agent.warnings) == (1, ())
 
 
 def test_the_floor_counts_what_was_done_when_advice_times_out():

@@ -61,7 +61,9 @@ def test_an_amended_offer_teaches_as_if_it_had_come_so(name):
         direct.offered(None, quote, waited_s=100.0)
         amended.amends(amended.offered(None, quote / 2, waited_s=100.0), quote)
     learners = direct.agent.learner, amended.agent.learner
-    assert learners[1].offers_per_hour == pytest.approx(learners[0].offers_per_hour)
+    assert learners[1].portrait().offers_per_hour == pytest.approx(
+        learners[0].portrait().offers_per_hour
+    )
     assert learners[1].threshold_per_hour == pytest.approx(learners[0].threshold_per_hour, rel=0.05)
     assert amended.agent.life.tally.offers_seen == 100
 
@@ -73,6 +75,23 @@ def test_a_raised_offer_is_decided_again_even_after_it_was_skipped():
     assert driver.amends(task, GOOD) is None
     tally = driver.agent.life.tally
     assert (tally.offers_seen, tally.accepted, tally.skipped, tally.open_tasks) == (1, 1, 0, 1)
+
+
+@pytest.mark.parametrize("at", [None, 10])
+def test_a_skip_that_is_sent_again_after_the_offer_was_raised_counts_once(at):
+    driver = Driver()
+    skipped = driver.reports(driver.offered(0, POOR), 0, ending="skipped", at=at)
+    raised = driver.amends(driver.amends(skipped, 2 * POOR), GOOD)
+    assert driver.reports(raised, 0, ending="skipped", at=at) is None
+    done = driver.reports(raised, GOOD)
+    assert driver.reports(done, 0, ending="skipped", at=at) is None
+    assert (driver.agent.life.tally.completed, driver.agent.life.tally.skipped) == (1, 0)
+
+
+def test_a_raised_offer_can_be_skipped_in_its_turn():
+    driver = Driver()
+    raised = driver.amends(driver.reports(driver.offered(0, POOR), ending="skipped", at=10), GOOD)
+    assert driver.reports(raised, ending="skipped", at=40).report.ending == "skipped"
 
 
 def test_a_task_that_is_done_or_void_keeps_its_offer_and_void_is_final():

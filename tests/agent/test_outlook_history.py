@@ -38,11 +38,12 @@ def test_a_report_says_when_and_where_a_task_really_ended():
     diary.offer(0, 1)
     diary.offer(100, 9)
     diary.report(100, Report(20, at=900, place="further"))
+    diary.offer(1000, 2)
 
-    rejected, taken = diary.offers
-    assert (rejected.free_at, rejected.ended_in) == (None, None)
+    rejected, taken, following = diary.offers
+    assert (rejected.taken, taken.taken) == (False, True)
     assert (taken.waited_s, taken.pay, taken.destination) == (100, 9, "there")
-    assert (taken.free_at, taken.ended_in) == (900, "further")
+    assert (following.free_since, taken.ended_in) == (900, "further")
 
 
 @pytest.mark.parametrize("fate", ["skipped", "void", "avoided"])
@@ -63,13 +64,26 @@ def test_an_offer_that_is_sent_again_counts_once_and_may_be_taken_under_either_i
     diary.offer(100, 9.25)
     diary.offer(103, 9.25)
     diary.report(103, Report(9.25, duration_s=500))
+    diary.offer(700, 2)
 
-    assert [(offer.at, offer.free_at) for offer in diary.offers] == [(0, None), (100, 603)]
+    assert [(o.at, o.free_since) for o in diary.offers] == [(0, None), (100, 0), (700, 600)]
 
 
 def test_a_cancelled_task_leaves_the_agent_where_it_was():
     diary = Diary()
     diary.offer(0, 9)
     diary.report(0, Report(0, duration_s=120, ending="cancelled"))
+    diary.offer(200, 1)
 
-    assert [(offer.free_at, offer.ended_in) for offer in diary.offers] == [(120, "here")]
+    assert (diary.offers[0].ended_in, diary.offers[1].free_since) == ("here", 120)
+
+
+def test_a_queued_trip_ends_a_whole_trip_after_the_one_before():
+    diary = Diary()
+    diary.offer(0, 9)
+    diary.offer(500, 10)
+    diary.report(0, Report(9, at=600))
+    diary.report(500, Report(10, at=1200))
+    diary.offer(1300, 1)
+
+    assert [offer.waited_s for offer in diary.offers] == [None, None, 100]

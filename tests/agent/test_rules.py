@@ -72,7 +72,7 @@ def test_an_offer_that_finds_no_free_slot_still_teaches_the_offer_rate():
     driver = Driver(slots=2)
     for n in range(20):
         driver.offered(60 * n, GOOD + n, free_slots=0)
-    assert driver.agent.learner.offers_per_hour == pytest.approx(60)
+    assert driver.agent.learner.portrait().offers_per_hour == pytest.approx(60)
 
 
 def test_an_amended_offer_does_not_compete_with_itself_for_the_last_slot():

@@ -50,7 +50,7 @@ def test_taking_another_of_the_set_is_no_lost_offer():
         driver.reports(chosen, 0, ending="skipped")
         driver.reports(other, 8, at=700 * n + 600)
     life = driver.agent.life
-    assert (life.uptake.ratio, life.tally.total_reward, life.warnings) == (1, 160, ())
+    assert (life.timeline.uptake.ratio, life.tally.total_reward, life.warnings) == (1, 160, ())
 
 
 @pytest.mark.parametrize("name", ["bandit", "finite", "monotone"])

@@ -71,7 +71,9 @@ def test_the_offer_rate_is_learned_at_any_pace_without_the_nights(
         quote = chance.choice([GOOD, 0])
         driver.offered(at, quote, duration_s)
         at += duration_s if quote else 0
-    assert driver.agent.learner.offers_per_hour == pytest.approx(HOUR / mean_wait_s, rel=0.1)
+    assert driver.agent.learner.portrait().offers_per_hour == pytest.approx(
+        HOUR / mean_wait_s, rel=0.1
+    )
 
 
 @pytest.mark.parametrize(
@@ -93,7 +95,7 @@ def test_a_card_that_is_read_again_is_one_arrival(driver):
     for card in range(40):
         for copy in range(4):
             driver.offered(300 * card + 5 * copy, POOR + card / 100)
-    assert driver.agent.learner.offers_per_hour == pytest.approx(12)
+    assert driver.agent.learner.portrait().offers_per_hour == pytest.approx(12)
 
 
 def test_equal_offers_that_come_at_random_are_each_an_arrival(driver):
@@ -101,4 +103,4 @@ def test_equal_offers_that_come_at_random_are_each_an_arrival(driver):
     for _ in range(1000):
         at += chance.expovariate(1 / 60)
         driver.offered(at, chance.choice([1, 2, 3]))
-    assert driver.agent.learner.offers_per_hour == pytest.approx(60, rel=0.1)
+    assert driver.agent.learner.portrait().offers_per_hour == pytest.approx(60, rel=0.1)

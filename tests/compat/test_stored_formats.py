@@ -54,7 +54,10 @@ def test_what_a_release_stored_opens_whole_and_goes_on(service, number, load):
     released, found = dict(leaves(expected)), dict(leaves(found))
     for path in new_answers_of_auto(list(expected["agents"])):
         del released[path]
-    assert {path: found.get(path, "absent") for path in released} == pytest.approx(released)
+    found = {path: found.get(path, "absent") for path in released}
+    assert {
+        p: (was, found[p]) for p, was in released.items() if found[p] != pytest.approx(was)
+    } == {}
 
 
 def new_answers_of_auto(agents):

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.learners.driving import learner_of, put, reloaded, seeded
-from worthit.learners.base import Offer, Outcome, UnplaceableOfferError
+from worthit.learners.base import Lesson, Offer, Outcome, UnplaceableOfferError
 from worthit.learners.quantities import LARGEST, LONGEST_S
 from worthit.learners.registry import LEARNERS
 
@@ -86,7 +86,12 @@ class Driver:
 
 def account(learner):
     """All that a learner shows of itself."""
-    return learner.threshold_per_hour, learner.offers_per_hour, learner.view(), learner.pay_curve()
+    return (
+        learner.threshold_per_hour,
+        learner.portrait().offers_per_hour,
+        learner.portrait().details,
+        learner.portrait().pay_curve,
+    )
 
 
 def market(name, count):
@@ -175,14 +180,14 @@ def test_a_task_taken_against_advice_is_learned_from(name):
     for offer, reward in market(name, 1000):
         put(learner, offer, reward)
     poor = next(offer for offer, _ in market(name, 100) if offer.duration_s == 900)
-    before = learner.pay_curve()
+    before = learner.portrait().pay_curve
     for _ in range(200):
-        learner.observe(poor, accepted=False)
+        learner.observe(poor, Lesson.REJECTED)
         learner.learn(poor, Outcome(0.5))
     if before:
         nearest = [
             min(curve, key=lambda band: abs(band.duration_s - 900)).expected_reward
-            for curve in (before, learner.pay_curve())
+            for curve in (before, learner.portrait().pay_curve)
         ]
         assert nearest[0] < 0 < nearest[1]
     assert account(reloaded(learner)) == account(learner)

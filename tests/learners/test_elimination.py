@@ -45,10 +45,10 @@ def assert_same_decisions(learner, model, steps):
             hours, reward = late.pop()
             learner.learn(Offer(hours * 3600), Outcome(reward))
             model.report(hours, reward)
-    assert learner.view()["estimate_per_hour"] == pytest.approx(model.estimate())
-    assert [band.high - band.expected_reward for band in learner.pay_curve()] == pytest.approx(
-        [model.eta(len(seen)) for _, seen in sorted(model.rewards.items()) if seen]
-    )
+    assert learner.portrait().details["estimate_per_hour"] == pytest.approx(model.estimate())
+    assert [
+        band.high - band.expected_reward for band in learner.portrait().pay_curve
+    ] == pytest.approx([model.eta(len(seen)) for _, seen in sorted(model.rewards.items()) if seen])
     return decisions
 
 
@@ -89,7 +89,7 @@ def test_a_bin_rejected_once_stays_rejected(name):
     learner.learn(offer, Outcome(1000))
     reasons.append(learner.decide(offer).reason)
     assert reasons == [Reason.EXPLORING, Reason.BELOW_THRESHOLD, Reason.RULED_OUT]
-    assert learner.view()["estimate_per_hour"] == 0
+    assert learner.portrait().details["estimate_per_hour"] == 0
 
 
 @pytest.mark.parametrize("name", ["bandit", "finite"])
@@ -97,10 +97,10 @@ def test_a_huge_report_that_is_taken_back_leaves_no_trace(name):
     learner, offer = learner_of(name), Offer(3600)
     put(learner, offer, reward=0.1)
     put(learner, offer)
-    before = learner.dump(), learner.view()
+    before = learner.dump(), learner.portrait().details
     receipt = learner.learn(offer, Outcome(1e12))
     learner.unlearn(offer, Outcome(1e12), receipt)
-    assert (learner.dump(), learner.view()) == before
+    assert (learner.dump(), learner.portrait().details) == before
 
 
 def test_expected_pay_and_break_even_are_before_costs():
@@ -121,7 +121,7 @@ def test_a_new_offer_rate_keeps_the_bins_through_a_reload():
 
 def test_the_number_of_bins_is_capped():
     learner = learner_of("bandit", 1e9, holder_constant=1e12)
-    assert learner.view()["bin_width_s"] == 10_800 / MAX_BINS
+    assert learner.portrait().details["bin_width_s"] == 10_800 / MAX_BINS
     with pytest.raises(ValidationError, match="less than or equal to 2048"):
         learner_of("bandit", bins=MAX_BINS + 1)
     with pytest.raises(ValidationError, match="at most 2048"):

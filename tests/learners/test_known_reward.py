@@ -57,7 +57,7 @@ def test_equal_pay_per_hour_takes_one_entry():
     learner = learner_of("known_reward")
     for hours in range(1, 100):
         put(learner, Offer(hours * 3600, hours * 20))
-    assert learner.view()["index_entries"] == 1
+    assert learner.portrait().details["index_entries"] == 1
 
 
 def test_the_cost_of_distance_comes_off_the_quote():
@@ -85,7 +85,7 @@ def test_a_full_index_stays_exact_in_a_steady_market():
     hours = np.random.default_rng(1).uniform(0, 3, 12_000)
     learner = learner_of("known_reward")
     feed(learner, hours, hours - 0.5)
-    assert learner.view()["index_entries"] <= MAX_ENTRIES
+    assert learner.portrait().details["index_entries"] <= MAX_ENTRIES
     assert learner.threshold_per_hour == pytest.approx(exact_root(hours, hours - 0.5), rel=1e-12)
 
 

@@ -38,7 +38,7 @@ def test_a_cut_off_rises_step_for_step_with_the_plain_formulas(constants, scale)
     for hours in generator.choice(DURATIONS_H, 300).tolist():
         reward = scale * (hours - 1 + generator.uniform(-1, 1))
         assert put(learner, Offer(hours * 3600), reward).accept == model.offer(hours, reward)
-    assert learner.view()["cut_off_s"] > 0.375 * 3600
+    assert learner.portrait().details["cut_off_s"] > 0.375 * 3600
 
 
 def test_the_grid_holds_the_cut_off_within_a_rung_of_the_exact_one():
@@ -47,8 +47,8 @@ def test_the_grid_holds_the_cut_off_within_a_rung_of_the_exact_one():
     for x in hours:
         put(learner, Offer(x * 3600), 4 * (x - 1))
         model.offer(x, 4 * (x - 1))
-    assert 0 < model.cut_offs[0] <= learner.view()["cut_off_s"] / 3600
-    assert learner.view()["cut_off_s"] / 3600 <= model.cut_offs[0] + 3 / RUNGS
+    assert 0 < model.cut_offs[0] <= learner.portrait().details["cut_off_s"] / 3600
+    assert learner.portrait().details["cut_off_s"] / 3600 <= model.cut_offs[0] + 3 / RUNGS
 
 
 def test_decreasing_pay_learns_to_reject_long_tasks():
@@ -57,14 +57,14 @@ def test_decreasing_pay_learns_to_reject_long_tasks():
         put(learner, Offer(hours * 3600), reward=1.0)
     # Every task pays 1, so c* solves c = 1/(6c), and tasks up to 1/c* hours are worth taking.
     assert learner.threshold_per_hour == pytest.approx(6**-0.5, rel=0.02)
-    assert learner.view()["best_cut_off_s"] == pytest.approx(6**0.5 * 3600, rel=0.02)
-    assert 6**0.5 * 3600 < learner.view()["cut_off_s"] < 10_800
+    assert learner.portrait().details["best_cut_off_s"] == pytest.approx(6**0.5 * 3600, rel=0.02)
+    assert 6**0.5 * 3600 < learner.portrait().details["cut_off_s"] < 10_800
 
 
 def test_a_report_that_is_taken_back_leaves_no_trace_in_the_estimate():
     learner, offer = learner_of("monotone"), Offer(3600)
     put(learner, offer, reward=0.1)
     put(learner, offer)
-    before = learner.threshold_per_hour, learner.pay_curve()
+    before = learner.threshold_per_hour, learner.portrait().pay_curve
     learner.unlearn(offer, Outcome(1e12), learner.learn(offer, Outcome(1e12)))
-    assert (learner.threshold_per_hour, learner.pay_curve()) == before
+    assert (learner.threshold_per_hour, learner.portrait().pay_curve) == before

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from worthit.agent.agent import Agent
 from worthit.agent.outlook import history_of
 from worthit.agent.task import Task
-from worthit.learners.auto.opportunity.outlook import History, PastOffer, offers_wanted, solve
-from worthit.learners.auto.opportunity.outlook.constants import CONSTANTS, Constants
+from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
+from worthit.learners.auto.value.outlook import History, PastOffer, offers_wanted, solve
 
 __all__ = ["History", "Outlooks", "PastOffer", "give_outlook"]
 
@@ -18,8 +18,8 @@ GROWTH_ALONE, GROWTH_IN_A_GROUP = 1.2, 1.0
 class Outlooks:
     """Tables are solved only when asked for, so a run does not depend on the machine's speed."""
 
-    def __init__(self, *, group: bool, constants: Constants = CONSTANTS) -> None:
-        self.group, self._constants = group, constants
+    def __init__(self, *, group: bool, tuning: Tuning = USUAL_TUNING) -> None:
+        self.group, self._tuning = group, tuning
         self._tasks: defaultdict[int, dict[str, Task]] = defaultdict(dict)
         self._offers_since_solved: Counter[int] = Counter()
 
@@ -44,9 +44,12 @@ class Outlooks:
                 continue
             members = [agents[n] for n in team]
             histories = [
-                history_of(self.tasks_of(n), agents[n].settings.cost_per_distance) for n in team
+                history_of(
+                    self.tasks_of(n), agents[n].settings.cost_per_distance, agents[n].settings.slots
+                )
+                for n in team
             ]
-            if give_outlook(members, histories, shared=self.group, constants=self._constants):
+            if give_outlook(members, histories, shared=self.group, tuning=self._tuning):
                 for n in team:
                     self._offers_since_solved[n] = 0
 
@@ -56,12 +59,12 @@ def give_outlook(
     histories: list[History],
     *,
     shared: bool,
-    constants: Constants = CONSTANTS,
+    tuning: Tuning = USUAL_TUNING,
 ) -> bool:
     """Solves one table for these agents. False if the histories are too short for one."""
-    table = solve(histories, "UTC", shared=shared, constants=constants)
+    table = solve(histories, "UTC", shared=shared, tuning=tuning)
     if table is None:
         return False
     for agent in agents:
-        agent.learner.outlook = table.for_member(agent.settings.cost_per_distance)
+        agent.learner.outlook = table
     return True

@@ -66,7 +66,7 @@ def _estimates(scenario: Scenario, horizon_h: float, seed: int) -> Figure:
     agent = Agent.new(settings_for(scenario, "bandit", horizon_h))
     draw = scenario.draw(horizon_h, seed)
     play(LocalAdviser(agent), draw.offers, horizon_s=draw.horizon_s)
-    view = agent.learner.view()
+    view = agent.learner.portrait().details
 
     figure, (axes,) = plots.new_figure()
     plots.plot_profitability(axes, scenario.markets[0])

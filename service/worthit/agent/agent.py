@@ -7,14 +7,17 @@ from typing import Any
 from msgspec import Struct, structs
 
 from worthit.agent import retries, rules, sets
+from worthit.agent.account.repeats import Repeats
+from worthit.agent.account.timeline import Timeline
 from worthit.agent.errors import ConflictError, NotFoundError, RefusalError, TooManyOpenTasksError
 from worthit.agent.events import lessons, offers, reports
 from worthit.agent.level import Level
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
 from worthit.agent.task import Report, Task
-from worthit.learners.base import Learner, Offer
+from worthit.learners.base import FORGONE, Learner, Offer
 from worthit.learners.registry import new_learner
+from worthit.learners.situation import Situation
 
 # Expiry times are rounded up to one of this many steps a report window: hours, for a week.
 EXPIRY_STEPS = 168
@@ -69,7 +72,8 @@ class Agent:
     @property
     def free_slots(self) -> int:
         """As of the latest offer or report."""
-        return self.life.free_slots(self.settings.slots)
+        timeline = self.life.timeline
+        return max(self.settings.slots - timeline.in_use(timeline.heard_at or 0.0), 0)
 
     def answer(
         self,
@@ -82,7 +86,7 @@ class Agent:
         limits: Limits = DEFAULT_LIMITS,
     ) -> Task:
         """Decide on an offer that came at `at`, or else at its own time, or else `now`."""
-        task = self._draft(task_id, offer, now, at, busy, limits)
+        task, _ = self._draft(task_id, offer, self.life.timeline, now, at, busy, limits)
         if not task.wait_given and (card := self.life.repeats.first_copy(task)):
             rules.as_repeat(task, card)
         if self.settings.min_accept_rate:
@@ -99,8 +103,11 @@ class Agent:
         limits: Limits = DEFAULT_LIMITS,
     ) -> list[Task]:
         """Decide on offers that came together. The records come best first, and apply so."""
-        drafts = [self._draft(task_id, offer, now, at, busy, limits) for task_id, offer in together]
-        return sets.choose(drafts, self.settings, self.learner, self.life)
+        timeline = self.life.timeline
+        drafts = [self._draft(*named, timeline, now, at, busy, limits) for named in together]
+        return sets.choose(
+            [task for task, _ in drafts], drafts[0][1], self.settings, self.learner, self.life
+        )
 
     def amend(
         self,
@@ -120,13 +127,10 @@ class Agent:
                 "amend", f"the task is {task.report.ending}; send the new offer under a new task_id"
             )
         _check_in_time(task, now)
-        life, settings, offer = self.life, self.settings, structs.replace(offer)
+        life, settings, busy = self.life, self.settings, task.busy if busy is None else busy
         if at is None:
             at = task.at if offer.at is None else offer.at
-        if offer.free_slots is None and settings.slots > 1:
-            others = life.slots.in_use(at) - life.slots.holds(task, at)
-            offer.free_slots = max(settings.slots - others, 0)
-        draft = self._draft(task.id, offer, now, at, task.busy if busy is None else busy, limits)
+        draft, _ = self._draft(task.id, offer, life.timeline.without(task), now, at, busy, limits)
         amended = retries.superseding(task, draft)
         if settings.min_accept_rate:
             floor = life.floor.without(life.serial - task.serial)
@@ -136,6 +140,8 @@ class Agent:
     def settle(self, task: Task, report: Report, *, now: float, amend: bool = False) -> Task | None:
         """The task with this report on it, or None if it is the same report again."""
         first = task.report
+        if not amend and retries.repeats_undone_skip(task, report):
+            return None
         if report.ending == "void":
             report = Report(0.0, ending="void", at=report.at)
         if first is not None and retries.repeats_report(first, report, may_differ=amend):
@@ -151,20 +157,17 @@ class Agent:
 
     def explained(self, task: Task) -> Task:
         """A record that is not to be applied, with the grounds of its answer."""
-        offer, verdict, limits = task.offer, structs.replace(task.verdict), self.settings.limits
-        cost, place = (
-            self.settings.cost_per_distance * (offer.distance or 0.0),
-            verdict.destination_value,
-        )
-        verdict.parts = {"cost": cost, "time": verdict.break_even - cost + (place or 0.0)}
-        if place:
-            verdict.parts["place"] = -place
-        verdict.limit = None if limits is None else limits.broken_by(offer)
-        return structs.replace(task, verdict=verdict)
+        verdict, limits = task.verdict, self.settings.limits
+        if verdict.parts is None:
+            cost = self.settings.cost_per_distance * (task.offer.distance or 0.0)
+            verdict.parts = {"cost": cost, "time": verdict.break_even - cost}
+        verdict.limit = None if limits is None else limits.broken_by(task.offer)
+        return task
 
     def apply(self, task: Task) -> None:
         """Take in a record that was made above. This is also how stored events replay."""
         life, report, settings = self.life, task.report, self.settings
+        task.verdict.parts = None
         if report is not None:
             if task.serial > life.counted_after:
                 reports.reported(life, task, report, settings.slots)
@@ -194,44 +197,49 @@ class Agent:
                     "this change discards what the agent has learned; repeat it with ?reset=true",
                 )
             self.learner = _start_learner(settings, experience)
-            life.learned_after, life.level, life.realized = life.serial, Level(), 1.0
+            life.learned_after, life.level = life.serial, Level()
         if settings.slots != self.settings.slots:
-            life.change_slots(settings.slots)
+            life.repeats, life.checkup.overlaps, life.timeline.spare = Repeats(), 0, 0
+            uptake = life.timeline.uptake
+            uptake.open = [a for a in uptake.open if a.end > (life.timeline.heard_at or 0.0)]
         self.settings = settings
 
     def _draft(
         self,
         task_id: str,
         given: Offer,
+        timeline: Timeline,
         now: float,
         at: float | None,
         busy: bool | None,
         limits: Limits,
-    ) -> Task:
+    ) -> tuple[Task, Situation]:
         """An offer's record, judged by itself: as if it were no repeat, and there were no floor."""
         life, settings, tally = self.life, self.settings, self.life.tally
         if at is None:
             at = given.at
         offer = structs.replace(given)
         offer.at = came_at = now if at is None else at
-        is_full = False
-        if settings.slots > 1 or offer.free_slots is not None:
-            free_slots = self._free_slots(offer.free_slots, came_at, busy)
-            is_full = not free_slots
-            offer.free_slots, busy = (free_slots, None) if settings.slots > 1 else (None, is_full)
-        if offer.waited_s is None:
-            offer.waited_s = life.waits.before(came_at, offer.duration_s, busy)
-        starts_at = came_at
-        if offer.shift_ends_at is not None and settings.slots == 1:
-            starts_at = life.waits.free_at(came_at, busy)
-        verdict, lesson = rules.judge(offer, self.learner, settings.limits, starts_at, is_full)
-        verdict.level_per_hour = self.learner.threshold_per_hour
+        learner, slots, stated = self.learner, settings.slots, given.free_slots
+        if stated is not None and stated > slots:
+            raise RefusalError("free_slots", f"more than the agent's slots, which are {slots}")
+        if stated is not None and slots == 1:
+            offer.free_slots, busy = None, not stated
+        situation = timeline.situate(offer, came_at, busy, slots)
+        if learner.outlook is not None:
+            offer.usual = learner.outlook.usual(situation)
+        is_full = stated == 0 or offer.free_slots == 0
+        verdict, lesson = rules.judge(offer, situation, learner, settings.limits, is_full)
+        if stated == 0 and timeline.spare:
+            # Slots stand free, so this offer is out of their reach, and no demand for them.
+            lesson = FORGONE
+        verdict.level_per_hour = learner.threshold_per_hour
         most = limits.max_open_tasks
         if tally.open_tasks >= most and tally.open_tasks - tally.overdue(now) >= most:
             raise TooManyOpenTasksError(
                 "agent_id", f"{most} accepted tasks wait for a report; complete or skip some"
             )
-        return Task(
+        task = Task(
             id=task_id,
             serial=life.serial + 1,
             offer=offer,
@@ -245,19 +253,10 @@ class Agent:
             warnings=life.warnings,
             wait_given=given.waited_s is not None,
             slots_given=given.free_slots is not None,
-            busy=busy,
+            busy=busy if slots == 1 else None,
             lesson=lesson,
         )
-
-    def _free_slots(self, given: int | None, at: float, busy: bool | None) -> int:
-        slots = self.settings.slots
-        if given is not None:
-            if given > slots:
-                raise RefusalError("free_slots", f"more than the agent's slots, which are {slots}")
-            return given
-        if busy is False:
-            return slots
-        return min(self.life.slots.free(slots, at), slots - bool(busy))
+        return task, situation
 
 
 def _check_in_time(task: Task, now: float) -> None:

@@ -1,74 +1,71 @@
-"""An agent's task records, as the history that its outlook is solved from."""
+"""An agent's task records, read by a new timeline into the history that the solver takes."""
 
 from collections.abc import Iterable
 
-from worthit.agent.task import Lesson, Task
-from worthit.learners.auto.opportunity.outlook import History, PastOffer
+from msgspec import structs
+
+from worthit.agent.account.timeline import Timeline
+from worthit.agent.account.uptake import OPEN
+from worthit.agent.task import Task
+from worthit.learners.auto.value.outlook import History, PastOffer
+from worthit.learners.base import FORGONE, NOTHING
 
 
-def history_of(tasks: Iterable[Task], cost_per_distance: float) -> History:
+def history_of(tasks: Iterable[Task], cost_per_distance: float, slots: int = 1) -> History:
     """One offer for each real chance of work. The records may come in any order."""
-    offers: list[PastOffer] = []
-    carried_s: float | None = 0.0
-    unreported = False
+    timeline, offers = Timeline(), list[PastOffer]()
+    missed: PastOffer | None = None
+    advice = None
     for task in sorted(tasks, key=lambda task: task.serial):
-        offer = _past_offer(task)
-        if task.taught is Lesson.NOTHING:
-            if offers and task.report is not None and task.taken:
-                offers[-1].free_at, offers[-1].ended_in = offer.free_at, offer.ended_in
-                unreported = False
+        report = task.report
+        if report is not None and report.ending == "void":
             continue
-        if unreported and not task.wait_given and _shows_not_taken(offer, offers[-1]):
-            offers[-1].free_at = offers[-1].ended_in = None
-        if offer.waited_s is not None:
-            offer.waited_s = None if carried_s is None else offer.waited_s + carried_s
-        if _was_no_chance(task):
-            carried_s, unreported = offer.waited_s, False
-        else:
-            offers.append(offer)
-            carried_s, unreported = 0.0, task.report is None
-    return History(offers, cost_per_distance)
+        if task.lesson is not NOTHING:
+            past = _arrival(timeline, task, slots, missed)
+            if advice is not None and advice.fate is not OPEN:
+                offers[-1].taken = False
+            missed = past if _was_no_chance(task) else None
+            offers += [] if missed else [past]
+            advice = timeline.uptake.find(task) if report is None and not missed else None
+        if report is not None:
+            report = structs.replace(report, duration_s=report.outcome.duration_s)
+            timeline.reported(structs.replace(task, replaced=None), report, slots)
+            if slots == 1 and task.taken and offers:
+                timeline.uptake.pass_over(task.stands_for)
+                offers[-1].taken, offers[-1].ended_in, advice = True, task.ended_in(report), None
+    return History(offers, cost_per_distance, slots)
 
 
-def _past_offer(task: Task) -> PastOffer:
-    offer, verdict, report = task.offer, task.verdict, task.report
-    time_s = offer.duration_s if verdict.time_s is None else verdict.time_s
+def _arrival(timeline: Timeline, task: Task, slots: int, missed: PastOffer | None) -> PastOffer:
+    """The wait for an offer that was no chance goes on to this one."""
+    offer, expected = task.offer, task.verdict.expected_reward
     # An agent chooses on what it expects. Real pay would credit it with foreseeing each tip.
-    pay = offer.quote if verdict.expected_reward is None else verdict.expected_reward
     past = PastOffer(
-        task.at,
-        time_s,
-        pay,
-        offer.distance,
-        offer.waited_s,
-        offer.place,
-        offer.destination,
-        offer.shift_ends_at,
+        task.at, task.time_s, offer.quote if expected is None else expected, offer.distance
     )
-    if not task.taken:
-        return past
-    past.free_at, past.ended_in = task.at + time_s, offer.destination
-    if report is not None:
-        took_s = report.outcome.duration_s
-        if report.ending == "cancelled":
-            past.free_at, past.ended_in = task.at, offer.place
-        if took_s is not None:
-            past.free_at = task.at + took_s
-        if report.place is not None:
-            past.ended_in = report.place
+    past.free_since, _ = timeline.idle_since(task.at, task.busy, slots)
+    past.waited_s = (
+        offer.waited_s
+        if task.wait_given
+        else timeline.wait_s(past.free_since, task.at, offer.duration_s)
+    )
+    timeline.offered(task, slots)
+    if task.verdict.accept:
+        timeline.advise(task, timeline.is_at_work(task, slots), slots)
+    if missed is not None and past.waited_s is not None:
+        past.waited_s = None if missed.waited_s is None else past.waited_s + missed.waited_s
+        past.free_since = missed.free_since
+    # The units of a fleet are not in one place, so only the hour can matter to it.
+    if slots == 1:
+        past.place, past.destination, past.shift_ends_at = (
+            offer.place,
+            offer.destination,
+            offer.shift_ends_at,
+        )
+        past.taken, past.ended_in = task.taken, offer.destination
     return past
 
 
 def _was_no_chance(task: Task) -> bool:
-    """It was ruled out, a mistake, or advised and not had. Its wait goes on to the next offer."""
-    ending = task.report.ending if task.report else None
-    if task.taught is Lesson.FORGONE and not task.taken:
-        return True
-    return ending == "void" or (ending == "skipped" and task.verdict.accept)
-
-
-def _shows_not_taken(offer: PastOffer, advised: PastOffer) -> bool:
-    """Whether the wait for this offer began in the first half of a task that has no report."""
-    return (
-        offer.waited_s is not None and offer.at - offer.waited_s < advised.at + advised.time_s / 2
-    )
+    """It was ruled out, or advised and not had."""
+    return not task.taken and (task.lesson is FORGONE or task.verdict.accept)

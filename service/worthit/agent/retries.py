@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from msgspec import structs
 
 from worthit.agent.errors import ConflictError
-from worthit.agent.task import NOTHING, Report, Superseded, Task
-from worthit.learners.base import Offer
+from worthit.agent.task import Report, Superseded, Task
+from worthit.learners.base import NOTHING, Offer
 
 AMENDABLE = ("duration_s", "quote", "distance", "features", "place", "destination", "shift_ends_at")
 
@@ -41,7 +41,7 @@ def superseding(task: Task, draft: Task) -> Task:
     """The draft's offer and answer in the task's place. It stays the same arrival."""
     return structs.replace(
         task,
-        offer=structs.replace(draft.offer, waited_s=task.offer.waited_s),
+        offer=structs.replace(draft.offer, waited_s=task.offer.waited_s, usual=task.offer.usual),
         verdict=draft.verdict,
         policy=draft.policy,
         at=draft.at,
@@ -53,7 +53,20 @@ def superseding(task: Task, draft: Task) -> Task:
         busy=draft.busy,
         lesson=NOTHING if task.lesson is NOTHING else draft.lesson,
         superseded=Superseded.of(task),
+        earlier_skip=task.report or _earlier_skip(task),
     )
+
+
+def repeats_undone_skip(task: Task, report: Report) -> bool:
+    """A skip of the amended offer itself differs from a retry of the first by its later `at`."""
+    skip = _earlier_skip(task)
+    if skip is None or report.ending != "skipped":
+        return False
+    return report.at is skip.at if report.at is None or skip.at is None else report.at <= skip.at
+
+
+def _earlier_skip(task: Task) -> Report | None:
+    return task.earlier_skip or (task.superseded.report if task.superseded else None)
 
 
 def filled_in(second: Report, first: Report) -> Report:

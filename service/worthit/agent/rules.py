@@ -10,9 +10,10 @@ from msgspec import structs
 from worthit.agent.account.repeats import Card
 from worthit.agent.floor import Floor
 from worthit.agent.limits import OfferLimits
-from worthit.agent.task import Lesson, Task
-from worthit.learners.base import Learner, Offer, Reason, UnplaceableOfferError, Verdict
+from worthit.agent.task import Task
+from worthit.learners.base import Learner, Lesson, Offer, Reason, UnplaceableOfferError, Verdict
 from worthit.learners.quantities import HOUR_S
+from worthit.learners.situation import Situation
 
 FIRM = frozenset({Reason.LIMIT, Reason.NO_FREE_SLOT, Reason.PAST_SHIFT_END})
 """Rejections that neither the floor nor a choice among offers can change."""
@@ -21,17 +22,17 @@ EXCEPTIONS = frozenset({Reason.EXPLORING, Reason.MIN_ACCEPT_RATE})
 
 
 def judge(
-    offer: Offer, learner: Learner[Any], limits: OfferLimits | None, starts_at: float, is_full: bool
+    offer: Offer, now: Situation, learner: Learner[Any], limits: OfferLimits | None, is_full: bool
 ) -> tuple[Verdict, Lesson | None]:
     """The answer, and what the offer teaches if that is not the policy's own answer."""
     if limits is not None and limits.broken_by(offer):
-        return _beyond_a_limit(offer, learner), Lesson.FORGONE
-    verdict = learner.decide(offer)
+        return _beyond_a_limit(offer, now, learner), Lesson.FORGONE
+    verdict = learner.decide(offer, now)
     if is_full:
         return rejected(verdict, Reason.NO_FREE_SLOT), Lesson(verdict.accept)
-    if offer.shift_ends_at is not None:
+    if now.shift_ends_at is not None:
         time_s = offer.duration_s if verdict.time_s is None else verdict.time_s
-        if starts_at + time_s > offer.shift_ends_at:
+        if (now.at or 0.0) + now.free_in_s + time_s > now.shift_ends_at:
             return rejected(verdict, Reason.PAST_SHIFT_END), Lesson(verdict.accept)
     return verdict, None
 
@@ -58,9 +59,9 @@ def rejected(verdict: Verdict, reason: Reason) -> Verdict:
     return structs.replace(verdict, accept=False, reason=reason)
 
 
-def _beyond_a_limit(offer: Offer, learner: Learner[Any]) -> Verdict:
+def _beyond_a_limit(offer: Offer, now: Situation, learner: Learner[Any]) -> Verdict:
     try:
-        return rejected(learner.decide(offer), Reason.LIMIT)
+        return rejected(learner.decide(offer, now), Reason.LIMIT)
     except UnplaceableOfferError:
         # The policy need not be able to judge what is never taken.
         threshold = learner.threshold_per_hour

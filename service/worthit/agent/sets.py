@@ -12,13 +12,16 @@ from msgspec import structs
 from worthit.agent import rules
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
-from worthit.agent.task import Lesson, Task
-from worthit.learners.base import Learner, Reason
+from worthit.agent.task import Task
+from worthit.learners.base import Learner, Lesson, Reason
+from worthit.learners.situation import Situation
 
 MAX_SET_SIZE = 100
 
 
-def choose(drafts: list[Task], settings: Settings, learner: Learner[Any], life: Life) -> list[Task]:
+def choose(
+    drafts: list[Task], now: Situation, settings: Settings, learner: Learner[Any], life: Life
+) -> list[Task]:
     """Turn records that were each judged alone into those of one set, best first."""
     ranked = sorted(drafts, key=_merit, reverse=True)
     best = ranked[0]
@@ -29,7 +32,7 @@ def choose(drafts: list[Task], settings: Settings, learner: Learner[Any], life: 
     for task in ranked[1:]:
         task.offer.waited_s = None if best.offer.waited_s is None else 0.0
         if task.lesson is None:
-            _judge_again(task, learner, free_slots)
+            _judge_again(task, now, learner, free_slots)
         free_slots -= task.verdict.accept
     # A later offer may be worth a slot that an earlier, longer one was not.
     ranked.sort(key=lambda task: task is best or task.verdict.accept, reverse=True)
@@ -55,11 +58,12 @@ def _merit(task: Task) -> tuple[bool, bool, bool, float]:
     )
 
 
-def _judge_again(task: Task, learner: Learner[Any], free_slots: int) -> None:
+def _judge_again(task: Task, now: Situation, learner: Learner[Any], free_slots: int) -> None:
     """With the slots that the better offers have left."""
     if not free_slots:
         task.lesson = task.taught
         task.verdict = rules.rejected(task.verdict, Reason.BETTER_OFFER)
     elif task.offer.free_slots not in (None, free_slots):
         task.offer = structs.replace(task.offer, free_slots=free_slots)
-        task.verdict = learner.decide(task.offer)
+        task.verdict = learner.decide(task.offer, structs.replace(now, free_slots=free_slots))
+        task.verdict.level_per_hour = learner.threshold_per_hour

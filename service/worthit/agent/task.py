@@ -1,28 +1,25 @@
 """The record of one task. It is also the event: an agent advances by applying these."""
 
-from enum import IntEnum
 from typing import Literal
 
 from msgspec import Struct, structs
 
-from worthit.learners.base import Offer, Outcome, Place, Reason, Receipt, Verdict
+from worthit.learners.base import (
+    ACCEPTED,
+    NOTHING,
+    REJECTED,
+    Lesson,
+    Offer,
+    Outcome,
+    Place,
+    Reason,
+    Receipt,
+    Verdict,
+)
 
 Ending = Literal["completed", "skipped", "cancelled", "void"]
 
 
-class Lesson(IntEnum):
-    """What an offer teaches the learner. The agent's own rules may overrule the policy's answer."""
-
-    REJECTED = 0
-    ACCEPTED = 1
-    FORGONE = 2
-    """A limit ruled it out, so it was an arrival but no opportunity."""
-    NOTHING = 3
-    """It is a repeat, or a lesser offer of a set."""
-
-
-# Looking a member up on an enum is slow enough to show in every request.
-REJECTED, ACCEPTED, FORGONE, NOTHING = Lesson
 _FLOOR = Reason.MIN_ACCEPT_RATE
 
 
@@ -64,7 +61,7 @@ class Superseded(Struct, array_like=True, gc=False):
         return structs.replace(amended, **structs.asdict(self))
 
 
-class Task(Struct, array_like=True, gc=False):
+class Task(Struct, array_like=True, omit_defaults=True, gc=False):
     """An offer, its answer and its latest report. Times are Unix seconds."""
 
     id: str
@@ -96,6 +93,8 @@ class Task(Struct, array_like=True, gc=False):
     superseded: Superseded | None = None
     slots_given: bool = False
     """Whether the app gave `free_slots` itself."""
+    earlier_skip: Report | None = None
+    """The latest skip that an amended offer has undone, so that a retry of it is known."""
 
     @property
     def taken(self) -> bool:
@@ -114,6 +113,21 @@ class Task(Struct, array_like=True, gc=False):
     def stands_for(self) -> int:
         """The serial under which the account knows this task."""
         return self.arrival if self.lesson is NOTHING else self.serial
+
+    @property
+    def time_s(self) -> float:
+        """How long it was expected to really take."""
+        return self.offer.duration_s if self.verdict.time_s is None else self.verdict.time_s
+
+    @property
+    def is_untimed(self) -> bool:
+        """With waits given and no `at`, calls may come in a batch, so their times mean nothing."""
+        return self.wait_given and self.on_server_clock
+
+    def ended_in(self, report: Report) -> Place | None:
+        if report.place is not None:
+            return report.place
+        return self.offer.destination if report.ending == "completed" else self.offer.place
 
     @property
     def surplus(self) -> float | None:

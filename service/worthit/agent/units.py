@@ -1,122 +1,108 @@
-"""Notices values that jump to another scale, as cents for dollars or minutes for seconds."""
+"""Notices values in a second unit, as cents among dollars or minutes among seconds."""
 
 import math
+from statistics import median_low
 
 from msgspec import Struct, field
 
 from worthit.agent.task import Report, Task
 from worthit.learners.base import Offer
 
-LEAST_FACTOR = 15
-LEAST_DEVIATIONS = 3
-MISMATCH = 25
-"""A report this many times its own offer, or that much smaller, is in another unit."""
-FIRST_SAMPLES = 16
-FEWEST_SAMPLES = 3
-SAMPLE_EVERY = 24
-REMEMBERED_SAMPLES = 64
-STRIKES_TO_WARN = 4
-STRIKES_ONCE_WARNED = 24
-"""Each usual value takes one strike off, so a warning outlasts its cause long enough to be seen."""
-STRIKES_TO_BECOME_USUAL = 100
+WINDOW = 40
+STEPS = 4
+"""A ratio is kept as one byte: its natural logarithm, in steps of a quarter."""
+ONE = 128
+ODD, WRONG, CLEAR = (STEPS * math.log(factor) for factor in (8, 30, 100))
+"""A ratio between the first two speaks for a long tail, and one beyond them for a second unit."""
+TO_WARN = 1.5 * (CLEAR - WRONG)
+"""It takes two or three values in cents, or one report in milliseconds."""
 
 
 class Scale(Struct, array_like=True, gc=False):
-    """The usual range of a positive quantity, from the mean and variance of its logarithm."""
+    """The latest ratios of one kind. The verdict depends on nothing else, so a void undoes it."""
 
-    low: float = 0.0
-    high: float = math.inf
-    strikes: int = 0
-    samples: int = 0
-    mean: float = 0.0
-    variance: float = 0.0
+    logs: bytearray = bytearray()
+    middle: int = ONE
+    has_odd: bool = False
+    looks_wrong: bool = False
 
-    @property
-    def usual(self) -> float:
-        return math.exp(self.mean)
-
-    def observe(self, value: float, *, sample: bool = True) -> None:
-        if value <= 0:
+    def count(self, ratio: float, sign: int, *, should_be_one: bool = False) -> None:
+        """Add a ratio, or with `sign` = −1 take it back."""
+        if not 0 < ratio < math.inf:
             return
-        if self.low <= value <= self.high:
-            if self.strikes:
-                self.strikes = min(self.strikes, STRIKES_ONCE_WARNED) - 1
-            if sample or self.samples < FIRST_SAMPLES:
-                self._sample(math.log(value))
-        else:
-            self.strikes = _struck(self.strikes)
-            if self.strikes > STRIKES_TO_BECOME_USUAL:
-                self.low, self.high, self.samples, self.strikes = 0.0, math.inf, 0, 0
+        logs, log = self.logs, round(ONE + STEPS * math.log(ratio))
+        log = 0 if log < 0 else 255 if log > 255 else log
+        if sign > 0:
+            logs.append(log)
+            del logs[:-WINDOW]
+        elif (place := logs.rfind(log)) >= 0:
+            del logs[place]
+        if self.has_odd or not -ODD < log - self.middle < ODD or (len(logs) < 8 and logs):
+            self._judge(should_be_one)
 
-    def _sample(self, log: float) -> None:
-        self.samples = samples = min(self.samples + 1, REMEMBERED_SAMPLES)
-        deviation = log - self.mean
-        self.mean += deviation / samples
-        self.variance += (deviation * (log - self.mean) - self.variance) / samples
-        if samples >= FEWEST_SAMPLES:
-            reach = max(LEAST_FACTOR, math.exp(min(LEAST_DEVIATIONS * self.variance**0.5, 99)))
-            self.low, self.high = self.usual / reach, self.usual * reach
+    def _judge(self, should_be_one: bool) -> None:
+        logs = self.logs
+        middle = ONE if should_be_one or not logs else median_low(logs)
+        if logs and not should_be_one:
+            # Between two units in equal use, the median is at the edge of one.
+            middle = median_low(log for log in logs if abs(log - middle) < WRONG)
+        self.middle = middle
+        # Only a ratio that should be 1 can be wrong all by itself.
+        above = [
+            log - middle if should_be_one else min(log - middle, CLEAR)
+            for log in logs
+            if log - middle >= ODD
+        ]
+        below = [min(middle - log, CLEAR) for log in logs if middle - log >= ODD]
+        self.has_odd, self.looks_wrong = (
+            bool(above or below),
+            max(map(_evidence, (above, below))) > TO_WARN,
+        )
+
+
+def _evidence(distances: list[float]) -> float:
+    return sum((far - WRONG) * (1 if far > WRONG else 2) for far in distances)
 
 
 class Units(Struct, array_like=True, gc=False):
-    duration: Scale = field(default_factory=Scale)
-    quote: Scale = field(default_factory=Scale)
-    reward: Scale = field(default_factory=Scale)
-    """Of the tasks that had no quote."""
-    mismatches: int = 0
-    unsampled: int = 0
-    """How many more offers within the usual ranges may pass without adding to them."""
+    """Pay is judged for its time, so that a task which is large in both is no mistake."""
+
+    quotes: Scale = field(default_factory=Scale)
+    durations: Scale = field(default_factory=Scale)
+    rewards: Scale = field(default_factory=Scale)
+    """These two are of the tasks that had no quote."""
+    paid: Scale = field(default_factory=Scale)
+    took: Scale = field(default_factory=Scale)
+    """These two hold a report against its own offer."""
 
     @property
     def look_wrong(self) -> bool:
         return (
-            self.duration.strikes >= STRIKES_TO_WARN
-            or self.quote.strikes >= STRIKES_TO_WARN
-            or self.reward.strikes >= STRIKES_TO_WARN
-            or self.mismatches >= STRIKES_TO_WARN
+            self.quotes.looks_wrong
+            or self.durations.looks_wrong
+            or self.rewards.looks_wrong
+            or self.paid.looks_wrong
+            or self.took.looks_wrong
         )
 
-    def offered(self, offer: Offer) -> bool:
-        """Returns whether `look_wrong` may have changed."""
-        duration, quote = self.duration, self.quote
-        if (
-            self.unsampled
-            and duration.low <= offer.duration_s <= duration.high
-            and (not offer.quote or quote.low <= offer.quote <= quote.high)
-        ):
-            self.unsampled -= 1
-            return False
-        duration.observe(offer.duration_s)
-        quote.observe(offer.quote or 0.0)
-        is_suspect = bool(duration.strikes or quote.strikes)
-        self.unsampled = 0 if is_suspect or duration.samples < FIRST_SAMPLES else SAMPLE_EVERY
-        return is_suspect
-
-    def completed(self, task: Task, report: Report, clock_offset_s: float) -> bool:
-        """Returns whether `look_wrong` may have changed."""
-        offer, took_s, paid = task.offer, report.duration_s, report.reward
+    def count_offer(self, offer: Offer, sign: int) -> None:
         if offer.quote is None:
-            self.reward.observe(paid, sample=self.unsampled <= 1)
+            self.durations.count(offer.duration_s, sign)
+        elif offer.duration_s:
+            self.quotes.count(offer.quote / offer.duration_s, sign)
+
+    def count_report(self, task: Task, report: Report, sign: int, clock_offset_s: float) -> None:
+        offer = task.offer
+        if report.ending != "completed":
+            return
+        if offer.quote:
+            self.paid.count(min(report.reward / offer.quote, 100), sign, should_be_one=True)
+        if not offer.duration_s:
+            return
+        if offer.quote is None:
+            self.rewards.count(report.reward / offer.duration_s, sign)
+        ratio = 1.0 if report.duration_s is None else report.duration_s / offer.duration_s
         # The clock cannot be in another unit, so it also shows two durations that are wrong alike.
-        elapsed_s = None if report.at is None else report.at - clock_offset_s - task.at
-        if (
-            (offer.quote and _mismatch(offer.quote, paid))
-            or (took_s and _mismatch(offer.duration_s, took_s))
-            or (elapsed_s and _mismatch(offer.duration_s, elapsed_s))
-        ):
-            self.mismatches = min(_struck(self.mismatches), STRIKES_ONCE_WARNED)
-        elif self.mismatches:
-            self.mismatches -= 1
-        return self.mismatches + self.reward.strikes > 0
-
-    def pardon(self) -> None:
-        """The app is correcting its mistakes."""
-        self.duration.strikes = self.quote.strikes = self.reward.strikes = self.mismatches = 0
-
-
-def _struck(strikes: int) -> int:
-    return strikes + 1 if strikes + 1 < STRIKES_TO_WARN else max(strikes + 1, STRIKES_ONCE_WARNED)
-
-
-def _mismatch(expected: float, real: float) -> bool:
-    return not expected / MISMATCH < real < expected * MISMATCH and expected > 0 and real > 0
+        if report.at is not None and 1 / 8 < ratio < 8:
+            ratio = min((report.at - clock_offset_s - task.at) / offer.duration_s, 100)
+        self.took.count(ratio, sign, should_be_one=True)

@@ -5,6 +5,8 @@ from enum import StrEnum
 from msgspec import Struct
 
 from worthit.agent.account.earnings import Earnings
+from worthit.agent.account.timeline import Timeline
+from worthit.learners.base import Results
 
 OFFERS_BETWEEN_CHECKS = 7
 CHECKS_IN_A_WINDOW = 3
@@ -32,6 +34,8 @@ class Totals(Struct, array_like=True, gc=False):
     reports: int = 0
     skipped: int = 0
     overdue: int = 0
+    forgiven: float = 0.0
+    believed: int = 0
 
 
 class Checkup(Struct, array_like=True):
@@ -43,6 +47,8 @@ class Checkup(Struct, array_like=True):
     earlier: list[Totals] = []
     long_run_pay: float = 0.0
     long_run_duty_s: float = 0.0
+    was_corrected: bool = False
+    """Whether pay was taken back since the last check, which then tells nothing of the market."""
 
     @property
     def tasks_overlap(self) -> bool:
@@ -52,13 +58,39 @@ class Checkup(Struct, array_like=True):
         self.overlaps = min(self.overlaps + (OVERLAP if overlapping else -1), 5 * OVERLAP)
 
     def check(
-        self, earnings: Earnings, overdue: int, threshold_per_s: float, usual_task_s: float
-    ) -> None:
-        """`overdue` counts the advised tasks that should have had a report by now."""
-        now = Totals(earnings.pay, earnings.duty_s, earnings.reports, earnings.skipped, overdue)
+        self, earnings: Earnings, timeline: Timeline, threshold_per_s: float, slots: int
+    ) -> Results:
+        """Returns what came of the advice since the last check."""
+        uptake, usual_task_s = timeline.uptake, timeline.usual_task_s()
+        if slots > 1:
+            under_way = min(uptake.unreported, slots)
+        else:
+            under_way = uptake.under_way(timeline.heard_at or 0.0, usual_task_s)
+        overdue = uptake.unreported - under_way
+        believed = (uptake.unreported if slots > 1 else overdue + bool(under_way)) - uptake.given_up
+        now = Totals(
+            earnings.pay,
+            earnings.duty_s,
+            earnings.reports,
+            earnings.skipped,
+            overdue,
+            earnings.forgiven,
+            believed,
+        )
         earlier = self.earlier = self.earlier[-CHECKS_IN_A_WINDOW:] or [Totals()]
         then, last = earlier[0], earlier[-1]
         earlier.append(now)
+        self._warn(now, last, then, threshold_per_s, usual_task_s)
+        if self.was_corrected or not now.reports:
+            self.was_corrected = False
+            return Results(uptake.ratio)
+        pay = now.pay + now.forgiven - last.pay - last.forgiven
+        return Results(uptake.ratio, pay, now.duty_s - last.duty_s, believed - last.believed)
+
+    def _warn(
+        self, now: Totals, last: Totals, then: Totals, threshold_per_s: float, usual_task_s: float
+    ) -> None:
+        overdue, earlier = now.overdue, self.earlier
         # A task without a report is taken to have paid its way.
         task_pay = threshold_per_s * usual_task_s
         unreported_pay = max(overdue - last.overdue, 0) * task_pay

@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from worthit.learners.base import Learner, Offer, Policy, Reason, Verdict
+from worthit.learners.base import Offer, Policy, Reason, Verdict
+from worthit.learners.paced import Paced
+from worthit.learners.situation import Situation
 
 
 class AcceptAllPolicy(Policy):
@@ -11,7 +13,7 @@ class AcceptAllPolicy(Policy):
     name: Literal["accept_all"]
 
 
-class AcceptAll(Learner[AcceptAllPolicy]):
+class AcceptAll(Paced[AcceptAllPolicy]):
     policy_type = AcceptAllPolicy
     learns = False
     prices_slots = True
@@ -20,6 +22,6 @@ class AcceptAll(Learner[AcceptAllPolicy]):
     def threshold_per_hour(self) -> float:
         return 0.0
 
-    def decide(self, offer: Offer) -> Verdict:
+    def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
         cost = 0.0 if offer.distance is None else self.cost(offer)
         return Verdict(True, Reason.ACCEPT_ALL, 0.0, offer.quote, cost)

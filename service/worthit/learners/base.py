@@ -2,40 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
-from msgspec import Struct, msgpack
+from msgspec import Struct
 
-from worthit.learners.pace import Pace
-from worthit.learners.quantities import HOUR_S, Checked
-
-Place = str | int
-"""A label, or the H3 cell of a point."""
-
-
-class Offer(Struct, array_like=True, gc=False):
-    """A task as it is offered, then its context. None means unknown, never zero."""
-
-    duration_s: float
-    quote: float | None = None
-    distance: float | None = None
-    features: dict[str, float | str] | None = None
-    waited_s: float | None = None
-    at: float | None = None
-    """When it came, in Unix seconds."""
-    place: Place | None = None
-    destination: Place | None = None
-    shift_ends_at: float | None = None
-    free_slots: int | None = None
-    """How many slots are free, if the agent has several."""
-
-
-class Outcome(Struct, array_like=True, gc=False):
-    """What a finished task paid before costs, and how long it took if that was reported."""
-
-    reward: float
-    duration_s: float | None = None
+from worthit.learners.offer import Offer as Offer
+from worthit.learners.offer import Outcome as Outcome
+from worthit.learners.offer import Place as Place
+from worthit.learners.offer import Usual
+from worthit.learners.quantities import Checked
+from worthit.learners.situation import Situation
 
 
 class Reason(StrEnum):
@@ -68,8 +45,36 @@ class Verdict(Struct, array_like=True, omit_defaults=True, gc=False):
     level_per_hour: float | None = None
     """The agent's usual price of time, whatever this offer's. None before format 3."""
     parts: dict[str, float] | None = None
-    """`break_even` by term. This and the next are only for an answer that is to be explained."""
+    """`break_even` by term. This and the next are not stored."""
     limit: str | None = None
+
+
+class Lesson(IntEnum):
+    """What an offer teaches. The agent's own rules may overrule the policy's answer."""
+
+    REJECTED = 0
+    ACCEPTED = 1
+    FORGONE = 2
+    """It could not be had, as under a limit. So it was an arrival, but no opportunity."""
+    NOTHING = 3
+    """It is a repeat, or a lesser offer of a set. No learner is told of it."""
+
+
+# Looking a member up on an enum is slow enough to show in every request.
+REJECTED, ACCEPTED, FORGONE, NOTHING = Lesson
+
+
+class Results(Struct, gc=False):
+    """What came of the advice, since the learner was last told."""
+
+    uptake: float = 1.0
+    """Tasks done for each one advised to a free agent: fewer if others win some, more if queued."""
+    pay: float = 0.0
+    """After costs. A task that was known to fall short is taken to have paid its way."""
+    duty_s: float = 0.0
+    """Time on duty. An hour that was priced at twice the level counts twice."""
+    unreported: int = 0
+    """How many more tasks are believed to be done or under way, but have no report."""
 
 
 class Terms(Struct, frozen=True):
@@ -90,6 +95,16 @@ class PayBand(Struct):
     high: float
 
 
+class Portrait(Struct):
+    """What a learner shows of itself, as finite JSON values."""
+
+    offers_per_hour: float | None
+    """λ, or None while no wait is known."""
+    pay_curve: list[PayBand]
+    """By rising duration."""
+    details: dict[str, Any]
+
+
 Receipt = bytes | tuple[float, ...]
 """A learner's own encoded record of how to take one report back. It is kept with the task.
 
@@ -100,13 +115,8 @@ Format 1 stored a tuple.
 class Outlook(Protocol):
     """What time is worth by place and hour. It is solved apart from any request."""
 
-    def opportunity(
-        self, offer: Offer, time_s: float, threshold_per_s: float
-    ) -> tuple[float, float | None] | None:
-        """What the agent gives up for a task of this length, and its destination's value.
-
-        None leaves the offer to the agent's plain threshold, which is given.
-        """
+    def usual(self, situation: Situation) -> Usual | None:
+        """None where the outlook knows no difference."""
 
 
 class UnplaceableOfferError(ValueError):
@@ -129,8 +139,8 @@ PolicyT = TypeVar("PolicyT", bound=Policy)
 class Learner(ABC, Generic[PolicyT]):
     """One agent's use of one policy.
 
-    `decide` changes nothing. `observe`, `learn` and `unlearn` take facts and never decide. The same
-    facts in the same order give the same state, with or without a `dump` and `load` between them.
+    `decide` changes nothing. The verbs after it take facts and never decide. The same facts in
+    the same order give the same state, with or without a `dump` and `load` between them.
     """
 
     policy_type: ClassVar[type[Policy]]
@@ -151,55 +161,49 @@ class Learner(ABC, Generic[PolicyT]):
     def __init__(self, policy: PolicyT, terms: Terms) -> None:
         self.policy = policy
         self.terms = terms
-        self.pace = Pace()
 
     @property
     @abstractmethod
     def threshold_per_hour(self) -> float:
-        """The pay per hour, after costs, that a task must now reach. Read after every event."""
+        """The usual pay per hour, after costs, that a task must reach. Read after every event."""
+
+    @property
+    def shifts(self) -> int:
+        """How many changes of the market this learner has detected."""
+        return 0
 
     @abstractmethod
-    def decide(self, offer: Offer) -> Verdict:
-        """Answer an offer, or raise `UnplaceableOfferError`."""
+    def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
+        """Answer an offer, or raise `UnplaceableOfferError`. By default, the agent is idle."""
 
-    def observe(self, offer: Offer, accepted: bool) -> None:
-        """Take in that this offer came, and that the policy gave it this answer."""
-        self.pace.observe(offer.waited_s)
+    @abstractmethod
+    def observe(self, offer: Offer, lesson: Lesson) -> None:
+        """Take in that this offer came."""
 
-    def forgo(self, offer: Offer) -> None:
-        """Take in that this offer came, but could not be had: only its wait counts."""
-        self.pace.observe(offer.waited_s)
-
-    def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
-        """Take back what `observe` learned of a task that was a mistake. Its wait stands.
-
-        `offers_since` is about how many offers were observed after it.
-        """
-
-    def retract_wait(self, waited_s: float, offers_since: int) -> None:
-        """Take back the wait before an offer that was voided."""
-        self.pace.retract(waited_s)
-
-    def realize(self, uptake: float) -> None:
-        """Take in how many tasks the agent really does, for each one advised while it is free.
-
-        Offers that are lost to others make it less than 1, and trips that are queued more.
-        """
+    @abstractmethod
+    def retract(self, offer: Offer, lesson: Lesson, verdict: Verdict, offers_since: int) -> None:
+        """Take back `observe`, about so many offers later. The wait stands if it is left out."""
 
     def learn(self, offer: Offer, outcome: Outcome) -> Receipt:
         """Take in what an observed offer paid: at any later time, and whatever its answer was."""
         return ()
 
     def unlearn(self, offer: Offer, outcome: Outcome, receipt: Receipt) -> None:
-        """Take back a report, because it was amended."""
+        """Take back `learn`."""
 
+    def realize(self, results: Results) -> None:
+        """Take in what the agent really did and earned. It comes every few offers."""
+
+    @abstractmethod
+    def portrait(self) -> Portrait: ...
+
+    @abstractmethod
     def dump(self) -> bytes:
         """Everything learned, with floats exact. The policy and the terms are stored elsewhere."""
-        return msgpack.encode(self.pace)
 
+    @abstractmethod
     def load(self, data: bytes) -> None:
         """Fill a new learner from a `dump`."""
-        self.pace = msgpack.decode(data, type=Pace)
 
     def adopt(self, policy: Policy, terms: Terms) -> bool:
         """Go on under new settings, if what was learned still holds under them."""
@@ -215,42 +219,3 @@ class Learner(ABC, Generic[PolicyT]):
 
     def inherit(self, experience: bytes) -> None:
         """Start a new learner from a `pool`."""
-
-    @property
-    def shifts(self) -> int:
-        """How many changes of the market this learner has detected."""
-        return 0
-
-    def view(self) -> dict[str, Any]:
-        """The learner's own account of its state, as finite JSON values."""
-        return {}
-
-    def pay_curve(self) -> list[PayBand]:
-        """What has been learned about pay, by rising duration."""
-        return []
-
-    @property
-    def offers_per_hour(self) -> float | None:
-        """λ, or None while no wait is known."""
-        return self.terms.offers_per_hour or HOUR_S / self.pace.mean_wait_s() or None
-
-    def mean_wait_s(self, next_wait_s: float | None = None) -> float:
-        """1/λ in seconds, counting the wait before an offer that is not yet observed."""
-        rate = self.terms.offers_per_hour
-        return HOUR_S / rate if rate else self.pace.mean_wait_s(next_wait_s)
-
-    def cost(self, offer: Offer) -> float:
-        """What it costs to cover the task's distance."""
-        if not self.terms.cost_per_distance:
-            return 0.0
-        if offer.distance is None:
-            raise UnplaceableOfferError(
-                "distance", f"policy {self.policy.name} needs it when cost_per_distance is set"
-            )
-        return self.terms.cost_per_distance * offer.distance
-
-    def required_quote(self, offer: Offer) -> float:
-        """The quote, for a policy that cannot do without one."""
-        if offer.quote is None:
-            raise UnplaceableOfferError("quote", f"policy {self.policy.name} needs a quote")
-        return offer.quote

@@ -2,8 +2,10 @@
 
 from typing import Literal
 
-from worthit.learners.base import Learner, Offer, Policy, Reason, Terms, Verdict
+from worthit.learners.base import Offer, Policy, Reason, Terms, Verdict
+from worthit.learners.paced import Paced
 from worthit.learners.quantities import HOUR_S, NonNegative
+from worthit.learners.situation import Situation
 
 
 class FixedPolicy(Policy):
@@ -13,7 +15,7 @@ class FixedPolicy(Policy):
     threshold_per_hour: NonNegative
 
 
-class Fixed(Learner[FixedPolicy]):
+class Fixed(Paced[FixedPolicy]):
     policy_type = FixedPolicy
     learns = False
     needs_quote = True
@@ -23,7 +25,7 @@ class Fixed(Learner[FixedPolicy]):
     def threshold_per_hour(self) -> float:
         return self.policy.threshold_per_hour
 
-    def decide(self, offer: Offer) -> Verdict:
+    def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
         quote = self.required_quote(offer)
         break_even = self.threshold_per_hour * offer.duration_s / HOUR_S + self.cost(offer)
         accept = quote >= break_even

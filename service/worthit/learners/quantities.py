@@ -7,6 +7,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
+SHORTEST_MEAN_WAIT_S = 1e-9
+"""Waits of zero are allowed, and must not make the offer rate infinite."""
 HOUR_S = 3600.0
 LONGEST_S = 1e9
 LARGEST = 1e12

@@ -8,6 +8,7 @@ worker would drop it without a word, and store the agent without it.
 |---|---|
 | 2 | Older tasks are packed into pages. Tasks, settings and an agent's life have more fields. |
 | 3 | The summary is an array. A record in the tail is nowhere else until the next snapshot. |
+|   | A life has one timeline, which `agent/format_2.py` makes from the earlier parts. |
 
 A learner's state is opaque here. It says which version it is, and migrates itself.
 """
@@ -15,8 +16,9 @@ A learner's state is opaque here. It says which version it is, and migrates itse
 import zlib
 from functools import lru_cache
 
-from msgspec import DecodeError, Struct, msgpack
+from msgspec import DecodeError, Raw, Struct, msgpack
 
+from worthit.agent import format_2
 from worthit.agent.agent import Agent
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
@@ -32,11 +34,13 @@ _decode_task = msgpack.Decoder(Task).decode
 
 class _Snapshot(Struct, array_like=True):
     settings: bytes
-    life: Life
+    life: Raw
     learner: bytes
+    format: int = 2
 
 
 _decode_snapshot = msgpack.Decoder(_Snapshot).decode
+_decode_life = msgpack.Decoder(Life).decode
 
 
 def check_format(stored: bytes | int | None) -> None:
@@ -62,7 +66,7 @@ def unseal(sealed: bytes) -> bytes:
 
 
 def encode_agent(agent: Agent) -> bytes:
-    return seal(encode(_Snapshot(agent.settings.as_json, agent.life, agent.learner.dump())))
+    return seal(encode((agent.settings.as_json, agent.life, agent.learner.dump(), FORMAT)))
 
 
 def decode_agent(sealed: bytes) -> Agent:
@@ -72,9 +76,10 @@ def decode_agent(sealed: bytes) -> Agent:
         settings = _settings(snapshot.settings)
         learner = new_learner(settings.policy, settings.terms)
         learner.load(snapshot.learner)
+        life = _decode_life(snapshot.life) if snapshot.format > 2 else format_2.life(snapshot.life)
     except Exception as error:
         raise UnreadableError("it is damaged, or has settings that this release lacks") from error
-    return Agent(settings, learner, snapshot.life)
+    return Agent(settings, learner, life)
 
 
 def decode_state(fields: dict[bytes, bytes]) -> Agent:

@@ -10,7 +10,7 @@ from worthit.agent.agent import Agent
 from worthit.agent.settings import GroupSettings, Settings
 from worthit.store import codec, keys, scripts
 from worthit.store.errors import UnreadableError
-from worthit.store.outlooks.own import has_outlook
+from worthit.store.outlooks.own import shares_outlook
 from worthit.store.outlooks.solution import Solved
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
@@ -52,8 +52,8 @@ class Group(Struct):
         return shared.pooled if shared and shared.policy == settings.policy.name else None
 
     def lend(self, newcomer: Agent) -> None:
-        if self.outlook is not None and has_outlook(newcomer):
-            newcomer.learner.outlook = self.outlook.outlook(newcomer.settings.cost_per_distance)
+        if self.outlook is not None and shares_outlook(newcomer):
+            newcomer.learner.outlook = self.outlook.table
 
 
 NO_GROUP = Group()

@@ -6,7 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from tests.learners.auto.drives import auto, drive, expected, fare, rides, trained
-from worthit.learners.base import Offer, Outcome
+from worthit.learners.base import Lesson, Offer, Outcome
 
 
 def test_a_steady_market_shows_no_shift():
@@ -109,7 +109,7 @@ def test_an_amended_report_leaves_no_trace_of_the_first(age):
 def test_tips_added_at_the_end_of_each_day_are_learned_and_are_no_shift():
     learner, untipped = auto(), []
     for offer, _ in rides(1000, quote=True):
-        learner.observe(offer, accepted=True)
+        learner.observe(offer, Lesson.ACCEPTED)
         untipped.append((offer, learner.learn(offer, Outcome(offer.quote))))
         if len(untipped) == 20:
             for task, receipt in untipped:

@@ -6,7 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from tests.learners.auto.drives import auto, drive, expected, fare, rides, trained
-from worthit.learners.base import Offer, Outcome, Reason, Terms
+from worthit.learners.base import Lesson, Offer, Outcome, Reason, Terms
 
 
 def test_the_first_offer_is_taken_to_learn_from():
@@ -31,7 +31,7 @@ def test_the_numbers_of_an_answer_bear_out_its_reason():
 def test_a_poor_quote_is_rejected_within_five_offers_and_with_no_report():
     learner = auto()
     for offer, _ in rides(5, quote=True):
-        learner.observe(offer, accepted=True)
+        learner.observe(offer, Lesson.ACCEPTED)
     assert not learner.decide(Offer(900, quote=4)).accept
     assert learner.decide(Offer(900, quote=20)).accept
 
@@ -75,8 +75,8 @@ def test_the_offer_rate_is_learned_from_the_waits_that_are_known():
         (replace(offer, waited_s=None) if number % 2 else offer, outcome)
         for number, (offer, outcome) in enumerate(rides(1500, quote=True))
     ]
-    assert auto().offers_per_hour is None
-    assert trained(tasks).offers_per_hour == pytest.approx(30, rel=0.1)
+    assert auto().portrait().offers_per_hour is None
+    assert trained(tasks).portrait().offers_per_hour == pytest.approx(30, rel=0.1)
 
 
 def test_waits_of_zero_do_not_shut_every_task_out():
@@ -119,7 +119,7 @@ def test_pay_is_learned_after_a_long_run_of_zeros():
 @pytest.mark.parametrize("quote", [False, True])
 @pytest.mark.parametrize("distance", [False, True])
 def test_the_pay_curve_shows_pay_by_duration_within_its_interval(quote, distance):
-    curve = trained(rides(300, quote=quote, distance=distance)).pay_curve()
+    curve = trained(rides(300, quote=quote, distance=distance)).portrait().pay_curve
     assert [band.duration_s for band in curve] == sorted({band.duration_s for band in curve})
     band = min(curve, key=lambda band: abs(band.duration_s - 900))
     assert band.low < fare(band.duration_s, 1.083 * band.duration_s / 180) < band.high
@@ -127,8 +127,10 @@ def test_the_pay_curve_shows_pay_by_duration_within_its_interval(quote, distance
 
 
 def test_the_pay_curve_narrows_as_reports_come():
-    assert auto().pay_curve() == []
-    young, old = (trained(rides(count, distance=False)).pay_curve()[8] for count in (8, 800))
+    assert auto().portrait().pay_curve == []
+    young, old = (
+        trained(rides(count, distance=False)).portrait().pay_curve[8] for count in (8, 800)
+    )
     assert old.high - old.low < (young.high - young.low) / 3
 
 

@@ -6,14 +6,15 @@ import pytest
 
 from tests.learners.auto.drives import drive, rides, trained
 from worthit.learners.auto.exploration.explorer import Explorer
+from worthit.learners.auto.tuning import USUAL_TUNING as TUNING
 from worthit.learners.base import Offer, Outcome, Reason
 
 
 def probes_among(poor_tasks, *, quoted=False, shortfall=0.1):
     explorer, probes = Explorer(), 0
     for _ in range(poor_tasks):
-        if explorer.probe_is_due(600, quoted=quoted):
-            explorer.probed(shortfall, pay_per_offer=1.0)
+        if explorer.probe_is_due(600, TUNING, quoted=quoted):
+            explorer.probed(shortfall, 1.0, TUNING)
             probes += 1
         else:
             explorer.rejected()
@@ -31,14 +32,14 @@ def test_probes_are_rarer_under_a_quote_and_after_a_dear_one():
 
 def test_a_probe_that_pays_too_well_is_followed_up_on_a_like_task_only():
     explorer = Explorer(rejections=1000)
-    assert not explorer.reported(600, z_score=3)
-    assert explorer.probe_is_due(700, quoted=False)
-    assert not explorer.probe_is_due(3000, quoted=False)
+    assert not explorer.reported(600, 3, TUNING)
+    assert explorer.probe_is_due(700, TUNING, quoted=False)
+    assert not explorer.probe_is_due(3000, TUNING, quoted=False)
 
 
 def test_it_takes_four_such_probes_to_conclude_that_pay_has_changed():
     explorer = Explorer()
-    assert [explorer.reported(600, z_score=50) for _ in range(4)] == [False, False, False, True]
+    assert [explorer.reported(600, 50, TUNING) for _ in range(4)] == [False, False, False, True]
 
 
 def test_an_experienced_agent_explores_little():

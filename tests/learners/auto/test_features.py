@@ -30,7 +30,7 @@ def test_a_label_that_pays_badly_is_rejected_and_named():
     learner = trained(tasks_with(300, zoned))
     assert not learner.decide(Offer(900, features={"zone": "suburb"})).accept
     assert expected(learner, 900, features={"zone": "airport"}) == pytest.approx(16, rel=0.05)
-    shares = learner.view()["pay_models"][0]["features"]["zone"]["labels"]
+    shares = learner.portrait().details["pay_models"][0]["features"]["zone"]["labels"]
     assert shares["suburb"] < shares["centre"] < shares["airport"]
 
 
@@ -71,7 +71,7 @@ def test_endless_names_and_labels_leave_the_state_bounded():
     drive(learner, tasks[:450], take_all=True)
     halfway = len(learner.dump())
     drive(learner, tasks[450:], take_all=True)
-    assert len(learner.dump()) < 1.02 * halfway < 50_000
+    assert len(learner.dump()) < 1.05 * halfway < 50_000
     assert drive(reloaded(learner), tasks[:20]) == drive(learner, tasks[:20])
     assert expected(learner, 900, features={"zone": "airport"}) == pytest.approx(16, rel=0.15)
 

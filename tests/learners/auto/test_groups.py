@@ -24,12 +24,12 @@ def heir_of(members, **terms):
 def test_a_newcomer_knows_the_pay_the_pace_and_the_threshold_before_its_first_offer():
     heir = heir_of(veterans())
     assert expected(heir, 900, distance=5) == pytest.approx(fare(900, 5), rel=0.03)
-    assert heir.offers_per_hour == pytest.approx(30, rel=0.1)
+    assert heir.portrait().offers_per_hour == pytest.approx(30, rel=0.1)
     assert heir.threshold_per_hour == pytest.approx(
         trained(rides(2000)).threshold_per_hour, rel=0.05
     )
     assert not heir.decide(Offer(1800, distance=3)).accept
-    assert heir.pay_curve()
+    assert heir.portrait().pay_curve
 
 
 def test_pooling_leaves_the_members_as_they_were():

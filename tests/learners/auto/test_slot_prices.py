@@ -10,12 +10,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec import msgpack
 
-from worthit.learners.auto.opportunity import slots as slots_module
-from worthit.learners.auto.opportunity.slots import SlotPrices
+from worthit.learners.auto.value import slots as slots_module
+from worthit.learners.auto.value.slots import SlotPrices
 
 COUNTS = np.array([5.0, 1, 3, 2, 4, 2])
 PAYS = COUNTS * [0.4, 3.0, 1.0, 1.7, 0.7, -0.2]
 MANY = 1e15
+
+
+def cost(prices, free_slots, time_s):
+    return prices.price(free_slots, time_s) * time_s
 
 
 def solved(slots, load, offers=MANY):
@@ -44,7 +48,7 @@ def test_one_slot_costs_the_plain_threshold_at_any_length_and_from_the_first_off
     prices = SlotPrices.solve(counts, pays, times_s, 300.0, slots=1, offers=4)
     threshold = (9 + 5 + 1) / (4 * 300 + 600 + 400)
     for time_s in (0, 1, 500, 1e6):
-        assert prices.cost(1, time_s) == pytest.approx(threshold * time_s)
+        assert cost(prices, 1, time_s) == pytest.approx(threshold * time_s)
 
 
 @pytest.mark.parametrize(
@@ -52,16 +56,16 @@ def test_one_slot_costs_the_plain_threshold_at_any_length_and_from_the_first_off
 )
 def test_a_usual_task_costs_what_value_iteration_says(slots, load, tolerance):
     prices = solved(slots, load)
-    costs = [prices.cost(slots - busy, 1.0) for busy in range(slots)]
+    costs = [cost(prices, slots - busy, 1.0) for busy in range(slots)]
     assert costs == pytest.approx(prices_by_value_iteration(slots, load), abs=tolerance)
 
 
 def test_a_very_long_task_costs_what_the_agent_would_lose_with_one_slot_fewer():
     def earnings(slots):
-        return slots * solved(slots, 40 / slots).cost(1, 1.0)
+        return slots * cost(solved(slots, 40 / slots), 1, 1.0)
 
     for free_slots in (1, 20):
-        per_s = solved(20, 2).cost(free_slots, 1e6) / 1e6
+        per_s = cost(solved(20, 2), free_slots, 1e6) / 1e6
         assert per_s == pytest.approx(earnings(20) - earnings(19), rel=0.01)
 
 
@@ -83,17 +87,17 @@ def test_pricing_by_length_earns_more_than_the_price_of_the_moment():
         return earned
 
     of_the_moment = earnings(lambda free, time_s: prices.per_s[free - 1] * time_s)
-    assert earnings(prices.cost) > 1.004 * of_the_moment
+    assert earnings(lambda *task: cost(prices, *task)) > 1.004 * of_the_moment
 
 
 def test_a_short_record_holds_fewer_slots_back():
-    assert solved(20, 1.5, offers=10).cost(10, 1.0) < 0.1 * solved(20, 1.5).cost(10, 1.0)
+    assert cost(solved(20, 1.5, offers=10), 10, 1.0) < 0.1 * cost(solved(20, 1.5), 10, 1.0)
 
 
 def test_time_is_free_until_a_wait_and_a_paying_offer_are_known():
-    assert SlotPrices().cost(3, 60.0) == 0
-    assert SlotPrices.solve(COUNTS, PAYS, COUNTS, math.inf, 100, 1).cost(3, 60.0) == 0
-    assert SlotPrices.solve(COUNTS, -abs(PAYS), COUNTS, 1.0, 100, 50).cost(3, 60.0) == 0
+    assert cost(SlotPrices(), 3, 60.0) == 0
+    assert cost(SlotPrices.solve(COUNTS, PAYS, COUNTS, math.inf, 100, 1), 3, 60.0) == 0
+    assert cost(SlotPrices.solve(COUNTS, -abs(PAYS), COUNTS, 1.0, 100, 50), 3, 60.0) == 0
 
 
 sizes = st.sampled_from([0.0, 1e-9, 1.0, 1e12]) | st.floats(1e-3, 1e6)
@@ -114,7 +118,7 @@ def test_any_market_gives_small_storable_prices_that_rise_as_slots_fill(
     stored = msgpack.encode(prices)
     assert len(stored) < 700
     assert msgpack.decode(stored, type=SlotPrices) == prices
-    costs = np.array([prices.cost(free, time_s) for free in range(slots + 1, -1, -1)])
+    costs = np.array([cost(prices, free, time_s) for free in range(slots + 1, -1, -1)])
     assert np.isfinite(costs).all()
     assert costs[0] >= 0
     assert (np.diff(prices.per_s) <= 1e-6 * prices.per_s[0]).all()

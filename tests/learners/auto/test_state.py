@@ -74,7 +74,7 @@ def test_the_state_stays_under_16_kb_with_all_four_pay_models():
     for task in patchy(2000):
         drive(learner, [task])
         largest = max(largest, len(learner.dump()))
-    assert len(learner.view()["pay_models"]) == 4
+    assert len(learner.portrait().details["pay_models"]) == 4
     assert largest < 16_000
 
 
@@ -110,5 +110,8 @@ def test_long_lives_of_extreme_values_stay_finite_and_can_be_pooled(seed):
                 learner.unlearn(offer, first, receipt)
                 learner.learn(offer, amended)
             assert 0 <= learner.threshold_per_hour < math.inf
-        json.dumps(msgspec.to_builtins([learner.view(), learner.pay_curve()]), allow_nan=False)
+        json.dumps(
+            msgspec.to_builtins([learner.portrait().details, learner.portrait().pay_curve]),
+            allow_nan=False,
+        )
         members.append(learner)

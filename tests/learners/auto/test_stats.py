@@ -10,7 +10,7 @@ from worthit.learners.auto.stats.clip import AdaptiveClip
 from worthit.learners.auto.stats.cusum import Cusum
 from worthit.learners.auto.stats.quarantine import Quarantine
 from worthit.learners.auto.stats.regression import Regression
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import USUAL_TUNING as TUNING
 
 WIDTH = 6
 KERNELS = np.array([np.ones((WIDTH, WIDTH)), np.eye(WIDTH)])
@@ -36,7 +36,7 @@ def fitted(values):
     regression = Regression.blank(KERNELS, VARIANCES)
     for value in values:
         regression.add(*value)
-    regression.solve(KERNELS)
+    regression.solve(KERNELS, TUNING)
     return regression
 
 
@@ -61,7 +61,7 @@ def test_process_noise_widens_the_posterior():
     regression, row = fitted(samples(200)), [(0, 0.5, 0.5)]
     _, variance = regression.predict(row)
     regression.add_process_noise(0.1 * np.eye(WIDTH))
-    regression.solve(KERNELS)
+    regression.solve(KERNELS, TUNING)
     assert regression.predict(row)[1] > 2 * variance
 
 
@@ -77,7 +77,7 @@ def first_alarm(values):
     for number, value in enumerate(values, 1):
         batch.append(value)
         if len(batch) >= cusum.batch:
-            if ago := cusum.moved(batch):
+            if ago := cusum.moved(batch, TUNING):
                 return number, ago
             batch = []
     return None
@@ -98,13 +98,18 @@ def test_a_step_is_noticed_soon_and_dated(sign):
 
 def test_a_clip_that_gave_way_closes_again_once_the_tail_is_long_past():
     clip = AdaptiveClip()
-    assert [clip.limit(10, 3, number) for number in range(3)][-1] == 10
-    assert clip.limit(10, 3, number=5000) == 3
+    assert [clip.limit(10, 3, number, TUNING) for number in range(3)][-1] == 10
+    assert clip.limit(10, 3, 5000, TUNING) == 3
 
 
 def test_a_run_of_wild_values_is_kept_out_until_it_has_lasted():
     quarantine, last = Quarantine(), TUNING.lasting_run - 1
-    assert not any(quarantine.admits(number, high=True) for number in range(last))
-    assert not quarantine.has_lasted(last - 1)
-    quarantine.admits(last, high=True)
-    assert quarantine.has_lasted(last)
+    assert not any(quarantine.admits(10.0, number, TUNING) for number in range(last))
+    assert not quarantine.has_lasted(last - 1, TUNING)
+    quarantine.admits(10.0, last, TUNING)
+    assert quarantine.has_lasted(last, TUNING)
+
+
+def test_values_in_a_second_unit_are_kept_out_however_often_they_come():
+    quarantine, ratios = Quarantine(), [100.0, 20.0, 150.0, 90.0] * 20
+    assert not any(quarantine.admits(ratio, 5 * n, TUNING) for n, ratio in enumerate(ratios))

@@ -8,7 +8,7 @@ import pytest
 
 from worthit.agent.agent import Agent
 from worthit.agent.settings import Settings
-from worthit.learners.auto.opportunity.outlook.constants import Constants
+from worthit.learners.auto.tuning import Tuning
 from worthit.learners.base import Offer, Reason
 from worthit_tools.advisers.local import LocalAdviser
 from worthit_tools.advisers.outlooks import Outlooks
@@ -94,7 +94,7 @@ def test_with_pay_hidden_places_still_earn_more(harbour):
     season = Season(harbour, 10, range(7), seed=3)
     solved, plain = (
         total(season.play(fleet_in(harbour.city, 10, show_quote=False, **options))[4:])
-        for options in ({}, {"constants": Constants(fewest_offers=10**9)})
+        for options in ({}, {"tuning": Tuning(fewest_offers=10**9)})
     )
 
     assert solved.expected_per_hour > 1.02 * plain.expected_per_hour
@@ -105,7 +105,7 @@ def test_where_nothing_matters_places_cost_nothing():
     season = Season(Oracle(city), 8, range(6), seed=4)
     solved, plain = (
         total(season.play(fleet_in(city, 8, **options)))
-        for options in ({}, {"constants": Constants(fewest_offers=10**9)})
+        for options in ({}, {"tuning": Tuning(fewest_offers=10**9)})
     )
 
     assert solved.expected_per_hour > 0.997 * plain.expected_per_hour

@@ -99,7 +99,7 @@ def test_the_proofs_margin_is_sound_where_it_lets_the_lower_threshold_rise():
     draw = scenario.draw(horizon_h, seed=0)
     with open_adviser(settings) as adviser:
         highest = play(adviser, draw.offers, horizon_s=draw.horizon_s).threshold_per_hour.max()
-        estimate = adviser.agents[0].learner.view()["estimate_per_hour"]
+        estimate = adviser.agents[0].learner.portrait().details["estimate_per_hour"]
     assert 0 < highest <= scenario.best_threshold_per_hour < estimate
 
 

@@ -1,5 +1,6 @@
 """Learns hours and places on one half of a log, and scores that on the half it has not seen."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -125,7 +126,7 @@ def _decide(agent: Agent, histories: list[History], lessons: Offers, unseen: lis
 
 
 def _past(log: Log, offers: Offers, waits_s: Floats, rows: Ints) -> list[PastOffer]:
-    past = []
+    past, free_at = [], math.inf
     for row, offer in zip(rows.tolist(), _in_context(log, offers, rows), strict=True):
         assert offer.at is not None, "only rows with a time are split"
         was_taken = log.taken is None or log.taken[row]
@@ -138,10 +139,12 @@ def _past(log: Log, offers: Offers, waits_s: Floats, rows: Ints) -> list[PastOff
                 waited_s=None if np.isnan(waits_s[row]) else float(waits_s[row]),
                 place=offer.place,
                 destination=offer.destination,
-                free_at=offer.at + float(log.busy_s[row]) if was_taken else None,
+                free_since=free_at if free_at <= offer.at else None,
+                taken=bool(was_taken),
                 ended_in=offer.destination if was_taken else None,
             )
         )
+        free_at = offer.at + float(log.busy_s[row]) * was_taken
     return past
 
 

@@ -38,8 +38,7 @@ class Clock(Struct, array_like=True):
         moved = at - self.offset_s
         return moved if abs(moved - expected_at) < abs(at - expected_at) else at
 
-    def reported(self, at: float, offered_at: float, length_s: float) -> bool:
-        """Returns whether `looks_wrong` may have changed, as `offered` does."""
+    def reported(self, at: float, offered_at: float, length_s: float) -> None:
         lateness_s, margin_s = at - offered_at - length_s, SMALLEST_OFFSET_IN_TASKS * length_s
         if self.lateness_s or not -margin_s <= lateness_s <= margin_s:
             self.latest = at, lateness_s, length_s
@@ -49,11 +48,10 @@ class Clock(Struct, array_like=True):
             self.faults = min(self.faults + FAULT, 3 * FAULT)
         elif self.faults:
             self.faults -= 1
-        return self.faults > 0
 
-    def offered(self, at: float) -> bool:
+    def offered(self, at: float) -> None:
         if self.latest is None:
-            return False
+            return
         (ended_at, lateness_s, length_s), self.latest = self.latest, None
         self.lateness_s.append(lateness_s)
         self.overshoots_s.append(ended_at - at)
@@ -62,9 +60,8 @@ class Clock(Struct, array_like=True):
         if not self.offset_s and ended_at <= at:
             is_early = lateness_s < -SMALLEST_OFFSET_IN_TASKS * length_s
             if not is_early or max(self.overshoots_s) >= lateness_s / 2:
-                return False
+                return
         self.offset_s = self._offset_s(length_s)
-        return True
 
     def _offset_s(self, length_s: float) -> float:
         overshoots_s, late_s = sorted(self.overshoots_s), median(self.lateness_s)

@@ -13,6 +13,8 @@ class Earnings(Struct, array_like=True, gc=False):
     duty_s: float = 0.0
     reports: int = 0
     skipped: int = 0
+    forgiven: float = 0.0
+    """By how much the tasks done were known to fall short: probes, and those against advice."""
 
     @property
     def per_hour(self) -> float | None:
@@ -28,6 +30,8 @@ class Earnings(Struct, array_like=True, gc=False):
         self.pay += sign * (report.reward - report.cost)
         if report.ending == "skipped":
             self.skipped += sign
+        elif (surplus := task.surplus) is not None and surplus < 0:
+            self.forgiven -= sign * surplus
         # With several slots offers keep coming, so their gaps cover all the time on duty.
         if slots == 1:
             self.duty_s += sign * busy_s(task, report)

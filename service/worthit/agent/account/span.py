@@ -5,6 +5,7 @@ from enum import IntEnum
 from msgspec import Struct
 
 from worthit.agent.task import Report, Task
+from worthit.learners.base import Place
 
 # Beyond these multiples of its estimate, a report's time tells when it was sent, and no more.
 SHORTEST_IN_ESTIMATES = 1 / 50
@@ -34,14 +35,17 @@ class Span(Struct, array_like=True, gc=False):
     is_timed: bool
     """Whether `start` to `end` can be the real course of the task."""
     order: Order = AFTER
+    place: Place | None = None
+    """Where it left the agent."""
 
 
 def span_of(
-    task: Task, report: Report, length_s: float, ended_at: float | None, before: Span | None
+    task: Task, report: Report, stated_s: float | None, ended_at: float | None, before: Span | None
 ) -> Span:
-    """`length_s` is as stated or estimated, and `before` is the latest work confirmed so far."""
+    """`before` is the latest work confirmed so far."""
     # A repeat came with its first copy, and has taken the agent's time since.
-    start, stated_s = task.offer.at or task.at, report.duration_s
+    start = task.offer.at or task.at
+    length_s = task.offer.duration_s if stated_s is None else stated_s
     if ended_at is not None and ended_at < start:
         ended_at = None
     order = AFTER
@@ -56,11 +60,12 @@ def span_of(
         end = expected_end
     else:
         end = start
+    place = task.ended_in(report)
     if not SHORTEST_IN_ESTIMATES * length_s <= end - start <= LONGEST_IN_ESTIMATES * length_s:
-        return Span(task.serial, start, end, start, False)
-    if ended_at is None and stated_s is None:
-        return Span(task.serial, start, end, start, True, order)
-    return Span(task.serial, start, end, end if end < expected_end else expected_end, True, order)
+        return Span(task.serial, start, end, start, False, AFTER, place)
+    is_guess = ended_at is None and stated_s is None
+    sure_until = start if is_guess else end if end < expected_end else expected_end
+    return Span(task.serial, start, end, sure_until, True, order, place)
 
 
 def _order(task: Task, length_s: float, ended_at: float | None, before: Span) -> Order:

@@ -5,35 +5,31 @@ from typing import Any
 from msgspec import structs
 
 from worthit.agent.life import Life
-from worthit.agent.task import ACCEPTED, FORGONE, NOTHING, Report, Superseded, Task
+from worthit.agent.task import Report, Superseded, Task
 from worthit.agent.warnings import OFFERS_BETWEEN_CHECKS
-from worthit.learners.base import Learner, Reason
+from worthit.learners.base import FORGONE, NOTHING, Learner, Offer, Reason
 from worthit.learners.quantities import HOUR_S
 
 
 def offered(learner: Learner[Any], life: Life, task: Task) -> None:
-    lesson = task.taught
-    if lesson > ACCEPTED:
-        if lesson is FORGONE:
-            learner.forgo(task.offer)
+    if not _observe(learner, life, task, task.offer):
         return
-    learner.observe(task.offer, lesson is ACCEPTED)
-    life.observed = task.observed_as = life.observed + 1
+    level = learner.threshold_per_hour
     if learner.tracks_market:
-        life.level.observe(learner.threshold_per_hour, task.at)
+        life.level.observe(level, task.at)
     if not life.observed % OFFERS_BETWEEN_CHECKS:
-        life.check_up(learner.threshold_per_hour / HOUR_S, learner.terms.slots)
+        slots = learner.terms.slots
+        results = life.checkup.check(life.earnings, life.timeline, level / HOUR_S, slots)
+        if slots == 1 and task.verdict.level_per_hour:
+            results.duty_s *= task.verdict.threshold_per_hour / task.verdict.level_per_hour
+        learner.realize(results)
 
 
 def amended(learner: Learner[Any], life: Life, task: Task, superseded: Superseded) -> None:
-    _retract(learner, life, superseded.as_task(task))
-    if task.taught <= ACCEPTED:
-        # Its wait was counted when it first came.
-        learner.observe(structs.replace(task.offer, waited_s=None), bool(task.taught))
-        life.observed = task.observed_as = life.observed + 1
-    elif task.lesson is FORGONE:
-        learner.forgo(structs.replace(task.offer, waited_s=None))
-    _realize(learner, life)
+    """Its wait was counted when it first came, and stands."""
+    first = superseded.as_task(task)
+    _retract(learner, life, first, structs.replace(first.offer, waited_s=None))
+    _observe(learner, life, task, structs.replace(task.offer, waited_s=None))
 
 
 def reported(learner: Learner[Any], life: Life, task: Task, report: Report) -> None:
@@ -45,22 +41,19 @@ def reported(learner: Learner[Any], life: Life, task: Task, report: Report) -> N
         if report.ending == "completed":
             report.receipt = learner.learn(task.offer, report.outcome)
     if report.ending == "void":
-        _retract(learner, life, task)
-        if task.lesson is not NOTHING and task.offer.waited_s is not None:
-            learner.retract_wait(task.offer.waited_s, _offers_since(life, task))
-    _realize(learner, life)
+        _retract(learner, life, task, task.offer)
 
 
-def _retract(learner: Learner[Any], life: Life, task: Task) -> None:
+def _observe(learner: Learner[Any], life: Life, task: Task, offer: Offer) -> bool:
+    """Returns whether the offer was an opportunity."""
+    if (lesson := task.taught) is not NOTHING:
+        learner.observe(offer, lesson)
+    if lesson < FORGONE:
+        life.observed = task.observed_as = life.observed + 1
+    return lesson < FORGONE
+
+
+def _retract(learner: Learner[Any], life: Life, task: Task, offer: Offer) -> None:
+    since = life.observed - task.observed_as if task.observed_as else life.serial - task.serial
     if task.lesson is not NOTHING:
-        learner.retract(task.offer, task.verdict, _offers_since(life, task))
-
-
-def _offers_since(life: Life, task: Task) -> int:
-    return life.observed - task.observed_as if task.observed_as else life.serial - task.serial
-
-
-def _realize(learner: Learner[Any], life: Life) -> None:
-    if (ratio := life.uptake.ratio * life.slots.taken_share) != life.realized:
-        life.realized = ratio
-        learner.realize(ratio)
+        learner.retract(offer, task.taught, task.verdict, since)

@@ -2,72 +2,57 @@
 
 from worthit.agent.floor import DECLINED, NOT_COUNTED, TAKEN
 from worthit.agent.life import Life
-from worthit.agent.task import NOTHING, Report, Superseded, Task
-from worthit.learners.base import Reason
+from worthit.agent.task import Report, Superseded, Task
+from worthit.learners.base import NOTHING, Reason
 
 
 def offered(life: Life, task: Task, slots: int, min_accept_rate: float) -> None:
     life.serial = task.serial
     life.tally.offered(task)
+    timeline = life.timeline
     # Several slots can honestly take equal tasks at once. Each of those gets a report, though.
-    if (slots == 1 or life.slots.is_doubtful) and not (task.wait_given or task.in_set):
+    if (slots == 1 or timeline.uptake.is_doubtful) and not (task.wait_given or task.in_set):
         life.repeats.offered(task)
     if task.lesson is NOTHING:
-        if slots > 1:
-            life.slots.repeated += task.verdict.accept
+        timeline.uptake.repeated += slots > 1 and task.verdict.accept
         life.floor.observe(task.verdict, min_accept_rate, False)
         return
-    if life.units.offered(task.offer):
-        life.renew_warnings()
-    if life.clock.latest is not None and life.clock.offered(task.at):
-        life.renew_warnings()
-    waits = life.waits
-    if slots > 1:
-        life.slots.advance(task, slots)
-    elif life.uptake.open:
-        life.uptake.offered(task)
-    life.earnings.duty_s += waits.offered(task, slots)
-    at_work = task.busy or (waits.done is not None and waits.done.sure_until > task.at)
+    life.units.count_offer(task.offer, +1)
+    life.earnings.duty_s += timeline.offered(task, slots)
+    at_work = timeline.is_at_work(task, slots)
     counts = not at_work and (task.lesson is None or _counts_for_floor(task))
     life.floor.observe(task.verdict, min_accept_rate, counts)
     if task.verdict.accept:
-        _advised(life, task, slots, at_work)
+        timeline.advise(task, at_work, slots)
 
 
 def amended(life: Life, task: Task, superseded: Superseded, slots: int) -> None:
     life.tally.amended(task, superseded)
-    withdraw(life, superseded.as_task(task), superseded.report, slots)
-    if task.verdict.accept and (task.lesson is not NOTHING or slots > 1):
-        _advised(life, task, slots, bool(task.busy))
+    withdraw(life, superseded.as_task(task), slots)
+    if task.lesson is not NOTHING:
+        life.units.count_offer(task.offer, +1)
+        if task.verdict.accept:
+            life.timeline.advise(task, bool(task.busy), slots)
     if task.verdict.accept or task.lesson is not NOTHING:
         mark = TAKEN if task.verdict.accept else DECLINED
         counts = not task.busy and _counts_for_floor(task)
         life.mark(task.stands_for, mark if counts else NOT_COUNTED)
 
 
-def withdraw(life: Life, task: Task, report: Report | None, slots: int) -> None:
-    """Take an offer and its report out of the account."""
-    life.units.pardon()
-    life.renew_warnings()
+def withdraw(life: Life, task: Task, slots: int) -> None:
+    """Take an offer, and the report that it has, out of the account."""
     life.repeats.forget(task.offer)
-    if report is not None:
-        life.earnings.count(task, report, -1, slots)
-    life.slots.release(task)
-    waits = life.waits
-    if waits.done is not None and waits.done.serial == task.serial:
-        waits.done.sure_until = waits.done.start
-    if task.verdict.accept and task.lesson is not NOTHING:
-        life.uptake.withdraw(task.serial, None if report is None else report.ending)
-        waits.task_ends.pop(task.serial, None)
+    life.timeline.withdraw(task)
+    if task.lesson is not NOTHING:
+        life.units.count_offer(task.offer, -1)
+    if task.report is not None:
+        count_report(life, task, task.report, -1, slots)
+        life.checkup.was_corrected |= task.report.ending != "skipped"
 
 
-def _advised(life: Life, task: Task, slots: int, at_work: bool) -> None:
-    if slots > 1:
-        life.slots.occupy(task)
-        life.uptake.count_advice()
-    else:
-        life.uptake.advise(task, at_work)
-        life.waits.task_ends[task.serial] = task.at + task.offer.duration_s
+def count_report(life: Life, task: Task, report: Report, sign: int, slots: int) -> None:
+    life.earnings.count(task, report, sign, slots)
+    life.units.count_report(task, report, sign, life.timeline.clock.offset_s)
 
 
 def _counts_for_floor(task: Task) -> bool:

@@ -78,11 +78,12 @@ class AgentPage(TypedDict):
 def state_of(agent_id: str, agent: Agent, now: float) -> AgentState:
     learner, tally = agent.learner, agent.life.tally
     overdue = tally.overdue(now)
+    portrait = learner.portrait()
     return {
         "agent_id": agent_id,
         "settings": agent.settings,
         "threshold_per_hour": learner.threshold_per_hour,
-        "offers_per_hour": learner.offers_per_hour,
+        "offers_per_hour": portrait.offers_per_hour,
         "drift_ratio": agent.life.level.drift_ratio,
         "market_shifts": learner.shifts,
         "offers_seen": tally.offers_seen,
@@ -98,8 +99,8 @@ def state_of(agent_id: str, agent: Agent, now: float) -> AgentState:
         "earned_per_hour": agent.earned_per_hour,
         "free_slots": agent.free_slots,
         "warnings": agent.warnings,
-        "pay_curve": [cast(PayBand, structs.asdict(band)) for band in learner.pay_curve()],
-        "learner": learner.view(),
+        "pay_curve": [cast(PayBand, structs.asdict(band)) for band in portrait.pay_curve],
+        "learner": portrait.details,
     }
 
 

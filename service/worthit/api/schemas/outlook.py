@@ -6,7 +6,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from worthit.api.schemas.fields import TimeText, time_text
-from worthit.learners.auto.opportunity.outlook.view import HourView, PlaceView
+from worthit.learners.auto.value.outlook.view import HourView, PlaceView
 from worthit.store.outlooks.reading import Source
 from worthit.store.outlooks.solution import Solved
 

@@ -8,9 +8,6 @@ import numpy as np
 from msgspec import convert, msgpack
 
 from worthit.learners.auto.exploration.explorer import Explorer
-from worthit.learners.auto.opportunity.market import Market
-from worthit.learners.auto.opportunity.opportunity import Opportunity
-from worthit.learners.auto.opportunity.pace import ShiftingPace
 from worthit.learners.auto.state import Experience, State
 from worthit.learners.auto.stats.arrays import Singles, Triangle, unpack
 from worthit.learners.auto.stats.cusum import Cusum
@@ -25,7 +22,10 @@ from worthit.learners.auto.task.model import Model
 from worthit.learners.auto.task.noise import Noise
 from worthit.learners.auto.task.queries import pay_query, time_query
 from worthit.learners.auto.task.tips import Tips
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
+from worthit.learners.auto.value.level import Level
+from worthit.learners.auto.value.market import Market
+from worthit.learners.auto.value.pace import ShiftingPace
 from worthit.learners.base import Offer, Outcome
 
 Stored = list[Any]
@@ -34,13 +34,13 @@ _OVERRUN_MEMORY = 300
 _OVERRUN_RECEIPT = 3
 
 
-def state(data: bytes) -> State:
-    return _state(msgpack.decode(data))
+def state(data: bytes, tuning: Tuning) -> State:
+    return _state(msgpack.decode(data), tuning)
 
 
-def experience(data: bytes) -> Experience:
+def experience(data: bytes, tuning: Tuning) -> Experience:
     stored, cost_per_distance = msgpack.decode(data)
-    return Experience(_state(stored), cost_per_distance)
+    return Experience(_state(stored, tuning), cost_per_distance)
 
 
 def lessons(offer: Offer, outcome: Outcome, receipt: tuple[float, ...]) -> bytes:
@@ -60,15 +60,15 @@ def lessons(offer: Offer, outcome: Outcome, receipt: tuple[float, ...]) -> bytes
     return Lesson(int(serial), target, scale / noise, square, 0.0, pairs).pack()
 
 
-def _state(stored: Stored) -> State:
+def _state(stored: Stored, tuning: Tuning) -> State:
     offers, shifts, models, market, pace, overrun, probes, recent, usual, _ = stored
-    task = Appraiser({case: _model(model) for case, model in models.items()})
-    task.imputer, task.time_model = convert(usual, Imputer), _time_model(overrun)
+    task = Appraiser({case: _model(model, tuning) for case, model in models.items()})
+    task.imputer, task.time_model = convert(usual, Imputer), _time_model(overrun, tuning)
     for duration_s, *shown, feature_pay in struct.iter_unpack("<4d", recent[0]):
         quote, distance = (None if math.isnan(value) else value for value in shown)
-        now = task.appraise(Offer(duration_s, quote, distance), 0.0)
-        task.recent.add(now.offer, math.nan, now.time_s, feature_pay, 0.0)
-    opportunity = Opportunity(
+        now = task.appraise(Offer(duration_s, quote, distance), 0.0, tuning)
+        task.recent.add(now.offer, math.nan, now.time_s, feature_pay, 0.0, tuning)
+    level = Level(
         _market(market),
         convert([*pace[:-1], _cusum(pace[-1])], ShiftingPace),
         threshold_per_s=market[1],
@@ -77,7 +77,7 @@ def _state(stored: Stored) -> State:
         arrivals=offers,
         shifts=shifts,
     )
-    return State(task, opportunity, convert(probes, Explorer))
+    return State(task, level, convert(probes, Explorer))
 
 
 def _market(stored: Stored) -> Market:
@@ -96,11 +96,11 @@ def _cusum(watch: Stored) -> Cusum:
     return Cusum(values, mean, variance).calmed()
 
 
-def _model(stored: Stored) -> Model:
+def _model(stored: Stored, tuning: Tuning) -> Model:
     fit, (reports, receipts), _, settled, _, inherited, serial, started_after, *rest = stored
     upkeep_at_age, _, tips, _, shifts = rest
     model = Model(
-        fit and _fit(fit),
+        fit and _fit(fit, tuning),
         settled=settled,
         inherited=inherited,
         serial=serial,
@@ -111,16 +111,16 @@ def _model(stored: Stored) -> Model:
         shifts=shifts,
     )
     for number, (offer, reward) in reports.items():
-        model.warm_up.add(number, pay_query(Offer(*offer))[1], reward)
+        model.warm_up.add(number, pay_query(Offer(*offer))[1], reward, tuning)
     for number, (target, noise) in receipts.items():
         model.warm_up.lessons[number] = Lesson(number, target, 1 / noise).pack()
     return model
 
 
-def _fit(stored: Stored) -> Fit:
+def _fit(stored: Stored, tuning: Tuning) -> Fit:
     unit, basis, (variances, evidence, _, steps), noise, features, detail, _ = stored
     basis = _typed(basis, Basis)
-    fit = Fit.blank(basis, unit, features[0], anchored=detail is None)
+    fit = Fit.blank(basis, unit, features[0], tuning, anchored=detail is None)
     # The upper triangle of the precision, bordered by the totals.
     bordered = np.zeros((basis.width + 1, basis.width + 1))
     bordered[np.triu_indices(basis.width + 1)] = np.frombuffer(evidence, "<f8")
@@ -132,27 +132,27 @@ def _fit(stored: Stored) -> Fit:
     fit.features = convert(features, Features)
     if fit.jumps is not None:
         for knot, heights in detail[1].items():
-            fit.jumps.watched[knot] = jump = Jump.suspected()
+            fit.jumps.watched[knot] = jump = Jump.suspected(tuning)
             jump.precisions, jump.totals = _typed(heights, tuple[Singles, Singles])
-    fit.solve()
+    fit.solve(tuning)
     return fit
 
 
-def _time_model(overrun: Stored) -> Model | None:
+def _time_model(overrun: Stored, tuning: Tuning) -> Model | None:
     """The straight line that was stored, told to a new fit as reports that lie on it."""
     fixed_s, share, reports, usual_s, (weight, *_), _ = overrun
     if not weight:
         return None
     durations_s = (usual_s / 2, usual_s, 2 * usual_s)
-    basis = Basis.over([(duration_s,) for duration_s in durations_s], (TUNING.time_knots,))
-    fit = Fit.blank(basis, usual_s / 2, TUNING.time_scale, anchored=True)
+    basis = Basis.over([(duration_s,) for duration_s in durations_s], (tuning.time_knots,), tuning)
+    fit = Fit.blank(basis, usual_s / 2, tuning.time_scale, tuning, anchored=True)
     for duration_s in durations_s:
-        blank = fit.estimate(time_query(Offer(duration_s)))
+        blank = fit.estimate(time_query(Offer(duration_s)), tuning)
         target = (fixed_s + share * duration_s) / (fit.unit * blank.size)
-        count = min(max(reports, TUNING.rebuilds[-1]), _OVERRUN_MEMORY) / len(durations_s)
+        count = min(max(reports, tuning.rebuilds[-1]), _OVERRUN_MEMORY) / len(durations_s)
         fit.lines.add(blank.row, target, count / fit.noise.variance(blank.size))
-    fit.solve()
-    return Model.carrying(fit)
+    fit.solve(tuning)
+    return Model.carrying(fit, tuning)
 
 
 def _typed(stored: Stored, kind: type) -> Any:

@@ -1,31 +1,46 @@
 """Answers an offer from the three parts of the state, and keeps those parts in step."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-from worthit.learners.auto import format_1
+from worthit.learners.auto import format_1, format_2
 from worthit.learners.auto.exploration.explorer import Explorer, looks_poor
-from worthit.learners.auto.opportunity.market import Entry, Market
 from worthit.learners.auto.pooling.states import pool
-from worthit.learners.auto.state import MARK, State, decode_experience, decode_state, encode
+from worthit.learners.auto.state import (
+    MARK,
+    Experience,
+    State,
+    decode_experience,
+    decode_state,
+    encode,
+)
 from worthit.learners.auto.task import curve, view
 from worthit.learners.auto.task.appraiser import Appraisal
 from worthit.learners.auto.task.recent import Judged, Recent
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
+from worthit.learners.auto.value.level import usual_pay
+from worthit.learners.auto.value.market import Entry, Market
+from worthit.learners.auto.value.outlook import Table
+from worthit.learners.auto.value.prices import Prices
+from worthit.learners.auto.value.terms import given_up
 from worthit.learners.base import (
+    FORGONE,
     Learner,
+    Lesson,
     Offer,
     Outcome,
-    PayBand,
     Policy,
+    Portrait,
     Reason,
     Receipt,
+    Results,
     Terms,
     Verdict,
 )
 from worthit.learners.quantities import HOUR_S
+from worthit.learners.situation import Situation
 
 # Looking a member up on an enum costs as much as the rest of a verdict.
 _ABOVE, _EXPLORING, _BELOW = Reason.ABOVE_THRESHOLD, Reason.EXPLORING, Reason.BELOW_THRESHOLD
@@ -42,7 +57,7 @@ class Auto(Learner[AutoPolicy]):
 
     >>> learner = Auto(AutoPolicy(name="auto"), Terms(offers_per_hour=6))
     >>> for quote in (12.0, 9.0, 15.0, 11.0) * 5:
-    ...     learner.observe(Offer(duration_s=1200, quote=quote), accepted=True)
+    ...     learner.observe(Offer(duration_s=1200, quote=quote), Lesson.ACCEPTED)
     >>> verdict = learner.decide(Offer(duration_s=1200, quote=5.0))
     >>> verdict.accept, round(verdict.break_even)
     (False, 8)
@@ -56,6 +71,10 @@ class Auto(Learner[AutoPolicy]):
     _latest: Appraisal | None = None
     """One offer is usually decided, observed and reported in a row. None once a model moves."""
 
+    def __init__(self, policy: AutoPolicy, terms: Terms, tuning: Tuning = USUAL_TUNING) -> None:
+        super().__init__(policy, terms)
+        self._tuning = tuning
+
     @cached_property
     def _state(self) -> State:
         # Made on first use, since `load` mostly comes first.
@@ -63,95 +82,74 @@ class Auto(Learner[AutoPolicy]):
 
     @property
     def threshold_per_hour(self) -> float:
-        return self._state.opportunity.threshold_per_s * HOUR_S
+        return self._state.level.threshold_per_s * HOUR_S
 
-    def decide(self, offer: Offer) -> Verdict:
-        opportunity, task = self._state.opportunity, self._appraise(offer)
-        pay, time_s = task.pay, task.time_s
-        given_up, destination_value = opportunity.cost(offer, time_s, self.terms, self.outlook)
-        break_even = task.cost + given_up
+    @property
+    def shifts(self) -> int:
+        models = self._state.task.pay_models.values()
+        return self._state.level.shifts + sum(model.shifts for model in models)
+
+    def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
+        now, task = situation or Situation.stated_by(offer), self._appraise(offer)
+        pay, time_s, prices = task.pay, task.time_s, self._prices(offer, now)
+        then = now.after(offer, time_s)
+        parts = given_up(now, then, prices)
+        price, destination_value = sum(parts.values()), None
+        break_even = task.cost + price
+        if prices.table is not None and offer.destination is not None:
+            then.place = now.place
+            destination_value = sum(given_up(now, then, prices).values()) - price
+            price += destination_value
+        is_plain = time_s < 1 or price == prices.level_per_s * time_s
+        if task.cost:
+            parts["cost"] = task.cost
         if pay is not None and pay >= break_even:
             reason = _ABOVE
-        elif pay is None or (
-            not task.outsized
-            and (
-                not looks_poor(task, break_even - pay, opportunity.offers)
-                or self._probe_is_due(task)
-            )
-        ):
+        elif pay is None or self._is_worth_finding_out(task, break_even - pay):
             reason = _EXPLORING
         else:
             reason = _BELOW
-        price_per_s = opportunity.threshold_per_s
-        if given_up != price_per_s * time_s and time_s >= 1:
-            price_per_s = max(given_up + (destination_value or 0.0), 0.0) / time_s
         return Verdict(
             reason is not _BELOW,
             reason,
-            price_per_s * HOUR_S,
+            HOUR_S * (prices.level_per_s if is_plain else max(price, 0.0) / time_s),
             pay,
             break_even,
             None if task.time_estimate is None else time_s,
             destination_value,
+            parts=parts,
         )
 
-    def observe(self, offer: Offer, accepted: bool) -> None:
-        state, task, terms = self._state, self._appraise(offer), self.terms
-        opportunity = state.opportunity
-        if not accepted:
-            state.explorer.rejected()
-        elif shortfall := self._shortfall(task):
-            earnings = opportunity.market.pay_per_offer(opportunity.threshold_per_s)
-            state.explorer.probed(shortfall, earnings)
-        pricing_is_due = opportunity.arrive(offer, terms, available=True)
-        state.task.remember(task)
-        if task.pay_estimate is None:
-            self._latest = None
-        if task.pay is not None and (
-            offers_ago := opportunity.add(offer, task.pay - task.cost, task.time_s, terms)
-        ):
-            self._follow_new_mix(offer, offers_ago)
-        offers = opportunity.offers
-        if offers <= TUNING.recent_offers and offers.bit_count() == 1:
-            self._review()
-        elif not offers % TUNING.offers_per_imputation:
-            state.task.imputer.renew(state.task.recent.offers())
-            self._latest = None
+    def observe(self, offer: Offer, lesson: Lesson) -> None:
+        level, terms, tuning = self._state.level, self.terms, self._tuning
+        pricing_is_due = level.arrive(offer, terms, tuning, available=lesson is not FORGONE)
+        if lesson is not FORGONE:
+            self._take_in(self._appraise(offer), accepted=bool(lesson))
         if pricing_is_due:
-            opportunity.settle(terms)
+            level.settle(terms, tuning)
 
-    def forgo(self, offer: Offer) -> None:
-        if self._state.opportunity.arrive(offer, self.terms, available=False):
-            self._state.opportunity.settle(self.terms)
+    def retract(self, offer: Offer, lesson: Lesson, verdict: Verdict, offers_since: int) -> None:
+        level, recent = self._state.level, self._state.task.recent
+        if lesson is not FORGONE:
+            market, all_recent = level.market, level.market.offers <= len(recent)
+            recent.remove(offer)
+            pay = usual_pay(offer, verdict.expected_reward or 0.0) - self._appraise(offer).cost
+            time_s = offer.duration_s if verdict.time_s is None else verdict.time_s
+            level.retract((pay, time_s), offers_since, self._tuning)
+            if all_recent and level.market is market:
+                self._review(rebuild=True)
+        level.retract_wait(offer, offers_since, self._tuning)
+        level.settle(self.terms, self._tuning)
 
-    def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
-        if verdict.reason is Reason.LIMIT:
-            return
-        state = self._state
-        all_recent = state.opportunity.market.offers <= len(state.task.recent)
-        state.task.recent.remove(offer)
-        pay = (verdict.expected_reward or 0.0) - self._appraise(offer).cost
-        time_s = offer.duration_s if verdict.time_s is None else verdict.time_s
-        market = state.opportunity.market
-        state.opportunity.retract((pay, time_s), offers_since)
-        if all_recent and state.opportunity.market is market:
-            self._review(rebuild=True)
-        state.opportunity.settle(self.terms)
-
-    def retract_wait(self, waited_s: float, offers_since: int) -> None:
-        self._state.opportunity.pace.retract(waited_s, offers_since)
-        self._state.opportunity.settle(self.terms)
-
-    def realize(self, uptake: float) -> None:
-        self._state.opportunity.uptake = max(uptake, TUNING.least_uptake)
-        self._state.opportunity.settle(self.terms)
+    def realize(self, results: Results) -> None:
+        self._state.level.realize(results, self.terms, self._tuning)
 
     def learn(self, offer: Offer, outcome: Outcome) -> Receipt:
         state, task = self._state, self._appraise(offer)
         looked_poor, self._latest = self._shortfall(task), None
-        receipt, z_score, refitted = state.task.learn(task, outcome)
-        if looked_poor and state.explorer.reported(offer.duration_s, z_score):
-            state.task.pay_models[task.case].shift()
+        receipt, z_score, refitted = state.task.learn(task, outcome, self._tuning)
+        if looked_poor and state.explorer.reported(offer.duration_s, z_score, self._tuning):
+            state.task.pay_models[task.case].shift(self._tuning)
             state.explorer = Explorer()
         if refitted:
             self._review()
@@ -161,15 +159,14 @@ class Auto(Learner[AutoPolicy]):
         self._latest = None
         if not isinstance(receipt, bytes):
             receipt = format_1.lessons(offer, outcome, receipt)
-        if self._state.task.unlearn(offer, outcome, receipt):
+        if self._state.task.unlearn(offer, outcome, receipt, self._tuning):
             self._review()
 
     def dump(self) -> bytes:
         return encode(self._state)
 
     def load(self, data: bytes) -> None:
-        self._state = decode_state(data) if data.startswith(MARK) else format_1.state(data)
-        self._latest = None
+        self._state, self._latest = decode_state(self._upgraded(data, format_1.state)), None
 
     def adopt(self, policy: Policy, terms: Terms) -> bool:
         if policy != self.policy:
@@ -178,109 +175,143 @@ class Auto(Learner[AutoPolicy]):
         self.terms, self._latest = terms, None
         if cost_changed:
             self._review(rebuild=True)
-        self._state.opportunity.settle(terms)
+        self._state.level.settle(terms, self._tuning)
         return True
 
     @classmethod
     def pool(cls, members: Sequence[Self]) -> bytes | None:
-        experience = pool([(member._state, member.terms.cost_per_distance) for member in members])
+        experience = pool(
+            [(member._state, member.terms.cost_per_distance) for member in members],
+            members[0]._tuning if members else USUAL_TUNING,
+        )
         return None if experience is None else encode(experience)
 
     def inherit(self, experience: bytes) -> None:
-        decode = decode_experience if experience.startswith(MARK) else format_1.experience
-        inherited = decode(experience)
+        inherited = decode_experience(self._upgraded(experience, format_1.experience))
         self._state, self._latest = inherited.state, None
         if inherited.cost_per_distance != self.terms.cost_per_distance:
-            self._state.opportunity.market = Market()
-        self._state.opportunity.settle(self.terms)
+            self._state.level.market = Market()
+        self._state.level.settle(self.terms, self._tuning)
 
-    @property
-    def shifts(self) -> int:
-        models = self._state.task.pay_models.values()
-        return self._state.opportunity.shifts + sum(model.shifts for model in models)
+    def portrait(self) -> Portrait:
+        state = self._state
+        details = {"shifts": self.shifts, "trust": state.level.audit.trust} | view.view(
+            state.task, self._tuning
+        )
+        rate = self.terms.offers_per_hour or HOUR_S / state.level.pace.mean_wait_s or None
+        return Portrait(rate, curve.pay_curve(state.task, self._tuning), details)
 
-    def view(self) -> dict[str, Any]:
-        return {"shifts": self.shifts} | view.view(self._state.task)
-
-    def pay_curve(self) -> list[PayBand]:
-        return curve.pay_curve(self._state.task)
-
-    @property
-    def offers_per_hour(self) -> float | None:
-        return HOUR_S / self.mean_wait_s() or None
-
-    def mean_wait_s(self, next_wait_s: float | None = None) -> float:
-        """1/λ in seconds, by the offers that were observed."""
-        rate = self.terms.offers_per_hour
-        return HOUR_S / rate if rate else self._state.opportunity.pace.mean_wait_s
+    def _upgraded(
+        self, data: bytes, read_format_1: Callable[[bytes, Tuning], State | Experience]
+    ) -> bytes:
+        if data.startswith(MARK):
+            return data
+        if data.startswith(format_2.MARK):
+            return format_2.upgraded(data)
+        return encode(read_format_1(data, self._tuning))
 
     def _appraise(self, offer: Offer) -> Appraisal:
         latest = self._latest
         if latest is None or latest.offer is not offer:
-            latest = self._latest = self._state.task.appraise(offer, self.terms.cost_per_distance)
+            latest = self._state.task.appraise(offer, self.terms.cost_per_distance, self._tuning)
+            self._latest = latest
         return latest
 
+    def _prices(self, offer: Offer, now: Situation) -> Prices:
+        level, table, tuning = self._state.level, self.outlook, self._tuning
+        per_s = level.per_s(offer, self.terms, tuning)
+        if not (isinstance(table, Table) and table.holds_for(now)):
+            table = None
+        elif level.prices is None:
+            per_s = level.beside(per_s, table.level_per_s, tuning)
+        return Prices(per_s, level.prices, table, tuning.unused_tasks * level.market.typical_s)
+
+    def _take_in(self, task: Appraisal, *, accepted: bool) -> None:
+        state, offer, tuning = self._state, task.offer, self._tuning
+        level = state.level
+        if not accepted:
+            state.explorer.rejected()
+        elif shortfall := self._shortfall(task):
+            earnings = level.market.takings(level.threshold_per_s)[1] / (level.market.offers or 1)
+            state.explorer.probed(shortfall, earnings, tuning)
+        pay = math.nan if task.pay is None else usual_pay(offer, task.pay)
+        state.task.remember(task, pay, tuning)
+        if task.pay_estimate is None:
+            self._latest = None
+        if task.pay is not None and (ago := level.add(offer, pay - task.cost, task.time_s, tuning)):
+            self._follow_new_mix(offer, ago)
+        if level.offers <= tuning.recent_offers and level.offers.bit_count() == 1:
+            self._review()
+        elif not level.offers % tuning.offers_per_imputation:
+            state.task.imputer.renew(state.task.recent.offers(), tuning)
+            self._latest = None
+
     def _shortfall(self, task: Appraisal) -> float:
-        """By how much a poor-looking task falls short, without the outlook. 0 for any other."""
-        opportunity = self._state.opportunity
+        """By how much a task looks poor in itself, in a usual situation. 0 for any other."""
+        level, offer = self._state.level, task.offer
         if task.pay is None:
             return 0.0
-        shortfall = task.cost + opportunity.cost(task.offer, task.time_s, self.terms)[0] - task.pay
-        return shortfall if looks_poor(task, shortfall, opportunity.offers) else 0.0
+        price = level.per_s(offer, self.terms, self._tuning) * task.time_s
+        shortfall = task.cost + price - usual_pay(offer, task.pay)
+        return shortfall if looks_poor(task, shortfall, level.offers, self._tuning) else 0.0
 
-    def _probe_is_due(self, task: Appraisal) -> bool:
+    def _is_worth_finding_out(self, task: Appraisal, shortfall: float) -> bool:
         state, offer = self._state, task.offer
+        if task.outsized:
+            return False
+        if not looks_poor(task, shortfall, state.level.offers, self._tuning):
+            return True
         # If no quote has covered its costs, only a report can show that more comes on top.
         quoted = offer.quote is not None and bool(state.task.pay_models or self.threshold_per_hour)
-        due = state.explorer.probe_is_due(offer.duration_s, quoted=quoted)
+        due = state.explorer.probe_is_due(offer.duration_s, self._tuning, quoted=quoted)
         return due and self._shortfall(task) > 0
 
     def _follow_new_mix(self, offer: Offer, offers_ago: int) -> None:
         state = self._state
         # The alarm's run tends to start a little before the change.
-        offers = max(offers_ago * 3 // 4, TUNING.least_offers_after_shift)
-        market = state.opportunity.market
-        if not market.quarantine.has_lasted(market.seen) and self._agrees(
+        offers = max(offers_ago * 3 // 4, self._tuning.least_offers_after_shift)
+        market = state.level.market
+        if not market.quarantine.has_lasted(market.seen, self._tuning) and self._agrees(
             self._threshold_of(state.task.recent.judged()[-offers:]),
-            market.threshold_per_s(state.opportunity.wait_s(self.terms) * self.terms.slots),
-            TUNING.least_shift,
+            market.threshold_per_s(state.level.wait_s(self.terms) * self.terms.slots, self._tuning),
+            self._tuning.least_shift,
         ):
-            market.cusum = market.cusum.calmed(TUNING.overdispersion)
-            market.discount(TUNING.kept_after_small_shift)
+            market.cusum = market.cusum.calmed(self._tuning.overdispersion)
+            market.discount(min(self._tuning.kept_after_small_shift / market.offers, 1.0))
             return
-        state.opportunity.shifts += 1
+        state.level.shifts += 1
         state.task.recent.keep_latest(offers)
         # New quotes are the first sign of new pay, long before the reports can show it.
         if offer.quote is not None:
             for model in state.task.pay_models.values():
-                model.suspect_shift()
+                model.suspect_shift(self._tuning)
         self._review(rebuild=True)
 
     def _review(self, *, rebuild: bool = False) -> None:
         """Judge the latest offers again, and start the market from them if that tells more."""
-        task, opportunity, self._latest = self._state.task, self._state.opportunity, None
-        task.imputer.renew(task.recent.offers())
-        judged = task.reappraise(self.terms.cost_per_distance)
+        task, level, self._latest = self._state.task, self._state.level, None
+        task.imputer.renew(task.recent.offers(), self._tuning)
+        judged = task.reappraise(self.terms.cost_per_distance, self._tuning)
         if not (rebuild or judged):
             return
         if (
             rebuild
-            or opportunity.market.offers <= len(task.recent)
+            or level.market.offers <= len(task.recent)
             or not self._agrees(
                 self._threshold_of(judged),
                 self._threshold_of(task.recent.judged()),
-                TUNING.stale_prices,
+                self._tuning.stale_prices,
             )
         ):
             task.recent = Recent()
             for offer in judged:
-                task.recent.add(*offer)
-            opportunity.rebuild(_entries(judged))
-            opportunity.settle(self.terms)
+                task.recent.add(*offer, self._tuning)
+            level.rebuild(_entries(judged), self._tuning)
+            level.settle(self.terms, self._tuning)
 
     def _threshold_of(self, offers: Sequence[Judged]) -> float:
-        wait_s = self._state.opportunity.wait_s(self.terms) * self.terms.slots
-        return Market.of(_entries(offers)).threshold_per_s(wait_s)
+        wait_s = self._state.level.wait_s(self.terms) * self.terms.slots
+        return Market.of(_entries(offers), self._tuning).threshold_per_s(wait_s, self._tuning)
 
     @staticmethod
     def _agrees(one: float, other: float, factor: float) -> bool:

@@ -3,19 +3,19 @@
 from msgspec import Struct, field, msgpack
 
 from worthit.learners.auto.exploration.explorer import Explorer
-from worthit.learners.auto.opportunity.opportunity import Opportunity
 from worthit.learners.auto.stats import arrays
 from worthit.learners.auto.task.appraiser import Appraiser
+from worthit.learners.auto.value.level import Level
 
-MARK = b"\x02"
-"""Stands before a state of format 2. One of format 1 begins with a MessagePack array."""
+MARK = b"\x03"
+"""Stands before a state, and gives its format. One of format 1 begins with a MessagePack array."""
 
 
 class State(Struct, array_like=True, gc=False):
     """Fields are stored by position, here and in every part, so a new one means a new format."""
 
     task: Appraiser = field(default_factory=Appraiser)
-    opportunity: Opportunity = field(default_factory=Opportunity)
+    level: Level = field(default_factory=Level)
     explorer: Explorer = field(default_factory=Explorer)
 
 

@@ -1,16 +1,19 @@
 """Every constant of `auto` that was chosen by trial, with its reason.
 
 None has a unit of time or money. Pay is in typical pays, and time in typical tasks. After a change,
-run `python -m loadtest.auto`; its ablation shows what each mechanism is worth.
+run `python -m loadtest.auto`; its ablation shows what each mechanism is worth. A learner
+and the solver are given one `Tuning`, and pass it on to their parts.
 """
 
 from msgspec import Struct
 
 
-class Tuning(Struct, frozen=True):
+class Tuning(Struct, frozen=True, cache_hash=True):
     # Wild values
     wild_factor: float = 8.0
     """Beyond this ratio to what is usual, a value is more likely in a wrong unit than real."""
+    wrong_unit_factor: float = 30.0
+    """Beyond this one it is in a wrong unit, however often it comes. The nearest is 60 away."""
     small_task: float = 0.05
     """Added to both sides of such a ratio, so that values near zero are not all wild."""
     lasting_run: int = 25
@@ -38,10 +41,6 @@ class Tuning(Struct, frozen=True):
     """A CUSUM that has seen so many values, and is quiet, waits for a batch of them."""
     settling_values: int = 12
     """Enough for a rough mean and spread: of a CUSUM's stream, or of a numeric feature."""
-    rhythm_discount: float = 0.9
-    """An hour of the day is judged by about its last ten days."""
-    rhythm_prior_values: float = 4.0
-    """An hour with few values is taken to be ordinary."""
 
     # The lines of a model
     pay_knots: tuple[tuple[int, ...], ...] = ((16,), (8, 7), (7, 4), (5, 3, 3))
@@ -54,10 +53,6 @@ class Tuning(Struct, frozen=True):
     """Straight, curved, wavy and rough, where a typical height is 1. Most fares are straight."""
     kernel_change_variances: tuple[float, ...] = (0.5, 0.3, 0.3, 0.1)
     """The same for a change of shape, which is more often local."""
-    kernel_lengths: tuple[float, float] = (0.35, 0.15)
-    """Over what share of an axis a curved and a wavy line stay alike."""
-    small_task_stiffness: float = 1.4
-    """Small tasks say little through the noise, so a line is held stiffer among them."""
     largest_kernel_variance: float = 100.0
     """Keeps the solve well conditioned."""
     hyperprior_weight: float = 0.3
@@ -163,7 +158,7 @@ class Tuning(Struct, frozen=True):
     least_offers_after_shift: int = 8
     """Fewer give no usable threshold, even if some of these came before the change."""
     least_shift: float = 1.25
-    kept_after_small_shift: float = 0.5
+    kept_after_small_shift: float = 40.0
     """A threshold 25% off loses about 1%, so a smaller shift only hastens the forgetting."""
     overdispersion: float = 3.0
     """Real offers come in runs of alike ones. An alarm over a small shift makes the next harder."""
@@ -179,6 +174,29 @@ class Tuning(Struct, frozen=True):
     """About the delay of an alarm, so the mean of these is the new pace."""
     longest_wait: float = 7.0
     """In root mean squares. A random wait is longer once in 20,000."""
+
+    # The level beside an outlook's
+    offer_scatter: float = 0.5
+    outlook_error: float = 0.04
+    """After n offers, chance parts the two levels by the first over √n, and by the second."""
+    odds_of_same_level: float = 15.0
+    """So a gap of 2.3 standard errors is half believed, and one of 4 fully."""
+
+    # The audit
+    audit_margin: float = 0.1
+    """Earnings may fall this far short of the promise. A level that much too high loses 0.2%."""
+    audit_z: float = 2.0
+    """In standard deviations of a Poisson stream of tasks, which real work is steadier than."""
+    largest_deficit: float = 3.0
+    """In tasks' pay, for one audit of a few offers, so that one wrong duration proves nothing."""
+    least_trust: float = 1e-4
+    """Keeps the wait finite, however little is earned."""
+    audit_tasks: int = 100
+    """Once the level is held down, it is set to the earnings again after so many tasks."""
+
+    # The shift's end
+    unused_tasks: float = 0.8
+    """Before a hard end, the time of about so many typical tasks cannot be filled."""
 
     # Exploration
     optimism: float = 0.25
@@ -217,5 +235,52 @@ class Tuning(Struct, frozen=True):
     least_shape_spread: float = 0.03
     """Even in a group of equals, a newcomer's pay is allowed to differ by these shares."""
 
+    # The outlook
+    fewest_offers: int = 60
+    """With fewer, a table knows less than the agent's plain threshold."""
+    quorum: int = 3
+    """Members needed to speak for a place, an hour or a day: two can outvote one."""
+    stranger_z: float = 5.0
+    """A member this many standard errors from the others is left out. Each is tested in
+    dozens of places and hours, so a lower limit would lose honest members."""
+    clip_factor: float = 3.0
+    """Values are clipped at this multiple of the 99th percentile, which spares real tails."""
+    break_in_offers: float = 7.0
+    """A gap in which this many offers were due is a break. One real wait in 1,000 is as long."""
 
-TUNING = Tuning()
+    most_places: int = 300
+    """A step of the solver costs the cube of this."""
+    most_places_alone: int = 64
+    """One agent's history cannot tell more apart, and every agent has a table in memory."""
+    fewest_mentions: int = 4
+    """A place that fewer offers start or end in is not worth a column of the table."""
+    split_mentions: int = 60
+    """A cell is split into its seven children once they would hold a few offers each."""
+    coarsest_resolution: int = 5
+    """H3 cells about 17 km across: a small city is one or two of them."""
+    finest_resolution: int = 8
+    """H3 cells about 1 km across, which a driver crosses while waiting for an offer."""
+
+    least_log_evidence: float = 2.0
+    """An effect is used once it makes the data e² times as likely. Noise does so 1 time in 40."""
+    offers_prior: float = 20.0
+    """However a place's first offers stand out, the city's count as this many beside them. Chance
+    in where they lead would otherwise make a quiet corner look too good to leave."""
+    fresh_start: float = 0.06
+    """The chance that an offer finds the agent anywhere, as after a night. Without it, a place
+    that keeps an agent busy among its own trips is valued as if nobody ever went home."""
+
+    step_s: float = 1800.0
+    """The table's time step. It is implicit, so tasks may be much shorter than this."""
+    most_endings: int = 8
+    """Hours of the day for which a shift's end is solved. Any other borrows the nearest."""
+    samples: int = 2048
+    """Offers that stand for the market in the solver, shared among the places."""
+    fewest_samples: int = 48
+    """...and the least for each place."""
+
+    without: frozenset[str] = frozenset()
+    """Mechanisms that are switched off, by the names in docs/places.md."""
+
+
+USUAL_TUNING = Tuning()

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 from msgspec import Struct
 
 from worthit.learners.base import (
-    Learner,
+    FORGONE,
+    Lesson,
     Offer,
     Outcome,
     PayBand,
@@ -17,10 +18,11 @@ from worthit.learners.base import (
     UnplaceableOfferError,
     Verdict,
 )
-from worthit.learners.pace import Pace
+from worthit.learners.paced import Pace, Paced
 from worthit.learners.paper.assumptions import HiddenPayPolicy
 from worthit.learners.paper.bins import Bin, Bins, StoredBins
 from worthit.learners.quantities import HOUR_S
+from worthit.learners.situation import Situation
 
 PolicyT = TypeVar("PolicyT", bound=HiddenPayPolicy)
 
@@ -31,7 +33,7 @@ class Stored(Struct, array_like=True):
     bins: StoredBins
 
 
-class Elimination(Learner[PolicyT]):
+class Elimination(Paced[PolicyT]):
     """A subclass says what the bins are, and how wide the margins η and ξ."""
 
     def __init__(self, policy: PolicyT, terms: Terms) -> None:
@@ -61,7 +63,7 @@ class Elimination(Learner[PolicyT]):
         rate = self.offers_per_hour
         return self.bins.root(self.offers / rate) if rate and self.offers else 0.0
 
-    def decide(self, offer: Offer) -> Verdict:
+    def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
         bin_ = self.bins.by_duration.get(self.place(offer.duration_s))
         cost, rate = self.cost(offer), self.offers_per_hour
         threshold = self._lower_threshold(rate)
@@ -80,19 +82,17 @@ class Elimination(Learner[PolicyT]):
         expected = None if mean is None else mean + cost
         return Verdict(accept, reason, threshold, expected, needed + cost)
 
-    def observe(self, offer: Offer, accepted: bool) -> None:
-        self.pace.observe(offer.waited_s)
-        self.bins.count_offer(self.place(offer.duration_s), rule_out=not accepted)
-        self.offers += 1
-
-    def forgo(self, offer: Offer) -> None:
-        """In the paper's terms it is an offer that pays nothing."""
+    def observe(self, offer: Offer, lesson: Lesson) -> None:
         self.pace.observe(offer.waited_s)
         self.offers += 1
+        # In the paper's terms, an offer that cannot be had is one that pays nothing.
+        if lesson is not FORGONE:
+            self.bins.count_offer(self.place(offer.duration_s), rule_out=not lesson)
 
-    def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
+    def retract(self, offer: Offer, lesson: Lesson, verdict: Verdict, offers_since: int) -> None:
+        self.pace.retract(offer.waited_s)
         self.offers -= 1
-        if verdict.reason is not Reason.LIMIT:
+        if lesson is not FORGONE:
             self.bins.retract_offer(self.place(offer.duration_s))
 
     def learn(self, offer: Offer, outcome: Outcome) -> Receipt:

@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 from msgspec import Struct, msgpack
 from pydantic import model_validator
 
-from worthit.learners.base import Learner, Offer, Policy, Reason, Terms, Verdict
-from worthit.learners.pace import Pace
+from worthit.learners.base import FORGONE, Lesson, Offer, Policy, Reason, Terms, Verdict
+from worthit.learners.paced import Pace, Paced
 from worthit.learners.paper.assumptions import reward_span
 from worthit.learners.paper.profitability import (
     MAX_ENTRIES,
@@ -16,6 +16,7 @@ from worthit.learners.paper.profitability import (
     pay_per_hour,
 )
 from worthit.learners.quantities import HOUR_S, Money
+from worthit.learners.situation import Situation
 
 OFFERS_BETWEEN_FOLDS = 1024
 
@@ -43,7 +44,7 @@ class Stored(Struct, array_like=True):
     index: StoredIndex
 
 
-class KnownReward(Learner[KnownRewardPolicy]):
+class KnownReward(Paced[KnownRewardPolicy]):
     """Add the offer to the sample, find the root cₙ, and accept if quote ≥ cₙ·x."""
 
     policy_type = KnownRewardPolicy
@@ -59,7 +60,7 @@ class KnownReward(Learner[KnownRewardPolicy]):
     def threshold_per_hour(self) -> float:
         return self.index.root(self._idle_h()) if self.offers else 0.0
 
-    def decide(self, offer: Offer) -> Verdict:
+    def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
         quote, cost = self.required_quote(offer), self.cost(offer)
         reward, hours = quote - cost, offer.duration_s / HOUR_S
         idle_h = (self.offers + 1) * self.mean_wait_s(offer.waited_s) / HOUR_S
@@ -73,9 +74,12 @@ class KnownReward(Learner[KnownRewardPolicy]):
         break_even = min(threshold * hours + cost, quote)
         return Verdict(True, Reason.ABOVE_THRESHOLD, threshold, quote, break_even)
 
-    def observe(self, offer: Offer, accepted: bool) -> None:
+    def observe(self, offer: Offer, lesson: Lesson) -> None:
         self.pace.observe(offer.waited_s)
         self.offers += 1
+        # In the paper's terms, an offer that cannot be had is one that pays nothing.
+        if lesson is FORGONE:
+            return
         index = self.index
         index.add(self.required_quote(offer) - self.cost(offer), offer.duration_s / HOUR_S)
         index.settle(self._idle_h())
@@ -85,14 +89,10 @@ class KnownReward(Learner[KnownRewardPolicy]):
         if len(index) > MAX_ENTRIES:
             index.thin()
 
-    def forgo(self, offer: Offer) -> None:
-        """In the paper's terms it is an offer that pays nothing."""
-        self.pace.observe(offer.waited_s)
-        self.offers += 1
-
-    def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
+    def retract(self, offer: Offer, lesson: Lesson, verdict: Verdict, offers_since: int) -> None:
+        self.pace.retract(offer.waited_s)
         self.offers -= 1
-        if verdict.reason is not Reason.LIMIT:
+        if lesson is not FORGONE:
             reward = self.required_quote(offer) - self.cost(offer)
             self.index.remove(reward, offer.duration_s / HOUR_S)
 

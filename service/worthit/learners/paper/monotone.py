@@ -6,11 +6,22 @@ from typing import Any, Literal
 import numpy as np
 from msgspec import Struct, msgpack
 
-from worthit.learners.base import Learner, Offer, Outcome, PayBand, Reason, Receipt, Terms, Verdict
-from worthit.learners.pace import Pace
+from worthit.learners.base import (
+    FORGONE,
+    Lesson,
+    Offer,
+    Outcome,
+    PayBand,
+    Reason,
+    Receipt,
+    Terms,
+    Verdict,
+)
+from worthit.learners.paced import Pace, Paced
 from worthit.learners.paper.assumptions import BoundedDurationPolicy
 from worthit.learners.paper.ladder import RUNGS, Ladder, StoredLadder
 from worthit.learners.quantities import HOUR_S
+from worthit.learners.situation import Situation
 
 TUNED_SCALE = 1 / 60
 RUNGS_IN_A_BAND = 32
@@ -32,7 +43,7 @@ class Stored(Struct, array_like=True):
     ladder: StoredLadder
 
 
-class Monotone(Learner[MonotonePolicy]):
+class Monotone(Paced[MonotonePolicy]):
     """Accept on one side of a cut-off s, and tighten s as far as the evidence allows.
 
     Durations stand on a ladder, the most profitable end first, so both directions are one case.
@@ -52,7 +63,7 @@ class Monotone(Learner[MonotonePolicy]):
         """max pₙ, the estimate of c*. It is the cut-off that decides."""
         return self.best_per_hour
 
-    def decide(self, offer: Offer) -> Verdict:
+    def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
         rung = self._rung(offer)
         break_even = self.best_per_hour * offer.duration_s / HOUR_S + self.cost(offer)
         if rung >= self.ladder.open_rungs:
@@ -60,26 +71,20 @@ class Monotone(Learner[MonotonePolicy]):
         reason = Reason.ABOVE_THRESHOLD if rung <= self.best_rung else Reason.EXPLORING
         return Verdict(True, reason, self.best_per_hour, None, break_even)
 
-    def observe(self, offer: Offer, accepted: bool) -> None:
+    def observe(self, offer: Offer, lesson: Lesson) -> None:
         self.pace.observe(offer.waited_s)
         self.offers += 1
-        self.ladder.count_offer(self._rung(offer))
-        if not accepted:
+        # In the paper's terms, an offer that cannot be had is one that pays nothing.
+        if lesson is not FORGONE:
+            self.ladder.count_offer(self._rung(offer))
+        if not lesson:
             self._tighten()
 
-    def forgo(self, offer: Offer) -> None:
-        """In the paper's terms it is an offer that pays nothing."""
-        self.pace.observe(offer.waited_s)
-        self.offers += 1
-
-    def retract(self, offer: Offer, verdict: Verdict, offers_since: int) -> None:
+    def retract(self, offer: Offer, lesson: Lesson, verdict: Verdict, offers_since: int) -> None:
+        self.pace.retract(offer.waited_s)
         self.offers -= 1
-        if verdict.reason is not Reason.LIMIT:
+        if lesson is not FORGONE:
             self.ladder.count_offer(self._rung(offer), -1)
-        self._tighten(move_cut_off=False)
-
-    def retract_wait(self, waited_s: float, offers_since: int) -> None:
-        self.pace.retract(waited_s)
         self._tighten(move_cut_off=False)
 
     def learn(self, offer: Offer, outcome: Outcome) -> Receipt:

@@ -7,7 +7,7 @@ from msgspec import structs
 from worthit.agent.agent import Agent
 from worthit.store.draft import Draft
 from worthit.store.groups import NO_GROUP, Group
-from worthit.store.outlooks.own import FIRST_HOURS, NOT_SOLVED, has_outlook
+from worthit.store.outlooks.own import FIRST_HOURS, NOT_SOLVED, has_outlook, shares_outlook
 from worthit.store.outlooks.shelf import Shelf
 from worthit.store.outlooks.solution import Solved
 from worthit.store.solver.backlog import Backlog
@@ -39,9 +39,11 @@ class Lender:
         agent, group = draft.agent, draft.stored_group
         if agent is None or (group is None and draft.outlook is NOT_SOLVED):
             return
-        solved = self._shared(group) or draft.outlook.solved(agent)
+        solved = self._shared(group if shares_outlook(agent) else None) or draft.outlook.solved(
+            agent
+        )
         if solved is not None and has_outlook(agent):
-            agent.learner.outlook = solved.outlook(agent.settings.cost_per_distance)
+            agent.learner.outlook = solved.table
 
     def take_back(self, draft: Draft, agent: Agent, group: str | None) -> None:
         """An idle agent must not keep a replaced table in memory."""
@@ -50,7 +52,7 @@ class Lender:
             agent.learner.outlook = None
         if (group is None and level.hours < FIRST_HOURS) or not has_outlook(agent):
             return
-        if group and (shared := self._shelf.get(group)):
+        if group and shares_outlook(agent) and (shared := self._shelf.get(group)):
             if shared.note(level, len([task for task in draft.events if task.report is None])):
                 self._backlog.add(Chore(Kind.GROUP, group))
             if shared.solved is None or shared.solved.solution.members >= LEAST_MEMBERS:

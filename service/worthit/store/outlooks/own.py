@@ -25,18 +25,22 @@ class Mark(Struct, array_like=True, frozen=True, gc=False):
     timezone: str
     offers: int
     hours: int
+    slots: int = 1
 
     @classmethod
     def of(cls, agent: Agent) -> "Mark":
         life = agent.life
         zone = agent.learner.terms.timezone
-        return cls(life.learned_after, zone, life.level.offers, life.level.hours)
+        return cls(
+            life.learned_after, zone, life.level.offers, life.level.hours, agent.settings.slots
+        )
 
     def holds_for(self, agent: Agent) -> bool:
-        """A reset, a new policy or another time zone voids what was solved."""
+        """A reset, a new policy, another time zone or other slots voids what was solved."""
         return (
             self.learned_after == agent.life.learned_after
             and self.timezone == agent.learner.terms.timezone
+            and self.slots == agent.settings.slots
         )
 
 
@@ -92,4 +96,9 @@ NOT_SOLVED = OwnOutlook()
 
 def has_outlook(agent: Agent) -> bool:
     """Whether the agent's policy would use one."""
+    return agent.learner.uses_outlook
+
+
+def shares_outlook(agent: Agent) -> bool:
+    """Whether it would use its group's. A depot's offers are unlike those of one driver."""
     return agent.learner.uses_outlook and agent.learner.terms.slots == 1

@@ -7,7 +7,7 @@ from worthit.store.actions import no_such_agent
 from worthit.store.draft import as_fields
 from worthit.store.keys import AgentKeys
 from worthit.store.outlooks.lender import is_shared
-from worthit.store.outlooks.own import FIELD, OwnOutlook, has_outlook
+from worthit.store.outlooks.own import FIELD, OwnOutlook, has_outlook, shares_outlook
 from worthit.store.outlooks.shelf import read_solved
 from worthit.store.outlooks.solution import Solved
 from worthit.store.redis.command import Command
@@ -27,7 +27,8 @@ async def outlook_of_agent(store: Store, agent_id: str) -> tuple[Source, Solved 
     timezone = agent.learner.terms.timezone
     if not has_outlook(agent):
         return "agent", None, timezone
-    if agent.settings.group and is_shared(shared := await _of_group(store, agent.settings.group)):
+    group = agent.settings.group if shares_outlook(agent) else None
+    if group and is_shared(shared := await _of_group(store, group)):
         return "group", shared, timezone
     if own.is_due(agent):
         store.upkeep.backlog.add(Chore(Kind.AGENT, agent_id))

@@ -8,8 +8,7 @@ from msgspec import DecodeError, Struct, msgpack
 
 from worthit.agent import zones
 from worthit.agent.task import Task
-from worthit.learners.auto.opportunity.outlook import Table
-from worthit.learners.base import Offer, Outlook
+from worthit.learners.auto.value.outlook import Table
 from worthit.store import codec
 from worthit.store.errors import UnreadableError
 
@@ -38,28 +37,15 @@ class Solution(Struct, array_like=True, gc=False):
 
     def read_table(self) -> Table | None:
         try:
-            table = Table.decode(self.table) if self.table else None
+            table = (
+                Table.decode(self.table, self.latest_offer_at + STALE_AFTER_S)
+                if self.table
+                else None
+            )
         except ValueError:
             return None
         # An earlier release took zones that this host may lack.
         return table if table and table.stored.timezone in zones.NAMES else None
-
-
-class Dated:
-    """An outlook that leaves an offer to the plain threshold once its evidence is old."""
-
-    __slots__ = ("_outlook", "_stale_at")
-
-    def __init__(self, outlook: Outlook, solution: Solution) -> None:
-        self._outlook = outlook
-        self._stale_at = solution.latest_offer_at + STALE_AFTER_S
-
-    def opportunity(
-        self, offer: Offer, time_s: float, threshold_per_s: float
-    ) -> tuple[float, float | None] | None:
-        if offer.at is None or offer.at > self._stale_at:
-            return None
-        return self._outlook.opportunity(offer, time_s, threshold_per_s)
 
 
 class Solved:
@@ -70,11 +56,6 @@ class Solved:
     def __init__(self, solution: Solution) -> None:
         self.solution = solution
         self.table = solution.read_table()
-
-    def outlook(self, cost_per_distance: float) -> Outlook | None:
-        if self.table is None:
-            return None
-        return Dated(self.table.for_member(cost_per_distance), self.solution)
 
 
 def latest_offer_at(histories: Iterable[Sequence[Task]], now: float) -> float:

@@ -7,7 +7,7 @@ from worthit.agent.agent import Agent
 from worthit.agent.errors import NotFoundError
 from worthit.agent.outlook import history_of
 from worthit.agent.task import Task
-from worthit.learners.auto.opportunity.outlook import offers_wanted, solve
+from worthit.learners.auto.value.outlook import offers_wanted, solve
 from worthit.store import codec
 from worthit.store.activity import Activity
 from worthit.store.draft import as_fields
@@ -52,7 +52,8 @@ class Evidence:
         for agent_id, agent in agents.items():
             with suppress(NotFoundError, UnreadableError):
                 if tasks := await self._tasks(agent_id, agent, offers_wanted(len(agents))):
-                    histories.append(history_of(tasks, agent.settings.cost_per_distance))
+                    settings = agent.settings
+                    histories.append(history_of(tasks, settings.cost_per_distance, settings.slots))
                     records.append(tasks)
         table = solve(histories, timezone, shared=shared) if histories else None
         encoded = b"" if table is None else table.encode()

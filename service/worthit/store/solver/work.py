@@ -10,7 +10,7 @@ from collections.abc import Awaitable, Callable
 
 from redis.crc import key_slot
 
-from worthit.learners.auto.opportunity.outlook import MEMBERS_WANTED
+from worthit.learners.auto.value.outlook import MEMBERS_WANTED
 from worthit.learners.registry import LEARNERS
 from worthit.store import codec, keys, scripts
 from worthit.store.activity import Activity

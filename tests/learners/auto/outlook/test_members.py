@@ -13,8 +13,10 @@ from tests.learners.auto.outlook.town import (
     price,
     together,
 )
-from worthit.learners.auto.opportunity.outlook import History
-from worthit.learners.base import Offer
+from tests.learners.driving import learner_of
+from worthit.learners.auto.value.outlook import History
+from worthit.learners.base import Lesson, Offer
+from worthit.learners.situation import Situation
 
 
 def at_the_edge(offer, **lies):
@@ -62,29 +64,42 @@ def test_one_member_with_wrong_data_cannot_move_the_table(honest, table, lie):
     assert prices(together([*honest, liar])) == pytest.approx(prices(table), abs=0.06 * usual_pay)
 
 
-def test_a_member_whose_market_is_far_richer_gets_the_table_scaled_up(table):
-    offer, usual = (
-        Offer(600, None, None, None, None, MONDAY, "hub", "edge"),
-        table.stored.threshold_per_s,
-    )
-    ordinary, near, rich = (
-        table.for_member(0).opportunity(offer, 600, factor * usual)[0] for factor in (1, 1.05, 100)
+def learner_with(table, history, pay=1.0, cost_per_distance=0.0):
+    """It has seen these offers with the table at hand, as an agent would have."""
+    learner = learner_of("auto", None, cost_per_distance)
+    learner.outlook = table
+    for past in history.offers:
+        offer = Offer(past.time_s, pay * past.pay, past.distance, waited_s=past.waited_s)
+        offer.usual = table.usual(Situation(past.at, 0.0, past.place, past.place))
+        learner.observe(offer, Lesson.ACCEPTED)
+    return learner
+
+
+def test_a_member_goes_by_the_groups_level_unless_its_own_surely_differs(honest, table):
+    offer = Offer(600, 5.0, 0.0, None, None, MONDAY, "hub", "edge")
+    alike, near, rich = (
+        learner_with(table, honest[0], pay).decide(offer).break_even for pay in (1, 1.03, 100)
     )
 
-    assert near == ordinary
-    # Its threshold may be high only because it waits at the best place, so the table lags it.
-    assert 50 * ordinary < rich < 100 * ordinary
+    assert [alike, near] == pytest.approx([price(table, "hub", "edge", at=MONDAY)[0]] * 2, rel=0.02)
+    assert rich == pytest.approx(100 * alike, rel=0.1)
 
 
 def test_a_members_own_costs_lower_the_worth_of_its_time(honest, table):
-    solved_with_costs = together([History(history.offers, 0.1) for history in honest])
-    offer = Offer(600, at=MONDAY, place="hub", destination="hub")
-    threshold = solved_with_costs.stored.threshold_per_s
+    solved_with_costs = together([History(history.offers, 0.6) for history in honest])
+    offer = Offer(600, 5.0, 0.0, None, None, MONDAY, "hub", "hub")
 
-    exact, _ = solved_with_costs.for_member(0.1).opportunity(offer, 600, threshold)
-    adjusted, _ = table.for_member(0.1).opportunity(offer, 600, threshold)
-    assert adjusted == pytest.approx(exact, rel=0.01)
-    assert adjusted < 0.97 * price(table, "hub", "hub")[0]
+    adjusted = learner_with(table, honest[0], cost_per_distance=0.6).decide(offer).break_even
+    assert adjusted == pytest.approx(price(solved_with_costs, "hub", "hub")[0], rel=0.1)
+    assert adjusted < 0.8 * price(table, "hub", "hub")[0]
+
+
+def test_one_quote_in_five_in_cents_does_not_move_a_lone_agents_table():
+    offers = Town().history(days=20).offers
+    spoiled = [offer if n % 5 else LIES["pay in cents"](offer) for n, offer in enumerate(offers)]
+
+    clean = prices(alone(History(offers)))
+    assert prices(alone(History(spoiled))) == pytest.approx(clean, rel=0.1)
 
 
 @pytest.mark.parametrize("lie", ["pay in cents", "milliseconds"])

@@ -6,10 +6,10 @@ from h3.api import basic_int as h3
 from msgspec.structs import replace
 
 from tests.learners.auto.outlook.town import Town, alone, price, together
-from worthit.learners.auto.opportunity.outlook import History
-from worthit.learners.auto.opportunity.outlook.constants import CONSTANTS
-from worthit.learners.auto.opportunity.outlook.market import Market, Samples
-from worthit.learners.auto.opportunity.outlook.values import solve_steady
+from worthit.learners.auto.tuning import USUAL_TUNING
+from worthit.learners.auto.value.outlook import History
+from worthit.learners.auto.value.outlook.problem import Problem, Samples
+from worthit.learners.auto.value.outlook.values import solve_steady
 
 
 def cell(north_km, east_km=0.0):
@@ -100,7 +100,7 @@ def test_cells_are_fine_where_evidence_is_rich_and_coarse_where_it_is_thin():
 def test_the_places_of_one_agent_are_bounded():
     table = alone(Town({f"place {number}": 30 for number in range(400)}).history(days=60))
 
-    assert len(table.view()["places"]) == CONSTANTS.most_places_alone
+    assert len(table.view()["places"]) == USUAL_TUNING.most_places_alone
     assert len(table.encode()) < 20_000
 
 
@@ -118,7 +118,7 @@ def test_a_group_shows_a_place_only_once_three_members_have_been_there():
 def test_the_long_run_is_solved_where_it_pays_never_to_leave_a_place():
     chance, time_s = np.array([0.5, 0.45, 0.05]), np.full((2, 3), 600.0)
     pay, to = np.array([[5.0, 5, 5], [4, 12, 4]]), np.array([[0, 0, 1], [0, 1, 0]])
-    market = Market(
+    market = Problem(
         np.full((1, 2), 1 / 600), np.ones(1), np.eye(2), Samples(chance, time_s, pay, 0 * pay, to)
     )
 

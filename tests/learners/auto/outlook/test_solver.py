@@ -10,9 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from tests.learners.auto.outlook.town import HOUR, MONDAY, Town, alone, price
-from worthit.learners.auto.opportunity.outlook import History, PastOffer, Table, solve
-from worthit.learners.base import Offer
+from tests.learners.auto.outlook.town import HOUR, MONDAY, Town, alone, price, usual
+from worthit.learners.auto.value.outlook import History, PastOffer, Table, solve
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -53,9 +52,11 @@ def test_no_unit_of_pay_is_assumed(history, factor):
 
 def test_tasks_of_a_second_are_priced_like_tasks_of_minutes():
     def faster(offer):
-        at, free_at = (t and MONDAY + (t - MONDAY) / 1000 for t in (offer.at, offer.free_at))
+        at, since = (t and MONDAY + (t - MONDAY) / 1000 for t in (offer.at, offer.free_since))
         waited_s = offer.waited_s and offer.waited_s / 1000
-        return replace(offer, at=at, free_at=free_at, time_s=offer.time_s / 1000, waited_s=waited_s)
+        return replace(
+            offer, at=at, free_since=since, time_s=offer.time_s / 1000, waited_s=waited_s
+        )
 
     slow = Town().history(days=20)
     fast = History([faster(offer) for offer in slow.offers])
@@ -92,7 +93,7 @@ def test_any_history_gives_finite_prices_or_no_table(patterns, has_costs):
         for gap_s, *task, place, to, left_s, took_s in (pattern * 90)[:90]:
             at += gap_s
             ends_at, free_at = (None if s is None else at + s for s in (left_s, took_s))
-            offers.append(PastOffer(at, *task, place, to, ends_at, free_at, to))
+            offers.append(PastOffer(at, *task, place, to, ends_at, None, free_at is not None, to))
         histories.append(History(offers, 0.5 * has_costs))
 
     table = solve(histories, "Australia/Lord_Howe", shared=len(histories) > 1)
@@ -100,8 +101,13 @@ def test_any_history_gives_finite_prices_or_no_table(patterns, has_costs):
     if table is not None:
         json.dumps(table.view(), allow_nan=False)
         for past in histories[0].offers[:5]:
-            offer = Offer(1, None, None, None, None, past.at, past.place, past.destination)
-            offer.shift_ends_at = past.shift_ends_at
-            priced = table.for_member(2).opportunity(offer, past.time_s, 0.01) or ()
-            assert all(math.isfinite(number or 0) for number in priced)
-            assert all(0 < ratio < math.inf for ratio in table.usual(offer))
+            priced = price(
+                table,
+                past.place,
+                past.destination,
+                at=past.at,
+                time_s=past.time_s,
+                shift_ends_at=past.shift_ends_at,
+            )
+            assert all(map(math.isfinite, priced))
+            assert min(usual(table, past.at)) > 0

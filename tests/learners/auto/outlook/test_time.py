@@ -15,9 +15,9 @@ from tests.learners.auto.outlook.town import (
     hour_of,
     price,
     together,
+    usual,
 )
-from worthit.learners.auto.opportunity.outlook import History, PastOffer
-from worthit.learners.base import Offer
+from worthit.learners.auto.value.outlook import History, PastOffer
 
 ONE_PLACE = {None: 6}
 
@@ -31,8 +31,8 @@ def test_the_hour_alone_raises_the_price_of_time_in_a_rush():
     lull, peak = (price(table, at=MONDAY + hour * HOUR)[0] for hour in (10, 15.7))
 
     assert peak > 1.2 * lull
-    assert table.usual(Offer(600, at=MONDAY + 16 * HOUR)).offer_rate > 1.8
-    assert table.usual(Offer(600, at=MONDAY + 10 * HOUR)).offer_rate < 1
+    assert usual(table, MONDAY + 16 * HOUR)[0] > 1.8
+    assert usual(table, MONDAY + 10 * HOUR)[0] < 1
 
 
 def test_a_task_that_runs_into_a_surge_gives_up_more():
@@ -67,7 +67,7 @@ def test_a_rush_stays_at_its_local_hour_when_the_clocks_change():
     )
     table = alone(town.history(days=20), "Europe/Paris")
     pay = [
-        table.usual(Offer(600, at=datetime(2024, 4, 20, hour, 30, tzinfo=paris).timestamp())).pay
+        usual(table, datetime(2024, 4, 20, hour, 30, tzinfo=paris).timestamp())[1]
         for hour in (13, 14, 15)
     ]
 

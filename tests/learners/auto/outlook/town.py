@@ -4,8 +4,11 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from worthit.learners.auto.opportunity.outlook import History, PastOffer, solve
+from worthit.learners.auto.value.outlook import History, PastOffer, solve
+from worthit.learners.auto.value.prices import Prices
+from worthit.learners.auto.value.terms import given_up
 from worthit.learners.base import Offer
+from worthit.learners.situation import Situation
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -24,6 +27,7 @@ class Town:
 
     def history(self, days=10, seed=0):
         chance, places, offers = random.Random(seed), list(self.offers_per_hour), []
+        free_since = None
         for day in range(days):
             now = self.first_day + day * DAY + self.starts_h * HOUR
             end, place, is_first = now + self.hours * HOUR, places[0], True
@@ -37,9 +41,10 @@ class Town:
                 offer = PastOffer(now, time_s, pay, time_s / 150, None, place, to)
                 offer.waited_s, is_first = None if is_first else wait_s, False
                 offer.shift_ends_at = end if self.tells_shift_end else None
+                offer.free_since, free_since = free_since, now
                 if now + time_s <= end:
                     now, place = now + time_s, to
-                    offer.free_at, offer.ended_in = now, to
+                    offer.taken, offer.ended_in, free_since = True, to, now
                 offers.append(offer)
         return History(offers)
 
@@ -61,5 +66,15 @@ def hour_of(at):
 
 def price(table, place=None, destination=None, *, at=MONDAY + 12 * HOUR, time_s=600, **more):
     """What is given up, and the destination's value, for an agent at the table's own level."""
-    offer = Offer(time_s, at=at, place=place, destination=destination, **more)
-    return table.for_member(0).opportunity(offer, time_s, table.stored.threshold_per_s)
+    now = Situation(at, place=place, **more)
+    prices = Prices(table.level_per_s, None, table, 0.0)
+    there, here = (
+        sum(given_up(now, now.after(Offer(time_s, destination=to), time_s), prices).values())
+        for to in (destination, place)
+    )
+    return there, here - there
+
+
+def usual(table, at):
+    """The offer rate and the pay, as ratios to the whole day's."""
+    return [percent / 100 for percent in table.usual(Situation(at)) or (100, 100)]

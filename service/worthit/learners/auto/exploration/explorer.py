@@ -5,17 +5,17 @@ import math
 from msgspec import Struct
 
 from worthit.learners.auto.task.appraiser import Appraisal
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 
-def looks_poor(task: Appraisal, shortfall: float, offers: int) -> bool:
+def looks_poor(task: Appraisal, shortfall: float, offers: int, tuning: Tuning) -> bool:
     """Whether a task falls short even at its upper confidence bound.
 
     A quote gets no such benefit. It hides so little that the probes find out for less.
     """
     if shortfall <= 0 or task.offer.quote is not None:
         return shortfall > 0
-    return shortfall > TUNING.optimism * math.sqrt(math.log(offers + 2)) * task.standard_error
+    return shortfall > tuning.optimism * math.sqrt(math.log(offers + 2)) * task.standard_error
 
 
 class Explorer(Struct, array_like=True, gc=False):
@@ -32,31 +32,31 @@ class Explorer(Struct, array_like=True, gc=False):
     expense: float = 1.0
     """The latest probe's cost against the usual. The next one waits that much longer."""
 
-    def probe_is_due(self, duration_s: float, *, quoted: bool) -> bool:
+    def probe_is_due(self, duration_s: float, tuning: Tuning, *, quoted: bool) -> bool:
         if (
-            self.suspicion > TUNING.suspicion_to_follow_up
+            self.suspicion > tuning.suspicion_to_follow_up
             and not self.followed_up
-            and self.lead_s / TUNING.similar_task <= duration_s <= self.lead_s * TUNING.similar_task
+            and self.lead_s / tuning.similar_task <= duration_s <= self.lead_s * tuning.similar_task
         ):
             return True
-        gap = self.expense * (TUNING.quoted_probe_gap if quoted else TUNING.probe_gap)
-        return self.since_probe > gap * math.pow(self.rejections, TUNING.probe_gap_power)
+        gap = self.expense * (tuning.quoted_probe_gap if quoted else tuning.probe_gap)
+        return self.since_probe > gap * math.pow(self.rejections, tuning.probe_gap_power)
 
     def rejected(self) -> None:
         self.rejections += 1
         self.since_probe += 1
 
-    def probed(self, shortfall: float, pay_per_offer: float) -> None:
+    def probed(self, shortfall: float, pay_per_offer: float, tuning: Tuning) -> None:
         """Where the agent is very choosy, one poor task costs the earnings of many offers."""
         self.since_probe, self.followed_up = 0, True
-        usual = TUNING.usual_probe_cost * pay_per_offer
-        self.expense = min(max(shortfall / usual, 1.0), TUNING.largest_expense) if usual else 1.0
+        usual = tuning.usual_probe_cost * pay_per_offer
+        self.expense = min(max(shortfall / usual, 1.0), tuning.largest_expense) if usual else 1.0
 
-    def reported(self, duration_s: float, z_score: float) -> bool:
+    def reported(self, duration_s: float, z_score: float, tuning: Tuning) -> bool:
         """Take in a poor-looking task's report, and say whether such tasks now pay better."""
-        step = min(z_score, TUNING.largest_z_score) - 1
+        step = min(z_score, tuning.largest_z_score) - 1
         self.suspicion = max(self.suspicion + step, 0.0)
         if step > 0:
             self.lead_s = duration_s
         self.followed_up = False
-        return self.suspicion > TUNING.suspicion_alarm
+        return self.suspicion > tuning.suspicion_alarm

@@ -1,22 +1,25 @@
-"""Tells a glitch, such as a few quotes in cents, from a real change."""
+"""Tells a glitch, such as quotes in cents, from a heavy tail and from a real change."""
 
 from msgspec import Struct
 
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 
-def is_wild(size: float, usual_size: float, unit: float = 1.0) -> bool:
-    """Whether two sizes differ by too large a factor, though both may be near zero."""
-    slack, factor = TUNING.small_task * unit, TUNING.wild_factor
-    size, usual_size = size + slack, usual_size + slack
-    return size > factor * usual_size or usual_size > factor * size
+def is_wild(ratio: float, tuning: Tuning) -> bool:
+    return not 1 / tuning.wild_factor <= ratio <= tuning.wild_factor
+
+
+def ratio_of(size: float, usual_size: float, tuning: Tuning, unit: float = 1.0) -> float:
+    """It stays near 1 where both sizes are near zero."""
+    slack = tuning.small_task * unit
+    return (size + slack) / (usual_size + slack)
 
 
 class Quarantine(Struct, array_like=True, gc=False):
     """Keeps wild values out until they prove real, by lasting or by coming back again and again.
 
     >>> quarantine = Quarantine()
-    >>> [quarantine.admits(number, high=True) for number in (10, 11, 12, 50, 90)]
+    >>> [quarantine.admits(10.0, number, Tuning()) for number in (10, 11, 12, 50, 90)]
     [False, False, False, False, True]
     """
 
@@ -27,14 +30,22 @@ class Quarantine(Struct, array_like=True, gc=False):
     lows: float = 0.0
     """How many separate runs have begun on each side, discounted by their age."""
 
-    def admits(self, number: int, *, high: bool) -> bool:
-        """Judge the wild value that has this number in its stream."""
+    def admits(
+        self, ratio: float, number: int, tuning: Tuning, *, may_be_nothing: bool = True
+    ) -> bool:
+        """Judge the wild value that has this number in its stream, by its ratio to the usual."""
+        high = ratio > 1
         if number != self.last_number + 1:
-            kept, self.run = TUNING.tail_discount ** abs(number - self.last_number), 0
+            kept, self.run = tuning.tail_discount ** abs(number - self.last_number), 0
             self.highs, self.lows = kept * self.highs + high, kept * self.lows + (not high)
         self.run, self.last_number = self.run + 1, number
-        return self.run * TUNING.episodes_per_admission < (self.highs if high else self.lows)
+        # While a second unit is in use, the less wild values are likely in it too.
+        if ratio > tuning.wrong_unit_factor:
+            self.highs = 0.0
+        elif ratio < 1 / tuning.wrong_unit_factor and not may_be_nothing:
+            self.lows = 0.0
+        return self.run * tuning.episodes_per_admission < (self.highs if high else self.lows)
 
-    def has_lasted(self, number: int) -> bool:
+    def has_lasted(self, number: int, tuning: Tuning) -> bool:
         """Whether wild values have become the rule, up to the value with this number."""
-        return self.run >= TUNING.lasting_run and number == self.last_number
+        return self.run >= tuning.lasting_run and number == self.last_number

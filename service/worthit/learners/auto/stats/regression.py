@@ -4,7 +4,7 @@ import numpy as np
 from msgspec import Struct
 
 from worthit.learners.auto.stats.arrays import Floats, Triangle
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 Row = list[tuple[int, float, float]]
 """Pairs of neighbouring entries, by rising index: the first one's index, and both values."""
@@ -19,7 +19,7 @@ class Regression(Struct, array_like=True, gc=False):
     >>> line = Regression.blank(kernels, [100.0])
     >>> line.add([(0, 1.0, 0.0)], target=3.0, weight=1e6)
     >>> line.add([(0, 0.0, 1.0)], target=5.0, weight=1e6)
-    >>> line.solve(kernels)
+    >>> line.solve(kernels, Tuning())
     >>> round(line.predict([(0, 0.5, 0.5)])[0], 3)
     4.0
     """
@@ -73,17 +73,17 @@ class Regression(Struct, array_like=True, gc=False):
                     break
                 precision[upper + j + 1] += weighted_a * d
 
-    def solve(self, kernels: Floats) -> None:
+    def solve(self, kernels: Floats, tuning: Tuning) -> None:
         prior = mixture(kernels, self.kernel_variances)
         for first, stop, variance in self.steps:
-            prior[first:stop, first:stop] += min(variance, TUNING.largest_kernel_variance)
+            prior[first:stop, first:stop] += min(variance, tuning.largest_kernel_variance)
         covariance = _posterior_covariance(prior, self.precision.matrix())
         self.mean = covariance.dot(self.totals).tolist()
         self.covariance = Triangle.of(covariance)
 
-    def tune(self, kernels: Floats, starting_variances: list[float]) -> None:
+    def tune(self, kernels: Floats, starting_variances: list[float], tuning: Tuning) -> None:
         """Move each kernel's variance to what the evidence shows (MacKay), between two `solve`s."""
-        precision, pull = self.precision.matrix(), TUNING.hyperprior_weight
+        precision, pull = self.precision.matrix(), tuning.hyperprior_weight
         unexplained = self.totals - precision.dot(self.mean)
         informed = precision - precision.dot(self.covariance.matrix()).dot(precision)
         sizes = kernels.dot(unexplained).dot(unexplained).tolist()
@@ -92,7 +92,7 @@ class Regression(Struct, array_like=True, gc=False):
             min(
                 (variance * variance * max(size, 0.0) + pull * start)
                 / (variance * max(count, 0.0) + pull),
-                TUNING.largest_kernel_variance,
+                tuning.largest_kernel_variance,
             )
             for variance, size, count, start in zip(
                 self.kernel_variances, sizes, counts, starting_variances, strict=True

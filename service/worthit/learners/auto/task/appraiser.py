@@ -1,7 +1,5 @@
 """What an offer is expected to pay, to cost and to take."""
 
-import math
-
 from msgspec import Struct, field
 
 from worthit.learners.auto.task.fit import Estimate, Query
@@ -18,7 +16,7 @@ from worthit.learners.auto.task.queries import (
     time_setting,
 )
 from worthit.learners.auto.task.recent import Judged, Recent
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 from worthit.learners.base import Offer, Outcome
 
 
@@ -40,10 +38,10 @@ class Appraisal(Struct, gc=False):
 
 class Appraiser(Struct, array_like=True, gc=False):
     """
-    >>> appraiser, offer = Appraiser(), Offer(duration_s=600, quote=8.0)
+    >>> appraiser, offer, tuning = Appraiser(), Offer(duration_s=600, quote=8.0), Tuning()
     >>> for _ in range(30):
-    ...     _ = appraiser.learn(appraiser.appraise(offer, 0.0), Outcome(10.0, duration_s=900))
-    >>> appraisal = appraiser.appraise(offer, 0.0)
+    ...     _ = appraiser.learn(appraiser.appraise(offer, 0.0, tuning), Outcome(10.0, 900), tuning)
+    >>> appraisal = appraiser.appraise(offer, 0.0, tuning)
     >>> round(appraisal.pay), round(appraisal.time_s, -1)
     (10, 900.0)
     """
@@ -53,32 +51,32 @@ class Appraiser(Struct, array_like=True, gc=False):
     imputer: Imputer = field(default_factory=Imputer)
     recent: Recent = field(default_factory=Recent)
 
-    def appraise(self, offer: Offer, cost_per_distance: float) -> Appraisal:
+    def appraise(self, offer: Offer, cost_per_distance: float, tuning: Tuning) -> Appraisal:
         """Changes nothing."""
         time_s, timed, cost = offer.duration_s, None, 0.0
         if self.time_model is not None and self.time_model.fit is not None:
-            timed = self.time_model.fit.estimate(time_query(offer))
+            timed = self.time_model.fit.estimate(time_query(offer), tuning)
             time_s = timed.value if timed.value > 0 else 0.0
         if cost_per_distance:
             cost = cost_per_distance * (self.imputer.distance_of(offer) or 0.0)
         case, query = pay_query(offer)
         model, pay, error, own = self.pay_models.get(case), offer.quote, 0.0, None
         outsized = False
-        stands_alone = model is not None and (model.settled or model.age >= TUNING.rebuilds[-2])
-        if not stands_alone and (borrowed := self.borrow(offer)):
+        stands_alone = model is not None and (model.settled or model.age >= tuning.rebuilds[-2])
+        if not stands_alone and (borrowed := self.borrow(offer, tuning)):
             pay, error = borrowed.value, borrowed.standard_error
-            error += (offer.quote is None) * TUNING.imputation_error * abs(pay)
+            error += (offer.quote is None) * tuning.imputation_error * abs(pay)
         elif model is not None and model.fit is not None:
-            own = model.fit.estimate(query)
+            own = model.fit.estimate(query, tuning)
             pay, error = own.value, own.standard_error
-            if own.size > TUNING.outsized and self._is_rare(offer):
+            if own.size > tuning.outsized and self._is_rare(offer, tuning):
                 # The lines are extrapolated here, so the estimate is its lower bound.
                 outsized, pay = True, pay - error * (offer.quote is None)
-        elif model is not None and pay is None and model.age >= TUNING.rebuilds[-1]:
+        elif model is not None and pay is None and model.age >= tuning.rebuilds[-1]:
             pay = 0.0  # Nothing but zero was ever paid.
         return Appraisal(offer, pay, error, cost, time_s, outsized, case, query, own, timed)
 
-    def borrow(self, offer: Offer) -> Estimate | None:
+    def borrow(self, offer: Offer, tuning: Tuning) -> Estimate | None:
         """The estimate of the most experienced settled model, with what it needs filled in."""
         for case, model in sorted(self.pay_models.items(), key=lambda item: -item[1].age):
             # A quote says more than any model that would have to ignore it.
@@ -87,59 +85,68 @@ class Appraiser(Struct, array_like=True, gc=False):
                 distance = self.imputer.distance_of(offer) if case & DISTANCE else None
                 filled, query = pay_query(Offer(offer.duration_s, quote, distance, offer.features))
                 if filled == case:
-                    return model.fit.estimate(query)
+                    return model.fit.estimate(query, tuning)
         return None
 
-    def remember(self, appraisal: Appraisal) -> None:
+    def remember(self, appraisal: Appraisal, usual_pay: float, tuning: Tuning) -> None:
+        """`usual_pay` is at a usual place and hour. The difference is kept as a feature's is."""
         paid, timed = appraisal.pay_estimate, appraisal.time_estimate
         self.recent.add(
             appraisal.offer,
-            math.nan if appraisal.pay is None else appraisal.pay - appraisal.cost,
+            usual_pay - appraisal.cost,
             appraisal.time_s,
-            paid.from_features if paid else 0.0,
+            (paid.from_features if paid else 0.0)
+            + (usual_pay - appraisal.pay if appraisal.pay else 0.0),
             timed.from_features if timed else 0.0,
+            tuning,
         )
         if paid is None and self.imputer.lacks(appraisal.offer):
-            self.imputer.renew(self.recent.offers())
+            self.imputer.renew(self.recent.offers(), tuning)
 
-    def reappraise(self, cost_per_distance: float) -> list[Judged]:
+    def reappraise(self, cost_per_distance: float, tuning: Tuning) -> list[Judged]:
         """The latest offers as they would now be judged, but for those that cannot be."""
         judged = []
         for offer, _, _, feature_pay, feature_s in self.recent.judged():
-            now = self.appraise(offer, cost_per_distance)
+            now = self.appraise(offer, cost_per_distance, tuning)
             if now.pay is not None:
                 net_pay, time_s = now.pay + feature_pay - now.cost, max(now.time_s + feature_s, 0.0)
                 judged.append(Judged(offer, net_pay, time_s, feature_pay, feature_s))
         return judged
 
-    def learn(self, appraisal: Appraisal, outcome: Outcome) -> tuple[bytes, float, bool]:
+    def learn(
+        self, appraisal: Appraisal, outcome: Outcome, tuning: Tuning
+    ) -> tuple[bytes, float, bool]:
         """Returns the packed lessons, the pay's z-score, and whether to `reappraise`."""
         case = appraisal.case
         model = self.pay_models.get(case) or self.pay_models.setdefault(case, Model())
-        lessons, z_score = model.learn(appraisal.query, outcome.reward, appraisal.pay_estimate)
+        lessons, z_score = model.learn(
+            appraisal.query, outcome.reward, appraisal.pay_estimate, tuning
+        )
         due = model.serial >= model.next_upkeep
         if outcome.duration_s is not None:
             self.time_model = timer = self.time_model or Model()
             query = time_query(appraisal.offer)
-            lessons += timer.learn(query, outcome.duration_s, appraisal.time_estimate)[0]
+            lessons += timer.learn(query, outcome.duration_s, appraisal.time_estimate, tuning)[0]
             due |= timer.serial >= timer.next_upkeep
-        return lessons, z_score, due and self._keep_up(case)
+        return lessons, z_score, due and self._keep_up(case, tuning)
 
-    def unlearn(self, offer: Offer, outcome: Outcome, lessons: bytes) -> bool:
+    def unlearn(self, offer: Offer, outcome: Outcome, lessons: bytes, tuning: Tuning) -> bool:
         """Returns whether to `reappraise`."""
         case, query = pay_query(offer)
         lesson, lessons = Lesson.unpack(lessons)
-        self.pay_models[case].unlearn(query, outcome.reward, lesson)
+        self.pay_models[case].unlearn(query, outcome.reward, lesson, tuning)
         if lessons and self.time_model is not None and outcome.duration_s is not None:
             self.time_model.unlearn(
-                time_query(offer), outcome.duration_s, Lesson.unpack(lessons)[0]
+                time_query(offer), outcome.duration_s, Lesson.unpack(lessons)[0], tuning
             )
-        return self._keep_up(case)
+        return self._keep_up(case, tuning)
 
-    def _is_rare(self, offer: Offer) -> bool:
-        return self.recent.count_as_long_as(offer.duration_s / 2) < TUNING.usual_among_recent
+    def _is_rare(self, offer: Offer, tuning: Tuning) -> bool:
+        return self.recent.count_as_long_as(offer.duration_s / 2) < tuning.usual_among_recent
 
-    def _keep_up(self, case: Case) -> bool:
-        pay_moved = self.pay_models[case].keep_up(pay_setting(case, self.recent))
-        time_moved = self.time_model and self.time_model.keep_up(time_setting(self.recent))
+    def _keep_up(self, case: Case, tuning: Tuning) -> bool:
+        pay_moved = self.pay_models[case].keep_up(pay_setting(case, self.recent, tuning), tuning)
+        time_moved = self.time_model and self.time_model.keep_up(
+            time_setting(self.recent, tuning), tuning
+        )
         return pay_moved or bool(time_moved)

@@ -16,7 +16,7 @@ from msgspec import Struct
 from worthit.learners.auto.stats.arrays import Floats, Singles
 from worthit.learners.auto.stats.regression import Row
 from worthit.learners.auto.stats.scale import NEGLIGIBLE, typical_size
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 Inputs = tuple[float, ...]
 """The duration, then the distance and the quote if the offer shows them. All are at least 0."""
@@ -35,19 +35,19 @@ class Axis(Struct, array_like=True, gc=False):
     """Rising from 0 to 1, closest where offers are most common."""
 
     @classmethod
-    def over(cls, values: Sequence[float], knots: int) -> "Axis":
+    def over(cls, values: Sequence[float], knots: int, tuning: Tuning) -> "Axis":
         unit = _OFF_CENTRE * typical_size(values) or NEGLIGIBLE
         logs = sorted(math.log(value / unit) ** 2 for value in values if value > NEGLIGIBLE)
         # The farthest value may be wild. A few values say little, so a spread of 1 joins them.
         spread = math.sqrt((1 + sum(logs[:-1])) / max(len(logs), 1))
-        narrowest, widest = TUNING.knot_spreads
+        narrowest, widest = tuning.knot_spreads
         power = min(max(spread, narrowest), widest)
         inner = (1 / (1 + ((knots - 1 - knot) / knot) ** power) for knot in range(1, knots - 1))
         return cls(unit, Singles("f", [0.0, *inner, 1.0]))
 
-    def covers(self, value: float) -> bool:
+    def covers(self, value: float, tuning: Tuning) -> bool:
         """Whether the knots are still placed well for tasks around this value."""
-        return not value or 1 / TUNING.wild_factor < value / self.unit < TUNING.wild_factor
+        return not value or 1 / tuning.wild_factor < value / self.unit < tuning.wild_factor
 
     def conversion(self, other: "Axis") -> Floats:
         """The matrix that takes a line's heights at the other's knots to its heights at these."""
@@ -75,9 +75,10 @@ class Basis(Struct, array_like=True, gc=False):
     width: int
 
     @classmethod
-    def over(cls, tasks: Sequence[Inputs], knots: Sequence[int]) -> "Basis":
+    def over(cls, tasks: Sequence[Inputs], knots: Sequence[int], tuning: Tuning) -> "Basis":
         """A basis that suits these tasks, with so many knots for each input."""
-        return cls([*map(Axis.over, zip(*tasks, strict=True), knots)], sum(knots))
+        columns = zip(zip(*tasks, strict=True), knots, strict=True)
+        return cls([Axis.over(values, count, tuning) for values, count in columns], sum(knots))
 
     def size(self, inputs: Inputs) -> float:
         """Rows and targets are divided by this, so that a large task has no undue pull."""

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from msgspec import Struct
 
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 
 class Prior(Struct, array_like=True, gc=False):
@@ -13,20 +13,25 @@ class Prior(Struct, array_like=True, gc=False):
     shift: float
     tilt: float
 
-    def tune(self, effects: Collection["Effect"], scale: float) -> None:
+    def tune(self, effects: Collection["Effect"], scale: float, tuning: Tuning) -> None:
         """Move the variances to what the effects show (MacKay)."""
         shifts = [effect.posterior(self, 1.0, 0.0) for effect in effects]
         tilts = [effect.posterior(self, 0.0, 1.0) for effect in effects]
-        self.shift, self.tilt = _tuned(self.shift, shifts, scale), _tuned(self.tilt, tilts, scale)
+        self.shift, self.tilt = (
+            _tuned(self.shift, shifts, scale, tuning),
+            _tuned(self.tilt, tilts, scale, tuning),
+        )
 
 
-def _tuned(prior: float, posteriors: list[tuple[float, float]], scale: float) -> float:
-    pull = TUNING.hyperprior_weight
+def _tuned(
+    prior: float, posteriors: list[tuple[float, float]], scale: float, tuning: Tuning
+) -> float:
+    pull = tuning.hyperprior_weight
     count = sum(1 - variance / prior for _, variance in posteriors)
     if count <= pull:
         return prior
-    squares = sum(mean * mean for mean, _ in posteriors) + pull * scale * TUNING.resting_variance
-    return min(squares / (count + pull), TUNING.largest_prior_growth * prior, 1.0)
+    squares = sum(mean * mean for mean, _ in posteriors) + pull * scale * tuning.resting_variance
+    return min(squares / (count + pull), tuning.largest_prior_growth * prior, 1.0)
 
 
 class Effect(Struct, array_like=True, gc=False):

@@ -13,7 +13,7 @@ from worthit.learners.auto.task.jumps import Crossing, Jumps
 from worthit.learners.auto.task.kernels import kernels_of, on_every_axis
 from worthit.learners.auto.task.lesson import Lesson
 from worthit.learners.auto.task.noise import Noise
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 
 class Query(Struct, array_like=True, gc=False):
@@ -60,11 +60,13 @@ class Fit(Struct, array_like=True, gc=False):
     """The information in the reports since the last `solve`, as a share of what was known."""
 
     @classmethod
-    def blank(cls, basis: Basis, unit: float, scale: float, *, anchored: bool) -> "Fit":
+    def blank(
+        cls, basis: Basis, unit: float, scale: float, tuning: Tuning, *, anchored: bool
+    ) -> "Fit":
         """`scale` multiplies every starting variance."""
-        variances = on_every_axis(basis, TUNING.kernel_variances, scale)
+        variances = on_every_axis(basis, tuning.kernel_variances, scale)
         lines = Regression.blank(kernels_of(basis), variances)
-        noise = Noise.around(scale * TUNING.noise_variance)
+        noise = Noise.around(scale * tuning.noise_variance, tuning)
         return cls(unit, basis, lines, noise, Features(scale), None if anchored else Jumps())
 
     @property
@@ -75,7 +77,7 @@ class Fit(Struct, array_like=True, gc=False):
     def scatter(self) -> float:
         return math.sqrt(self.noise.variance(TYPICAL_SIZE))
 
-    def estimate(self, query: Query) -> Estimate:
+    def estimate(self, query: Query, tuning: Tuning) -> Estimate:
         inputs, anchor, features = query.inputs, query.anchor, query.features
         row, size = self.basis.row(inputs)
         unit = self.unit * size
@@ -90,7 +92,7 @@ class Fit(Struct, array_like=True, gc=False):
         value = (unit if anchor is None else anchor) + unit * line
         before_features = variance = variance + line_variance
         if features:
-            terms = self.features.terms(features, value / unit, size)
+            terms = self.features.terms(features, value / unit, size, tuning)
             for _, _, _, term_mean, term_variance in terms:
                 from_features += unit * term_mean
                 variance += term_variance
@@ -108,16 +110,18 @@ class Fit(Struct, array_like=True, gc=False):
             terms,
         )
 
-    def learn(self, serial: int, query: Query, estimate: Estimate, residual: float) -> Lesson:
+    def learn(
+        self, serial: int, query: Query, estimate: Estimate, residual: float, tuning: Tuning
+    ) -> Lesson:
         """Each part learns what the others leave unexplained, and takes their variance as noise."""
-        if query.features and self.features.note(query.features):
-            earlier, estimate = estimate, self.estimate(query)
+        if query.features and self.features.note(query.features, tuning):
+            earlier, estimate = estimate, self.estimate(query, tuning)
             residual += (earlier.value - estimate.value) / (self.unit * estimate.size)
         noise, total = self.noise, estimate.noise + estimate.variance
         spread = math.sqrt(total)
-        if abs(residual) > TUNING.largest_z_score * spread:
-            z_score = noise.clip.limit(residual / spread, TUNING.largest_z_score, serial)
-            residual = math.copysign(min(abs(z_score) * spread, TUNING.largest_residual), z_score)
+        if abs(residual) > tuning.largest_z_score * spread:
+            z_score = noise.clip.limit(residual / spread, tuning.largest_z_score, serial, tuning)
+            residual = math.copysign(min(abs(z_score) * spread, tuning.largest_residual), z_score)
 
         # The part of the residual that the estimate's own variance explains is no noise.
         share = estimate.noise / total
@@ -130,16 +134,18 @@ class Fit(Struct, array_like=True, gc=False):
         lesson = Lesson(serial, target, weight, square, share, [])
         for jump, part, strength, height, variance in estimate.crossings:
             jump.add(part, height + residual / strength, strength * strength / (total - variance))
-            self.unsolved += TUNING.jump_information * variance / total
+            self.unsolved += tuning.jump_information * variance / total
         for effect, shift, tilt, mean, variance in estimate.terms:
             target, weight = mean + residual, 1 / (total - variance)
             effect.add(shift, tilt, target, weight)
             lesson.parts.append((target, weight))
-        if self.unsolved > TUNING.information_per_solve:
-            self.solve()
+        if self.unsolved > tuning.information_per_solve:
+            self.solve(tuning)
         return lesson
 
-    def unlearn(self, estimate: Estimate, lesson: Lesson, reports_since: int, kept: float) -> None:
+    def unlearn(
+        self, estimate: Estimate, lesson: Lesson, reports_since: int, kept: float, tuning: Tuning
+    ) -> None:
         """Take a report back, of which this share has outlived the discounts since."""
         weight = lesson.noise_share * max(self.noise.reports - reports_since, 0)
         self.noise.add(estimate.size, lesson.square, -weight)
@@ -149,27 +155,27 @@ class Fit(Struct, array_like=True, gc=False):
             for term, (target, weight) in zip(estimate.terms, lesson.parts, strict=True):
                 effect, shift, tilt, _, _ = term
                 effect.add(shift, tilt, target, -kept * weight)
-        self.solve()
+        self.solve(tuning)
 
-    def solve(self) -> None:
-        self.lines.solve(kernels_of(self.basis))
+    def solve(self, tuning: Tuning) -> None:
+        self.lines.solve(kernels_of(self.basis), tuning)
         self.unsolved = 0.0
         if self.jumps is not None:
-            self.jumps.locate(self.lines.mean)
+            self.jumps.locate(self.lines.mean, tuning)
 
-    def tune(self) -> None:
+    def tune(self, tuning: Tuning) -> None:
         """Choose where the values may jump, and tune the priors. `solve` must follow."""
         if self.unsolved:
-            self.solve()
+            self.solve(tuning)
         if self.jumps is not None:
-            self.jumps.choose(self.basis, self.lines, self.scatter)
-        self.tune_priors()
+            self.jumps.choose(self.basis, self.lines, self.scatter, tuning)
+        self.tune_priors(tuning)
 
-    def tune_priors(self) -> None:
+    def tune_priors(self, tuning: Tuning) -> None:
         """Learn from all the evidence how much each part matters, between two `solve`s."""
-        starting = on_every_axis(self.basis, TUNING.kernel_variances, self.features.scale)
-        self.lines.tune(kernels_of(self.basis), starting)
-        self.features.tune()
+        starting = on_every_axis(self.basis, tuning.kernel_variances, self.features.scale)
+        self.lines.tune(kernels_of(self.basis), starting, tuning)
+        self.features.tune(tuning)
 
     def discount(self, kept: float) -> None:
         """Keep this share of all evidence. `solve` must follow."""
@@ -179,15 +185,15 @@ class Fit(Struct, array_like=True, gc=False):
         for effect in self.features.effects():
             effect.discount(kept)
 
-    def add_process_noise(self, level: float, shape: float) -> None:
+    def add_process_noise(self, level: float, shape: float, tuning: Tuning) -> None:
         """Allow that all values were scaled, and their shape changed, by about these shares."""
         heights = (np.array(self.lines.mean) + (0.0 if self.anchored else 1.0)).clip(-10, 10)
-        variances = on_every_axis(self.basis, TUNING.kernel_change_variances, shape**2)
+        variances = on_every_axis(self.basis, tuning.kernel_change_variances, shape**2)
         change = mixture(kernels_of(self.basis), variances) + level**2 * np.outer(heights, heights)
         self.lines.add_process_noise(change)
         if self.jumps is not None:
             self.jumps = Jumps()
         for effect in self.features.effects():
             effect.add_process_noise(shape**2)
-        self.noise.restart(TUNING.noise_restart_reports)
-        self.solve()
+        self.noise.restart(tuning.noise_restart_reports, tuning)
+        self.solve(tuning)

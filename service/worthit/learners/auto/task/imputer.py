@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from msgspec import Struct
 
 from worthit.learners.auto.stats.scale import NEGLIGIBLE, typical_size
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 from worthit.learners.base import Offer
 
 
@@ -16,10 +16,10 @@ class Proportion(Struct, array_like=True, gc=False):
     per_s: float
 
     @classmethod
-    def of(cls, pairs: list[tuple[float, float]]) -> "Proportion":
+    def of(cls, pairs: list[tuple[float, float]], tuning: Tuning) -> "Proportion":
         """From pairs of a duration and a value. Wild pairs are left out."""
         for column in (0, 1):
-            limit = TUNING.wild_factor * typical_size([pair[column] for pair in pairs])
+            limit = tuning.wild_factor * typical_size([pair[column] for pair in pairs])
             pairs = [pair for pair in pairs if abs(pair[column]) <= limit + NEGLIGIBLE]
         total_s, total = map(sum, zip(*pairs, strict=True))
         return cls(0.0, total / total_s) if total_s > NEGLIGIBLE else cls(total / len(pairs), 0.0)
@@ -33,13 +33,13 @@ class Imputer(Struct, array_like=True, gc=False):
     distance: Proportion | None = None
     quote: Proportion | None = None
 
-    def renew(self, offers: Sequence[Offer]) -> None:
+    def renew(self, offers: Sequence[Offer], tuning: Tuning) -> None:
         """What none of these offers shows stays as it was."""
         self.duration_s = typical_size([offer.duration_s for offer in offers]) or self.duration_s
         if distances := [(o.duration_s, o.distance) for o in offers if o.distance is not None]:
-            self.distance = Proportion.of(distances)
+            self.distance = Proportion.of(distances, tuning)
         if quotes := [(o.duration_s, o.quote) for o in offers if o.quote is not None]:
-            self.quote = Proportion.of(quotes)
+            self.quote = Proportion.of(quotes, tuning)
 
     def lacks(self, offer: Offer) -> bool:
         """Whether the offer is the first to show a length, a distance or a quote."""

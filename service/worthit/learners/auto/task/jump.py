@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Struct
 
 from worthit.learners.auto.stats.arrays import Singles
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 SLICES = 32
 """Part of the stored form. With 16 knots, a slice holds about one offer in 500."""
@@ -26,9 +26,9 @@ class Jump(Struct, array_like=True, gc=False):
     has_news: bool = True
 
     @classmethod
-    def suspected(cls) -> "Jump":
+    def suspected(cls, tuning: Tuning) -> "Jump":
         precisions, totals, passed = (Singles.zeros(SLICES) for _ in range(3))
-        return cls(precisions, totals, passed, TUNING.jump_chance)
+        return cls(precisions, totals, passed, tuning.jump_chance)
 
     def add(self, part: int, height: float, weight: float) -> None:
         self.precisions[part] += weight
@@ -45,7 +45,7 @@ class Jump(Struct, array_like=True, gc=False):
         mean = passed + straight
         return mean, abs(passed + straight * beyond - mean * mean)
 
-    def locate(self, left: float, right: float) -> None:
+    def locate(self, left: float, right: float, tuning: Tuning) -> None:
         """Weigh every place for the jump, given the heights at the two knots."""
         precisions, totals = np.array([self.precisions, self.totals], dtype=np.float64)
         rise, below = right - left, precisions * right - totals
@@ -55,8 +55,8 @@ class Jump(Struct, array_like=True, gc=False):
         to_rise = rise * _STILL_TO_RISE
         straight = to_rise.dot(below - precisions * to_rise / 2)
         best = max(jumps.max(), straight)
-        passed = np.exp(jumps - best).cumsum() * (TUNING.jump_chance / (SLICES + 1))
-        passed /= passed[-1] + (1 - TUNING.jump_chance) * np.exp(straight - best)
+        passed = np.exp(jumps - best).cumsum() * (tuning.jump_chance / (SLICES + 1))
+        passed /= passed[-1] + (1 - tuning.jump_chance) * np.exp(straight - best)
         self.passed, self.chance = Singles("f", passed[:-1].tolist()), float(passed[-1])
         self.has_news = False
 

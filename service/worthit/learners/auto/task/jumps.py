@@ -5,7 +5,7 @@ from msgspec import Struct
 from worthit.learners.auto.stats.regression import Regression, Row
 from worthit.learners.auto.task.basis import Basis
 from worthit.learners.auto.task.jump import Jump, slice_at
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 Crossing = tuple[Jump, int, float, float, float]
 """A task in a span that may hold a jump: the jump, the slice, the row's weight on the span, the
@@ -29,12 +29,12 @@ class Jumps(Struct, array_like=True, gc=False):
                 crossings.append((jump, slice_at(beyond), strength, height, variance))
         return crossings
 
-    def locate(self, heights: list[float]) -> None:
+    def locate(self, heights: list[float], tuning: Tuning) -> None:
         for knot, jump in self.watched.items():
             if jump.has_news:
-                jump.locate(heights[knot], heights[knot + 1])
+                jump.locate(heights[knot], heights[knot + 1], tuning)
 
-    def choose(self, basis: Basis, lines: Regression, scatter: float) -> None:
+    def choose(self, basis: Basis, lines: Regression, scatter: float, tuning: Tuning) -> None:
         """Watch the spans with the sharpest kinks, and let the prior allow for their jumps."""
         heights, blocks, jumps = lines.mean, basis.blocks(), self.watched
         kinks = [
@@ -42,16 +42,16 @@ class Jumps(Struct, array_like=True, gc=False):
             for axis, block in zip(basis.axes, blocks, strict=True)
             for kink in axis.kinks(heights[block])
         ]
-        proven = {knot for knot, jump in jumps.items() if jump.chance >= TUNING.proven_jump}
-        kinked = [knot for knot, kink in enumerate(kinks) if kink > TUNING.least_kink * scatter]
+        proven = {knot for knot, jump in jumps.items() if jump.chance >= tuning.proven_jump}
+        kinked = [knot for knot, kink in enumerate(kinks) if kink > tuning.least_kink * scatter]
         kinked.sort(key=lambda knot: (knot not in proven, -kinks[knot]))
-        watched = kinked[: TUNING.watched_jumps[len(blocks) - 1]]
-        self.watched = {knot: jumps.get(knot) or Jump.suspected() for knot in watched}
+        watched = kinked[: tuning.watched_jumps[len(blocks) - 1]]
+        self.watched = {knot: jumps.get(knot) or Jump.suspected(tuning) for knot in watched}
         lines.steps = [
             (
                 knot + 1,
                 next(block.stop for block in blocks if block.stop > knot),
-                TUNING.jump_room * jump.chance * (heights[knot + 1] - heights[knot]) ** 2,
+                tuning.jump_room * jump.chance * (heights[knot + 1] - heights[knot]) ** 2,
             )
             for knot, jump in self.watched.items()
         ]

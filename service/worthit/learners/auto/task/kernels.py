@@ -6,7 +6,13 @@ import numpy as np
 
 from worthit.learners.auto.stats.arrays import Floats
 from worthit.learners.auto.task.basis import Basis
-from worthit.learners.auto.tuning import TUNING
+
+# The stored weights of the kernels mean nothing without these three.
+KERNELS = 4
+LENGTHS = (0.35, 0.15)
+"""Over what share of an axis a curved and a wavy line stay alike."""
+SMALL_TASK_STIFFNESS = 1.4
+"""Small tasks say little through the noise, so a line is held stiffer among them."""
 
 
 def kernels_of(basis: Basis) -> Floats:
@@ -21,7 +27,7 @@ def on_every_axis(basis: Basis, variances: tuple[float, ...], scale: float) -> l
 @lru_cache(maxsize=64)
 def _kernels(axes: tuple[tuple[float, ...], ...]) -> Floats:
     width, first = sum(map(len, axes)), 0
-    kernels = np.zeros((len(axes), len(TUNING.kernel_variances), width, width))
+    kernels = np.zeros((len(axes), KERNELS, width, width))
     for index, knots in enumerate(axes):
         tilt, block = 2 * np.array(knots) - 1, slice(first, first + len(knots))
         kernels[index, 0, block, block] = 1 + 2 * tilt[:, None] * tilt
@@ -32,7 +38,7 @@ def _kernels(axes: tuple[tuple[float, ...], ...]) -> Floats:
 
 @cache
 def _bent_kernels(knots: int) -> Floats:
-    places = np.linspace(0, 1, knots) ** TUNING.small_task_stiffness
+    places = np.linspace(0, 1, knots) ** SMALL_TASK_STIFFNESS
     apart = np.abs(places[:, None] - places)
-    curve, wave = (apart / length for length in TUNING.kernel_lengths)
+    curve, wave = (apart / length for length in LENGTHS)
     return np.exp([-(curve**2) / 2, -(wave**2) / 2, -wave])

@@ -6,22 +6,23 @@ import statistics
 from msgspec import Struct, field
 
 from worthit.learners.auto.stats.cusum import Cusum
-from worthit.learners.auto.stats.quarantine import Quarantine, is_wild
+from worthit.learners.auto.stats.quarantine import Quarantine, is_wild, ratio_of
 from worthit.learners.auto.stats.scale import typical_size
 from worthit.learners.auto.task.fit import Estimate, Fit, Query
 from worthit.learners.auto.task.lesson import Lesson
 from worthit.learners.auto.task.tips import Tips
 from worthit.learners.auto.task.warm_up import Setting, WarmUp
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 _KEPT_DISCOUNTS = 8
+_KNOWN_FROM_VALUES = 1000
 
 
 class Alarms(Struct, array_like=True, gc=False):
     """Tests of the z-scores, which are standard normal for as long as nothing changes."""
 
-    level: Cusum = field(default_factory=lambda: Cusum(TUNING.cusum_memory, 0.0, 1.0))
-    scatter: Cusum = field(default_factory=lambda: Cusum(TUNING.cusum_memory, 0.8, 0.36))
+    level: Cusum = field(default_factory=lambda: Cusum(_KNOWN_FROM_VALUES, 0.0, 1.0))
+    scatter: Cusum = field(default_factory=lambda: Cusum(_KNOWN_FROM_VALUES, 0.8, 0.36))
     quarantine: Quarantine = field(default_factory=Quarantine)
     pending: list[float] = []
 
@@ -47,46 +48,50 @@ class Model(Struct, array_like=True, gc=False):
     shifts: int = 0
 
     @classmethod
-    def carrying(cls, fit: Fit) -> "Model":
+    def carrying(cls, fit: Fit, tuning: Tuning) -> "Model":
         """A model that starts from a group's fit."""
-        return cls(fit, settled=True, inherited=True, next_upkeep=TUNING.rebuilds[-1])
+        return cls(fit, settled=True, inherited=True, next_upkeep=tuning.rebuilds[-1])
 
     @property
     def age(self) -> int:
         return self.serial - self.started_after
 
-    def learn(self, query: Query, value: float, estimate: Estimate | None) -> tuple[bytes, float]:
+    def learn(
+        self, query: Query, value: float, estimate: Estimate | None, tuning: Tuning
+    ) -> tuple[bytes, float]:
         """Take in a report, and return its packed lesson and z-score. `keep_up` must follow."""
         self.serial = serial = self.serial + 1
         fit, alarms, replaced, self.replaced = self.fit, self.alarms, self.replaced, None
         amends = replaced is not None and replaced[0] == query.inputs[0]
         if replaced and amends and fit:
-            self.tips.add((value - replaced[1]) / (fit.unit * fit.basis.size(query.inputs)), serial)
+            self.tips.add(
+                (value - replaced[1]) / (fit.unit * fit.basis.size(query.inputs)), serial, tuning
+            )
         if fit is None or not self.settled:
             self.tips.reports += not amends
-            self.warm_up.add(serial, query, value)
-            if fit is None or len(self.warm_up.reports) in TUNING.rebuilds:
+            self.warm_up.add(serial, query, value, tuning)
+            if fit is None or len(self.warm_up.reports) in tuning.rebuilds:
                 self.next_upkeep = 0
             else:
-                self.warm_up.teach(fit, serial)
+                self.warm_up.teach(fit, serial, tuning)
             return Lesson(serial).pack(), 0.0
 
-        estimate = estimate or fit.estimate(query)
+        estimate = estimate or fit.estimate(query, tuning)
         unit = fit.unit * estimate.size
         residual, variance = (value - estimate.value) / unit, estimate.noise + estimate.variance
-        z_score = 0.0 if amends else self.tips.z_score(residual, variance)
-        if residual * residual > TUNING.largest_z_score**2 * variance and self._keeps_out(
-            abs(value), abs(estimate.value), unit
+        z_score = 0.0 if amends else self.tips.z_score(residual, variance, tuning)
+        if residual * residual > tuning.largest_z_score**2 * variance and self._keeps_out(
+            abs(value), abs(estimate.value), unit, tuning
         ):
             return Lesson(serial).pack(), z_score
-        lesson = fit.learn(serial, query, estimate, residual).pack()
+        lesson = fit.learn(serial, query, estimate, residual, tuning).pack()
         if not amends:
             alarms.pending.append(z_score)
             if len(alarms.pending) >= alarms.level.batch:
-                self._test()
+                self._test(tuning)
         return lesson, z_score
 
-    def unlearn(self, query: Query, value: float, lesson: Lesson) -> None:
+    def unlearn(self, query: Query, value: float, lesson: Lesson, tuning: Tuning) -> None:
         """`keep_up` must follow."""
         self.replaced, self.alarms.quarantine.run = (query.inputs[0], value), 0
         if lesson.serial <= self.started_after:
@@ -99,9 +104,11 @@ class Model(Struct, array_like=True, gc=False):
             lesson, _ = Lesson.unpack(rebuilt)
         if lesson.weight:
             kept = math.prod(kept for serial, kept in self.discounts if serial >= lesson.serial)
-            self.fit.unlearn(self.fit.estimate(query), lesson, self.serial - lesson.serial, kept)
+            self.fit.unlearn(
+                self.fit.estimate(query, tuning), lesson, self.serial - lesson.serial, kept, tuning
+            )
 
-    def keep_up(self, setting: Setting) -> bool:
+    def keep_up(self, setting: Setting, tuning: Tuning) -> bool:
         """The dearer work, which is due ever more rarely: choose the units, or tune the priors.
 
         Returns whether the estimates may have moved so far that earlier ones are out of date.
@@ -109,65 +116,65 @@ class Model(Struct, array_like=True, gc=False):
         fit, age = self.fit, self.age
         if self.serial < self.next_upkeep:
             return False
-        gap = min(math.ceil(TUNING.upkeep_growth * age), TUNING.longest_upkeep_gap)
+        gap = min(math.ceil(tuning.upkeep_growth * age), tuning.longest_upkeep_gap)
         self.next_upkeep = self.serial + gap
         if fit is None or not self.settled:
-            self.fit = self.warm_up.build(setting)
-            self.settled = bool(self.fit) and len(self.warm_up.reports) == TUNING.rebuilds[-1]
+            self.fit = self.warm_up.build(setting, tuning)
+            self.settled = bool(self.fit) and len(self.warm_up.reports) == tuning.rebuilds[-1]
             if self.settled:
                 self.warm_up.reports = {}
             else:
-                self.next_upkeep = self.serial + TUNING.rebuilds[-1]
-        elif age > TUNING.young_reports and _outgrown(fit, setting):
+                self.next_upkeep = self.serial + tuning.rebuilds[-1]
+        elif age > tuning.young_reports and _outgrown(fit, setting, tuning):
             self._start_over()
         else:
-            self._tune(fit)
-        return age <= TUNING.young_reports
+            self._tune(fit, tuning)
+        return age <= tuning.young_reports
 
-    def shift(self) -> None:
+    def shift(self, tuning: Tuning) -> None:
         """The values have changed."""
         self.shifts += 1
-        self.suspect_shift()
+        self.suspect_shift(tuning)
 
-    def suspect_shift(self) -> None:
+    def suspect_shift(self, tuning: Tuning) -> None:
         """The values may have changed, though no report shows it yet."""
         if self.fit is not None and self.settled:
-            self.fit.add_process_noise(TUNING.level_change, TUNING.shape_change)
+            self.fit.add_process_noise(tuning.level_change, tuning.shape_change, tuning)
             self._begin_period()
 
-    def _keeps_out(self, size: float, expected: float, unit: float) -> bool:
-        if not is_wild(size, expected, unit):
+    def _keeps_out(self, size: float, expected: float, unit: float, tuning: Tuning) -> bool:
+        if not is_wild(ratio := ratio_of(size, expected, tuning, unit), tuning):
             return False
         quarantine = self.alarms.quarantine
-        admitted = quarantine.admits(self.serial, high=size > expected)
-        if quarantine.has_lasted(self.serial):
+        admitted = quarantine.admits(ratio, self.serial, tuning, may_be_nothing=not size)
+        if quarantine.has_lasted(self.serial, tuning):
             self._start_over()
             return True
         return not admitted
 
-    def _test(self) -> None:
-        alarms, limit = self.alarms, 2 * TUNING.largest_z_score
+    def _test(self, tuning: Tuning) -> None:
+        alarms, limit = self.alarms, 2 * tuning.largest_z_score
         z_scores, alarms.pending = alarms.pending, []
         sizes = list(map(abs, z_scores))
         if max(sizes) > limit:
             z_scores = [min(max(z_score, -limit), limit) for z_score in z_scores]
-        if alarms.level.moved(z_scores, least_variance=0.5):
-            self.shift()
-        elif scatter_moved := alarms.scatter.moved(sizes, least_variance=0.25):
+        if alarms.level.moved(z_scores, tuning, least_variance=0.5):
+            self.shift(tuning)
+        elif scatter_moved := alarms.scatter.moved(sizes, tuning, least_variance=0.25):
             alarms.scatter = alarms.scatter.calmed()
             if scatter_moved > 0:
-                self.shift()
+                self.shift(tuning)
 
-    def _tune(self, fit: Fit) -> None:
+    def _tune(self, fit: Fit, tuning: Tuning) -> None:
         # A CUSUM learns its stream's mean, and so would follow a slow drift without a word.
         self.alarms.level.mean = 0.0
-        fit.tune()
+        fit.tune(tuning)
         # Reports were weighed by the noise as it was then believed, which may have been too low.
-        if (growth := fit.noise.tune()) > TUNING.ignored_noise_growth:
+        if (growth := fit.noise.tune(tuning)) > tuning.ignored_noise_growth:
             fit.discount(1 / growth)
             self.discounts = [*self.discounts[1 - _KEPT_DISCOUNTS :], (self.serial, 1 / growth)]
-        fit.solve()
-        if self.age > TUNING.longest_upkeep_gap:
+        fit.solve(tuning)
+        if self.age > tuning.longest_upkeep_gap:
             self.warm_up.lessons = {}
 
     def _start_over(self) -> None:
@@ -180,11 +187,11 @@ class Model(Struct, array_like=True, gc=False):
         self.warm_up, self.alarms = WarmUp(), Alarms()
 
 
-def _outgrown(fit: Fit, setting: Setting) -> bool:
+def _outgrown(fit: Fit, setting: Setting, tuning: Tuning) -> bool:
     """Whether the tasks, or their values, have moved so far that the units no longer suit."""
     level = 1.0 if fit.anchored else statistics.median(abs(1 + mean) for mean in fit.lines.mean)
     columns = zip(*setting.offered(), strict=True)
-    return not 1 / TUNING.wild_factor < level < TUNING.wild_factor or not all(
-        axis.covers(typical_size(column))
+    return not 1 / tuning.wild_factor < level < tuning.wild_factor or not all(
+        axis.covers(typical_size(column), tuning)
         for axis, column in zip(fit.basis.axes, columns, strict=False)
     )

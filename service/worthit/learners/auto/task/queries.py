@@ -3,7 +3,7 @@
 from worthit.learners.auto.task.fit import Query
 from worthit.learners.auto.task.recent import Recent
 from worthit.learners.auto.task.warm_up import Setting
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 from worthit.learners.base import Offer
 
 Case = int
@@ -26,17 +26,17 @@ def time_query(offer: Offer) -> Query:
     return Query((offer.duration_s,), offer.duration_s, offer.features)
 
 
-def pay_setting(case: Case, recent: Recent) -> Setting:
+def pay_setting(case: Case, recent: Recent, tuning: Tuning) -> Setting:
     return Setting(
-        TUNING.pay_knots[case],
-        TUNING.quoted_scale if case & QUOTE else 1.0,
+        tuning.pay_knots[case],
+        tuning.quoted_scale if case & QUOTE else 1.0,
         lambda: [query.inputs for own, query in map(pay_query, recent.offers()) if own == case],
     )
 
 
-def time_setting(recent: Recent) -> Setting:
+def time_setting(recent: Recent, tuning: Tuning) -> Setting:
     return Setting(
-        (TUNING.time_knots,),
-        TUNING.time_scale,
+        (tuning.time_knots,),
+        tuning.time_scale,
         lambda: [(offer.duration_s,) for offer in recent.offers()],
     )

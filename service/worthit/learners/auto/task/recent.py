@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 from worthit.learners.base import Offer
 
 _RECORD = struct.Struct("<7f")
@@ -30,7 +30,13 @@ class Recent(Struct, array_like=True, gc=False):
         return len(self.records) // _RECORD.size
 
     def add(
-        self, offer: Offer, net_pay: float, time_s: float, feature_pay: float, feature_s: float
+        self,
+        offer: Offer,
+        net_pay: float,
+        time_s: float,
+        feature_pay: float,
+        feature_s: float,
+        tuning: Tuning,
     ) -> None:
         quote = math.nan if offer.quote is None else offer.quote
         distance = math.nan if offer.distance is None else offer.distance
@@ -40,7 +46,7 @@ class Recent(Struct, array_like=True, gc=False):
             )
         except OverflowError:
             return
-        del self.records[: -TUNING.recent_offers * _RECORD.size]
+        del self.records[: -tuning.recent_offers * _RECORD.size]
 
     def remove(self, offer: Offer) -> None:
         """Drop the latest offer that showed the same, if it is still here."""

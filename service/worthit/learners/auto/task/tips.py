@@ -5,7 +5,7 @@ import math
 from msgspec import Struct, field
 
 from worthit.learners.auto.stats.clip import AdaptiveClip
-from worthit.learners.auto.tuning import TUNING
+from worthit.learners.auto.tuning import Tuning
 
 
 class Tips(Struct, array_like=True, gc=False):
@@ -16,19 +16,19 @@ class Tips(Struct, array_like=True, gc=False):
     squares: float = 0.0
     clip: AdaptiveClip = field(default_factory=AdaptiveClip)
 
-    def add(self, tip: float, serial: int) -> None:
-        tip = self.clip.limit(tip, TUNING.usual_tip, serial)
+    def add(self, tip: float, serial: int, tuning: Tuning) -> None:
+        tip = self.clip.limit(tip, tuning.usual_tip, serial, tuning)
         self.total += tip
         self.squares += tip * tip
 
-    def z_score(self, residual: float, variance: float) -> float:
+    def z_score(self, residual: float, variance: float, tuning: Tuning) -> float:
         """Count a first report, and say by how many standard deviations it missed its estimate."""
-        kept = TUNING.tail_discount
+        kept = tuning.tail_discount
         self.reports = reports = kept * self.reports + 1
         if self.squares:
             self.total *= kept
             self.squares *= kept
             # Reports that still wait for their tips also hold the estimate down for a while.
             residual += self.total / reports
-            variance += TUNING.tip_caution * self.squares / reports
+            variance += tuning.tip_caution * self.squares / reports
         return residual / math.sqrt(variance)

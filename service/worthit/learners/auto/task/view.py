@@ -8,24 +8,25 @@ from worthit.learners.auto.task.feature import Feature
 from worthit.learners.auto.task.fit import Fit
 from worthit.learners.auto.task.model import Model
 from worthit.learners.auto.task.queries import DISTANCE, QUOTE, Case, time_query
+from worthit.learners.auto.tuning import Tuning
 from worthit.learners.base import Offer
 
 LABELS_SHOWN = 8
 
 
-def view(appraiser: Appraiser) -> dict[str, Any]:
+def view(appraiser: Appraiser, tuning: Tuning) -> dict[str, Any]:
     return {
-        "overrun": _overrun(appraiser.time_model.fit if appraiser.time_model else None),
+        "overrun": _overrun(appraiser.time_model.fit if appraiser.time_model else None, tuning),
         "pay_models": [_pay_model(*item) for item in sorted(appraiser.pay_models.items())],
     }
 
 
-def _overrun(fit: Fit | None) -> dict[str, Any]:
+def _overrun(fit: Fit | None, tuning: Tuning) -> dict[str, Any]:
     """As a straight line through a short task and a long one."""
     if fit is None:
         return {"fixed_s": 0.0, "share": 0.0, "features": {}}
     short_s, long_s = fit.basis.axes[0].unit / 2, fit.basis.axes[0].unit * 2
-    short, long = (fit.estimate(time_query(Offer(x))).value - x for x in (short_s, long_s))
+    short, long = (fit.estimate(time_query(Offer(x)), tuning).value - x for x in (short_s, long_s))
     share = (long - short) / (long_s - short_s)
     return {"fixed_s": short - share * short_s, "share": share, "features": _features(fit)}
 

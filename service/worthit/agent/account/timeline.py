@@ -1,0 +1,294 @@
+"""The only reading of when an agent works, waits and takes a break, for one slot or many.
+
+Confirmed work and open advice each hold a slot. A wait is counted only while a slot is surely free.
+That loses samples but bends none: offers come at random, so a wait may be timed from any moment.
+"""
+
+import math
+from bisect import bisect_left, insort
+from typing import NamedTuple
+
+from msgspec import Struct, field, structs
+
+from worthit.agent.account.breaks import Breaks
+from worthit.agent.account.clock import Clock
+from worthit.agent.account.span import Span, span_of
+from worthit.agent.account.uptake import DURING_WORK, END, OPEN, Advice, Uptake
+from worthit.agent.task import Report, Task
+from worthit.learners.base import Offer, Place, Reason
+from worthit.learners.situation import Situation
+
+KEPT_ARRIVALS = 6
+OFFERS_TO_MOVE_THE_CLOCK = 3
+"""One wrong date must neither end all work nor stop the clock."""
+LONGEST_IN_USUAL_TASKS = 30
+
+
+class Arrival(NamedTuple):
+    at: float
+    serial: int
+    place: Place | None
+    duration_s: float
+    duty_s: float
+    """The time on duty that it added."""
+
+
+class Timeline(Struct, array_like=True):
+    arrivals: list[Arrival] = []
+    """The latest offers, in the order in which they came."""
+    done: list[Span] = []
+    """The latest work that reports have confirmed, soonest end first."""
+    uptake: Uptake = field(default_factory=Uptake)
+    breaks: Breaks = field(default_factory=Breaks)
+    clock: Clock = field(default_factory=Clock)
+    spare: int = 0
+    """The app's latest count of free slots that was not 0, less the advice since."""
+
+    @property
+    def heard_at(self) -> float | None:
+        """How far the offers' clock has come."""
+        return max(self.arrivals[-OFFERS_TO_MOVE_THE_CLOCK:]).at if self.arrivals else None
+
+    def situate(self, offer: Offer, at: float, busy: bool | None, slots: int) -> Situation:
+        """The agent's situation at an offer, whose wait and free slots are filled in."""
+        since, came_from = self.idle_since(at, busy, slots)
+        if offer.waited_s is None:
+            offer.waited_s = self.wait_s(since, at, offer.duration_s)
+            came_from = None if offer.waited_s is None else came_from
+        place = came_from if offer.place is None else offer.place
+        now = Situation(at, 0.0, place, came_from, None, offer.shift_ends_at)
+        if slots > 1:
+            if offer.free_slots is None:
+                offer.free_slots = self._free_slots(offer, at, busy, slots)
+            now.free_slots = offer.free_slots
+        elif since is None and busy is not False and (work := self._running(offer, at, busy)):
+            now.free_in_s, now.came_from, now.place = work[0] - at, place, work[1]
+        return now
+
+    def idle_since(
+        self, at: float, busy: bool | None, slots: int
+    ) -> tuple[float | None, Place | None]:
+        """Since when a slot has been free with no offer, and where. None if none surely is."""
+        if not self.arrivals or (busy and slots == 1):
+            return None, None
+        since, _, place, _, _ = max(self.arrivals[-OFFERS_TO_MOVE_THE_CLOCK:])
+        done, advised = self.done, self.uptake.open
+        if busy is False and advised:
+            advised = [advice for advice in advised if advice.earliest_end <= at]
+        first_done = bisect_left(done, since, key=END)
+        first_advised = bisect_left(advised, since, key=END) if advised else 0
+        to_end = len(done) - first_done + len(advised) - first_advised - slots + 1
+        if to_end > 0:
+            soonest = [
+                *done[first_done:][:to_end],
+                *advised[first_advised : first_advised + to_end],
+            ]
+            work: Span | Advice = sorted(soonest, key=END)[to_end - 1]  # type: ignore[assignment]
+            since, place = at if busy is False and work.end > at else work.end, work.place
+        return (since, place) if since <= at else (None, None)
+
+    def wait_s(self, since: float | None, at: float, duration_s: float) -> float | None:
+        """The idle time before an offer, unless it was a break."""
+        if since is None or self.breaks.is_break(at - since, at, duration_s):
+            return None
+        return at - since
+
+    def in_use(self, at: float, duration_s: float = 0.0) -> int:
+        confirmed = sum(self._is_sure(span, at, duration_s) for span in self.done)
+        return confirmed + self.uptake.holding(at)
+
+    def usual_task_s(self, *more_s: float) -> float:
+        lengths_s = sorted([*more_s, *[arrival.duration_s for arrival in self.arrivals]])
+        return lengths_s[2 * (len(lengths_s) - 1) // 3] if lengths_s else 0.0
+
+    def counted_until(self, task: Task) -> float:
+        """One slot's time up to here is on duty already, so a task that covers it adds less."""
+        last = None if task.wait_given else self.heard_at
+        return max(
+            -math.inf if last is None else last, self.done[-1].end if self.done else -math.inf
+        )
+
+    def without(self, task: Task) -> "Timeline":
+        """A copy in which this task holds no slot, so that it can be decided again."""
+        others = [advice for advice in self.uptake.open if advice.serial != task.stands_for]
+        return structs.replace(self, uptake=structs.replace(self.uptake, open=others))
+
+    def offered(self, task: Task, slots: int) -> float:
+        """Take in an arrival. Returns the time on duty that it adds to what reports have shown."""
+        at, offer, last, uptake = task.at, task.offer, self.heard_at, self.uptake
+        duty_s = offer.waited_s or 0.0
+        if task.is_untimed:
+            self.done = []
+        elif last is not None and at >= last:
+            elapsed_s = self._advance(task, last, slots)
+            duty_s = duty_s if task.wait_given else elapsed_s
+        self.clock.offered(at)
+        arrivals = self.arrivals
+        arrivals.append(Arrival(at, task.serial, offer.place, offer.duration_s, duty_s))
+        del arrivals[:-KEPT_ARRIVALS]
+        if last is not None and at < last and (heard_at := self.heard_at or at) < last:
+            self._forget_after(heard_at)
+        if uptake.open or len(self.done) > 1:
+            settled_at = min(arrivals[-OFFERS_TO_MOVE_THE_CLOCK:]).at
+            del self.done[: min(bisect_left(self.done, settled_at, key=END), len(self.done) - 1)]
+            if uptake.open:
+                uptake.offered(task, settled_at, slots)
+        if task.slots_given and offer.free_slots:
+            uptake.keep_oldest(slots - offer.free_slots, at)
+            self.spare = offer.free_slots
+        return duty_s
+
+    def is_at_work(self, task: Task, slots: int) -> bool:
+        """Whether the agent's one slot was known to be busy when this offer came."""
+        if slots > 1 or not self.done:
+            return bool(task.busy)
+        return task.busy or self._is_sure(self.done[-1], task.at, task.offer.duration_s)
+
+    def advise(self, task: Task, at_work: bool, slots: int) -> None:
+        time_s = 0.0 if slots == 1 and task.is_untimed else task.time_s
+        if at_work and not (task.busy or self.uptake.queues_trips):
+            time_s = 0.0
+        self.spare = max(self.spare - 1, 0)
+        fate = DURING_WORK if at_work else OPEN
+        self.uptake.advise(
+            Advice(task.serial, task.at, task.at + time_s, task.offer.destination, fate)
+        )
+
+    def reported(self, task: Task, report: Report, slots: int) -> Span | None:
+        """Returns when the task ran, if it did. Any span of an earlier report is replaced."""
+        first, uptake, span = task.replaced, self.uptake, None
+        if first is not None:
+            self.done = [other for other in self.done if other.serial != task.serial]
+        if report.ending != "skipped":
+            span = self._time(task, report, slots)
+            insort(self.done, span, key=END)
+            del self.done[: -slots - KEPT_ARRIVALS]
+        is_done, verdict = report.ending == "completed", task.verdict
+        if first is not None:
+            uptake.lost += verdict.accept * ((first.ending == "completed") - is_done)
+        elif is_done and (verdict.accept or (verdict.reason is Reason.BETTER_OFFER and slots == 1)):
+            uptake.complete(task, span, self.arrivals[-1].at if self.arrivals else task.at)
+        elif verdict.accept:
+            uptake.lose(task, slots)
+        return span
+
+    def withdraw(self, task: Task) -> None:
+        """Take out a task's advice and work."""
+        self.done = [span for span in self.done if span.serial != task.serial]
+        if task.verdict.accept and task.stands_for == task.serial:
+            self.uptake.withdraw(task)
+
+    def unhear(self, task: Task) -> float:
+        """Take out an arrival. Returns the time on duty that no later one accounts for."""
+        arrivals = self.arrivals
+        place = next((n for n, each in enumerate(arrivals) if each.serial == task.serial), None)
+        duty_s = 0.0 if place is None else arrivals.pop(place).duty_s
+        if task.wait_given:
+            return task.offer.waited_s or 0.0
+        if place is None or place == len(arrivals):
+            return duty_s
+        arrivals[place] = arrivals[place]._replace(duty_s=arrivals[place].duty_s + duty_s)
+        return 0.0
+
+    def _free_slots(self, offer: Offer, at: float, busy: bool | None, slots: int) -> int:
+        if busy is False:
+            return slots
+        # A doubtful count may make a slot dear, but turns no offer away.
+        free = max(slots - self.in_use(at, offer.duration_s), int(self.uptake.is_doubtful))
+        return min(free, slots - bool(busy))
+
+    def _running(
+        self, offer: Offer, at: float, busy: bool | None
+    ) -> tuple[float, Place | None] | None:
+        """The end and place of what the one slot is doing. Advice alone is no proof of work."""
+        running = [
+            (s.sure_until, s.place) for s in self.done if self._is_sure(s, at, offer.duration_s)
+        ]
+        if busy or self.uptake.queues_trips:
+            advised = [
+                a for a in self.uptake.open if a.end > at and self._fits(a, at, offer.duration_s)
+            ]
+            if first := min(advised, key=lambda advice: advice.serial, default=None):
+                running.append((first.end, first.place))
+        return max(running, key=lambda work: work[0], default=None)
+
+    def _is_sure(self, span: Span, at: float, duration_s: float) -> bool:
+        return span.sure_until > at and self._fits(span, at, duration_s)
+
+    def _fits(self, work: Span | Advice, at: float, duration_s: float) -> bool:
+        """Whether this can be under way, and is not wrongly dated or in milliseconds."""
+        usual_s, length_s = self.usual_task_s(duration_s), work.end - work.start
+        return (
+            work.start - at <= max(length_s, usual_s)
+            and length_s <= LONGEST_IN_USUAL_TASKS * usual_s
+        )
+
+    def _advance(self, task: Task, last: float, slots: int) -> float:
+        """Returns the time on duty since the last offer or confirmed work."""
+        at, gap_s, advised, done = task.at, task.offer.waited_s, self.uptake.open, self.done
+        duty_s = at - (done[-1].end if slots == 1 and done and done[-1].end > last else last)
+        if gap_s is None or task.wait_given:
+            since, _ = self.idle_since(at, task.busy, slots)
+            if since is not None:
+                gap_s = at - since
+                duty_s -= gap_s
+            else:
+                # Offers that keep coming in mid-task show the usual gap as well as waits do.
+                gap_s = at - last if advised and at < advised[-1].earliest_end else 0.0
+        self.breaks.note(gap_s, at, task.offer.duration_s / slots)
+        if task.busy is False or (done and done[-1].end > at):
+            for span in done:
+                if span.end > at:
+                    is_sure = task.busy is not False and self._is_sure(
+                        span, at, task.offer.duration_s
+                    )
+                    span.end = span.sure_until = span.sure_until if is_sure else at
+            done.sort(key=END)
+            for advice in advised if task.busy is False else ():
+                if advice.end > at:
+                    advice.interrupt(at)
+                    advice.end = at
+        return duty_s if duty_s > 0 else 0.0
+
+    def _forget_after(self, at: float) -> None:
+        """The clock has gone back for good, so what began after it was wrongly dated."""
+        self.done = [span for span in self.done if span.start <= at]
+        self.uptake.open = [advice for advice in self.uptake.open if advice.start <= at]
+
+    def _time(self, task: Task, report: Report, slots: int) -> Span:
+        """When the task ran. If the clock shows how long that took, the report is told so."""
+        estimate_s, stated_s = task.offer.duration_s, report.duration_s
+        if stated_s is not None and stated_s > LONGEST_IN_USUAL_TASKS * estimate_s > 0:
+            stated_s = None
+        length_s = estimate_s if stated_s is None else stated_s
+        first, clock = task.replaced, self.clock
+        # An amendment comes long after the task, so its time is not the task's end.
+        is_amendment = first is not None and first.ending == report.ending
+        ended_at = first.at if first is not None and is_amendment else report.at
+        if ended_at is not None:
+            if report.ending == "completed" and not is_amendment:
+                clock.reported(ended_at, task.at, length_s)
+            if clock.offset_s:
+                ended_at = clock.corrected(ended_at, task.at + length_s)
+        elif task.is_untimed:
+            return Span(task.serial, task.at, task.at, task.at, False, place=task.ended_in(report))
+        elif task.on_server_clock and first is None:
+            ended_at = task.changed_at
+        before = self.done[-1] if slots == 1 and self.done else None
+        span = span_of(task, report, stated_s, ended_at, before)
+        if slots > 1:
+            span.sure_until = span.start if report.at is None else span.sure_until
+        elif self._has_moved_on(task, span):
+            span.is_timed = False
+        is_measured = span.is_timed and span.end == ended_at and not is_amendment
+        if is_measured and report.duration_s is None and report.cost is not None:
+            report.took_s = span.end - span.start
+        return span
+
+    def _has_moved_on(self, task: Task, span: Span) -> bool:
+        """A report cannot end a task after an app that is silent at work has sent other offers."""
+        if not self.arrivals or self.arrivals[-1].serial <= task.serial:
+            return False
+        advice = self.uptake.find(task)
+        hears_at_work = self.uptake.chances_to_queue or (advice and advice.fate is not OPEN)
+        return span.sure_until < (self.heard_at or 0.0) < span.end and not hears_at_work

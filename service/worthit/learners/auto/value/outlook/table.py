@@ -1,0 +1,153 @@
+"""A solved table, and the look-ups that price an offer with it."""
+
+import math
+from bisect import bisect_right
+from functools import cached_property
+from typing import Self, cast
+
+import msgspec
+import numpy as np
+
+from worthit.learners.auto.value.outlook.atlas import Atlas
+from worthit.learners.auto.value.outlook.clock import DAY_S, local_s
+from worthit.learners.auto.value.outlook.states import States
+from worthit.learners.auto.value.outlook.stored import (
+    USUAL_DESTINATION,
+    USUAL_START,
+    VERSION,
+    Grid,
+    Stored,
+)
+from worthit.learners.auto.value.outlook.view import View, describe
+from worthit.learners.offer import Place, Usual
+from worthit.learners.quantities import HOUR_S
+from worthit.learners.situation import Situation
+
+
+class Table:
+    """V by place and time. It never changes, so a group's members share one.
+
+    It gives V in seconds at the level, so it holds whatever an agent's level has become.
+    """
+
+    def __init__(self, stored: Stored, stale_at: float = math.inf) -> None:
+        self.stored, self.stale_at = stored, stale_at
+        self.knows_endings = bool(stored.ending_hours)
+        self.level_per_s = stored.level_per_s or stored.threshold_per_s
+        self.offers, self.members = stored.offers, stored.members
+        self._hours, self._steps = len(stored.pay_by_hour), len(stored.earned) - 1
+        self._is_flat = self._hours == 1 and not stored.by_place
+
+    def encode(self) -> bytes:
+        return msgspec.msgpack.encode(self.stored)
+
+    @classmethod
+    def decode(cls, data: bytes, stale_at: float = math.inf) -> Self:
+        """Raises ValueError for anything but a table of this version."""
+        try:
+            stored = msgspec.msgpack.decode(data, type=Stored)
+        except msgspec.DecodeError as error:
+            raise ValueError(f"not an outlook table: {error}") from error
+        if stored.version != VERSION:
+            raise ValueError(f"an outlook table of version {stored.version}, not {VERSION}")
+        return cls(stored, stale_at)
+
+    def holds_for(self, situation: Situation) -> bool:
+        return situation.at is not None and situation.at <= self.stale_at
+
+    def usual(self, situation: Situation) -> Usual | None:
+        """For the wait that has just ended, and for the pay where it ended."""
+        stored = self.stored
+        if not self.holds_for(situation) or self._is_flat:
+            return None
+        hour = int(local_s(situation.at or 0.0, stored.timezone) // HOUR_S) % self._hours
+        rate = math.exp(self._log_rates[hour, self._state(situation.came_from)])
+        pay = stored.pay_by_hour[hour] * stored.pay_by_column[self._state(situation.place)]
+        return _percent(rate / stored.usual_offers_per_s), _percent(pay)
+
+    def usual_s(self, now: Situation, then: Situation) -> float:
+        """What is earned between two situations, wherever they are."""
+        if self._is_flat:
+            return then.free_in_s - now.free_in_s
+        return (self._earned(then) - self._earned(now)) / self.level_per_s
+
+    def place_s(self, now: Situation, then: Situation) -> float:
+        """What their places differ by."""
+        if not self.stored.by_place:
+            return 0.0
+        return (self._value(now) - self._value(then)) / self.level_per_s
+
+    def ending_s(self, situation: Situation) -> float:
+        """What the end of the shift adds to V."""
+        stored, left_s = self.stored, max(situation.left_s or 0.0, 0.0)
+        knots = stored.ending_left_s
+        knot = bisect_right(knots, left_s)
+        if knot == len(knots):
+            return 0.0
+        ends_s = local_s(situation.shift_ends_at or 0.0, stored.timezone) % DAY_S
+        row = self._nearest_ending[int(ends_s / DAY_S * 48) % 48] * len(knots) + knot
+        column = self._column(situation)
+        low, high = self._endings[row - 1, column], self._endings[row, column]
+        part = (left_s - knots[knot - 1]) / (knots[knot] - knots[knot - 1])
+        return (low + part * (high - low)) / self.level_per_s
+
+    def view(self) -> View:
+        """The offer rate, threshold and evidence by hour and place, as JSON values."""
+        return describe(self.stored)
+
+    # A table is decoded whenever its agent is loaded, so each part is unpacked at its first use.
+    @cached_property
+    def _states(self) -> States:
+        return States(Atlas(self.stored.places), self.stored.blind_starts)
+
+    @cached_property
+    def _values(self) -> "memoryview[float]":
+        return _readable(self.stored.values)
+
+    @cached_property
+    def _endings(self) -> "memoryview[float]":
+        return _readable(self.stored.endings)
+
+    @cached_property
+    def _log_rates(self) -> "memoryview[float]":
+        return _readable(self.stored.log_offers_per_s)
+
+    @cached_property
+    def _nearest_ending(self) -> list[int]:
+        """For each half hour of the day."""
+        half_hours = np.arange(48)[:, None] / 2 + 0.25
+        apart = np.abs((half_hours - self.stored.ending_hours + 12) % 24 - 12)
+        nearest: list[int] = apart.argmin(axis=1).tolist()
+        return nearest
+
+    def _state(self, place: Place | None) -> int:
+        return USUAL_START if place is None else self._states.atlas.state(place)
+
+    def _column(self, situation: Situation) -> int:
+        if situation.place is None and situation.free_in_s:
+            after_blind = self._states.after_blind
+            return after_blind.get(self._state(situation.came_from), USUAL_DESTINATION)
+        return self._state(situation.place)
+
+    def _steps_to(self, situation: Situation) -> float:
+        at_s = local_s(situation.at or 0.0, self.stored.timezone) % (self._hours * HOUR_S)
+        return (at_s + situation.free_in_s) / self.stored.step_s
+
+    def _earned(self, situation: Situation) -> float:
+        steps, earned = self._steps_to(situation), self.stored.earned
+        cycles, step = divmod(int(steps), self._steps)
+        return cycles * earned[-1] + earned[step] + steps % 1 * (earned[step + 1] - earned[step])
+
+    def _value(self, situation: Situation) -> float:
+        steps, column = self._steps_to(situation), self._column(situation)
+        value = self._values[step := int(steps) % self._steps, column]
+        return value + steps % 1 * (self._values[step + 1, column] - value)
+
+
+def _percent(ratio: float) -> int:
+    return round(min(max(100 * ratio, 1), 10_000))
+
+
+def _readable(grid: Grid) -> "memoryview[float]":
+    """Reading one number from a memoryview is several times as fast as from an array."""
+    return cast("memoryview[float]", grid.rows().astype(np.float32).data)

@@ -1,0 +1,35 @@
+"""What every term of V is given."""
+
+from collections.abc import Callable
+
+from msgspec import Struct
+
+from worthit.learners.auto.value.outlook import Table
+from worthit.learners.auto.value.slots import SlotPrices
+from worthit.learners.situation import Situation
+
+
+class Prices(Struct, gc=False):
+    """All that was learned, as it stands at one decision."""
+
+    level_per_s: float
+    slots: SlotPrices | None
+    table: Table | None
+    unused_s: float
+    """How much of its time before a hard end a slot usually cannot fill."""
+
+    def usual_s(self, now: Situation, then: Situation) -> float:
+        """The time between two situations. A second that earns twice the level counts twice."""
+        if self.table is None:
+            return then.free_in_s - now.free_in_s
+        return self.table.usual_s(now, then)
+
+    def slot_per_s(self, now: Situation, then: Situation) -> float:
+        """What one slot's usual second is worth, with as many free as there are."""
+        if self.slots is None or now.free_slots is None:
+            return self.level_per_s
+        return self.slots.price(now.free_slots, then.free_in_s - now.free_in_s)
+
+
+Term = Callable[[Situation, Situation, Prices], float]
+"""One term's part of V(now) − V(then). A term that knows nothing gives 0."""

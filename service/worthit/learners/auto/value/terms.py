@@ -1,0 +1,37 @@
+"""V as a sum of terms. A new one is a field of `Situation`, a function, and a name in `TERMS`."""
+
+from worthit.learners.auto.value.ending import shift_end
+from worthit.learners.auto.value.prices import Prices, Term
+from worthit.learners.situation import Situation
+
+
+def time(now: Situation, then: Situation, prices: Prices) -> float:
+    """The paper's c*·x."""
+    return prices.level_per_s * (then.free_in_s - now.free_in_s)
+
+
+def hour(now: Situation, then: Situation, prices: Prices) -> float:
+    """A rush is worth more than the level, and a lull less."""
+    if prices.table is None:
+        return 0.0
+    return prices.level_per_s * (prices.usual_s(now, then) - (then.free_in_s - now.free_in_s))
+
+
+def place(now: Situation, then: Situation, prices: Prices) -> float:
+    """Leaving this place for that one."""
+    return 0.0 if prices.table is None else prices.level_per_s * prices.table.place_s(now, then)
+
+
+def slots(now: Situation, then: Situation, prices: Prices) -> float:
+    """The last free slot is dearer than the level, and one of many is cheaper."""
+    if prices.slots is None:
+        return 0.0
+    return (prices.slot_per_s(now, then) - prices.level_per_s) * prices.usual_s(now, then)
+
+
+TERMS: dict[str, Term] = {term.__name__: term for term in (time, hour, place, slots, shift_end)}
+
+
+def given_up(now: Situation, then: Situation, prices: Prices) -> dict[str, float]:
+    """V(now) − V(then), by the terms that have something to say."""
+    return {name: part for name, term in TERMS.items() if (part := term(now, then, prices))}

@@ -1,0 +1,35 @@
+"""A task as it is offered, and as it turns out."""
+
+from msgspec import Struct
+
+Place = str | int
+"""A label, or the H3 cell of a point."""
+
+Usual = tuple[int, int]
+"""The offer rate and the pay that are usual for a place and hour, in percent of the whole day's."""
+
+
+class Offer(Struct, array_like=True, omit_defaults=True, gc=False):
+    """A task as it is offered, then its context. None means unknown, never zero."""
+
+    duration_s: float
+    quote: float | None = None
+    distance: float | None = None
+    features: dict[str, float | str] | None = None
+    waited_s: float | None = None
+    at: float | None = None
+    """When it came, in Unix seconds."""
+    place: Place | None = None
+    destination: Place | None = None
+    shift_ends_at: float | None = None
+    free_slots: int | None = None
+    """How many slots are free, if the agent has several."""
+    usual: Usual | None = None
+    """By the outlook of the time. It is kept, so that a replay needs no outlook."""
+
+
+class Outcome(Struct, array_like=True, gc=False):
+    """What a finished task paid before costs, and how long it took if that was reported."""
+
+    reward: float
+    duration_s: float | None = None
