@@ -42,6 +42,7 @@ def _timeline(waits: Stored, serial: int) -> Timeline:
         [] if done is None else [convert(done, Span)],
         Uptake(sorted(advised, key=END)),
         Breaks(gaps_s, bytearray(hours)),
+        heard_at=last_at,
     )
 
 

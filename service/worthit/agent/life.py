@@ -33,9 +33,9 @@ class Life(Struct, array_like=True):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        checkup = self.checkup
+        checkup, clock = self.checkup, self.timeline.clock
         raised = (
-            self.timeline.clock.looks_wrong,
+            clock.looks_wrong,
             self.units.look_wrong,
             checkup.misses_reports,
             checkup.earns_little,

@@ -9,6 +9,7 @@ from worthit.agent.task import Report, Task
 from worthit.learners.base import Offer
 
 WINDOW = 40
+FIRST_MIDDLE = 8
 STEPS = 4
 """A ratio is kept as one byte: its natural logarithm, in steps of a quarter."""
 ONE = 128
@@ -28,16 +29,19 @@ class Scale(Struct, array_like=True, gc=False):
 
     def count(self, ratio: float, sign: int, *, should_be_one: bool = False) -> None:
         """Add a ratio, or with `sign` = −1 take it back."""
-        if not 0 < ratio < math.inf:
+        # Where the middle is known, usual values serve only to push odd ones out of the window.
+        if ratio <= 0 or (should_be_one and not self.has_odd and 1 / 7 < ratio < 7):
             return
-        logs, log = self.logs, round(ONE + STEPS * math.log(ratio))
-        log = 0 if log < 0 else 255 if log > 255 else log
+        logs = self.logs
+        log = (
+            int(ONE + 0.5 + STEPS * math.log(ratio)) if 1e-13 < ratio < 1e13 else 255 * (ratio > 1)
+        )
         if sign > 0:
             logs.append(log)
             del logs[:-WINDOW]
         elif (place := logs.rfind(log)) >= 0:
             del logs[place]
-        if self.has_odd or not -ODD < log - self.middle < ODD or (len(logs) < 8 and logs):
+        if self.has_odd or abs(log - self.middle) >= ODD or len(logs) == FIRST_MIDDLE:
             self._judge(should_be_one)
 
     def _judge(self, should_be_one: bool) -> None:
@@ -54,10 +58,9 @@ class Scale(Struct, array_like=True, gc=False):
             if log - middle >= ODD
         ]
         below = [min(middle - log, CLEAR) for log in logs if middle - log >= ODD]
-        self.has_odd, self.looks_wrong = (
-            bool(above or below),
-            max(map(_evidence, (above, below))) > TO_WARN,
-        )
+        self.has_odd = bool(above or below)
+        # Honest values come near zero far more often than they come to be huge.
+        self.looks_wrong = _evidence(above) > TO_WARN or _evidence(below) > 2 * TO_WARN
 
 
 def _evidence(distances: list[float]) -> float:
@@ -96,7 +99,7 @@ class Units(Struct, array_like=True, gc=False):
         if report.ending != "completed":
             return
         if offer.quote:
-            self.paid.count(min(report.reward / offer.quote, 100), sign, should_be_one=True)
+            self.paid.count(min(report.reward / offer.quote, 100.0), sign, should_be_one=True)
         if not offer.duration_s:
             return
         if offer.quote is None:

@@ -6,7 +6,6 @@ That loses samples but bends none: offers come at random, so a wait may be timed
 
 import math
 from bisect import bisect_left, insort
-from typing import NamedTuple
 
 from msgspec import Struct, field, structs
 
@@ -18,13 +17,15 @@ from worthit.agent.task import Report, Task
 from worthit.learners.base import Offer, Place, Reason
 from worthit.learners.situation import Situation
 
-KEPT_ARRIVALS = 6
+KEPT_ARRIVALS, KEPT_SPANS = 6, 2
+"""So many are kept past their time, for the sake of a void."""
+OFFERS_BETWEEN_SWEEPS = 4
 OFFERS_TO_MOVE_THE_CLOCK = 3
 """One wrong date must neither end all work nor stop the clock."""
 LONGEST_IN_USUAL_TASKS = 30
 
 
-class Arrival(NamedTuple):
+class Arrival(Struct, array_like=True, gc=False):
     at: float
     serial: int
     place: Place | None
@@ -43,11 +44,9 @@ class Timeline(Struct, array_like=True):
     clock: Clock = field(default_factory=Clock)
     spare: int = 0
     """The app's latest count of free slots that was not 0, less the advice since."""
-
-    @property
-    def heard_at(self) -> float | None:
-        """How far the offers' clock has come."""
-        return max(self.arrivals[-OFFERS_TO_MOVE_THE_CLOCK:]).at if self.arrivals else None
+    heard_at: float | None = None
+    heard_in: Place | None = None
+    """How far the offers' clock has come, and where that offer found the agent."""
 
     def situate(self, offer: Offer, at: float, busy: bool | None, slots: int) -> Situation:
         """The agent's situation at an offer, whose wait and free slots are filled in."""
@@ -69,21 +68,17 @@ class Timeline(Struct, array_like=True):
         self, at: float, busy: bool | None, slots: int
     ) -> tuple[float | None, Place | None]:
         """Since when a slot has been free with no offer, and where. None if none surely is."""
-        if not self.arrivals or (busy and slots == 1):
+        since, place, done, advised = self.heard_at, self.heard_in, self.done, self.uptake.open
+        if since is None or (busy and slots == 1):
             return None, None
-        since, _, place, _, _ = max(self.arrivals[-OFFERS_TO_MOVE_THE_CLOCK:])
-        done, advised = self.done, self.uptake.open
         if busy is False and advised:
             advised = [advice for advice in advised if advice.earliest_end <= at]
-        first_done = bisect_left(done, since, key=END)
-        first_advised = bisect_left(advised, since, key=END) if advised else 0
-        to_end = len(done) - first_done + len(advised) - first_advised - slots + 1
-        if to_end > 0:
-            soonest = [
-                *done[first_done:][:to_end],
-                *advised[first_advised : first_advised + to_end],
-            ]
-            work: Span | Advice = sorted(soonest, key=END)[to_end - 1]  # type: ignore[assignment]
+        work: Span | Advice | None = done[-1] if done else None
+        if slots > 1:
+            work = _frees_a_slot(done, advised, since, slots)
+        elif advised and (work is None or advised[-1].end > work.end):
+            work = advised[-1]
+        if work is not None and work.end >= since:
             since, place = at if busy is False and work.end > at else work.end, work.place
         return (since, place) if since <= at else (None, None)
 
@@ -94,19 +89,18 @@ class Timeline(Struct, array_like=True):
         return at - since
 
     def in_use(self, at: float, duration_s: float = 0.0) -> int:
-        confirmed = sum(self._is_sure(span, at, duration_s) for span in self.done)
+        later = self.done[bisect_left(self.done, at, key=END) :]
+        confirmed = sum([self._is_sure(span, at, duration_s) for span in later])
         return confirmed + self.uptake.holding(at)
 
     def usual_task_s(self, *more_s: float) -> float:
         lengths_s = sorted([*more_s, *[arrival.duration_s for arrival in self.arrivals]])
-        return lengths_s[2 * (len(lengths_s) - 1) // 3] if lengths_s else 0.0
+        return lengths_s[(len(lengths_s) - 1) // 2] if lengths_s else 0.0
 
     def counted_until(self, task: Task) -> float:
         """One slot's time up to here is on duty already, so a task that covers it adds less."""
-        last = None if task.wait_given else self.heard_at
-        return max(
-            -math.inf if last is None else last, self.done[-1].end if self.done else -math.inf
-        )
+        last = -math.inf if task.wait_given or self.heard_at is None else self.heard_at
+        return self.done[-1].end if self.done and self.done[-1].end > last else last
 
     def without(self, task: Task) -> "Timeline":
         """A copy in which this task holds no slot, so that it can be decided again."""
@@ -116,23 +110,31 @@ class Timeline(Struct, array_like=True):
     def offered(self, task: Task, slots: int) -> float:
         """Take in an arrival. Returns the time on duty that it adds to what reports have shown."""
         at, offer, last, uptake = task.at, task.offer, self.heard_at, self.uptake
-        duty_s = offer.waited_s or 0.0
-        if task.is_untimed:
+        duty_s, arrivals, is_in_order = (
+            offer.waited_s or 0.0,
+            self.arrivals,
+            last is None or at >= last,
+        )
+        if task.wait_given and task.on_server_clock:
             self.done = []
-        elif last is not None and at >= last:
+        elif last is not None and is_in_order:
             elapsed_s = self._advance(task, last, slots)
             duty_s = duty_s if task.wait_given else elapsed_s
-        self.clock.offered(at)
-        arrivals = self.arrivals
+        if self.clock.latest is not None:
+            self.clock.offered(at)
         arrivals.append(Arrival(at, task.serial, offer.place, offer.duration_s, duty_s))
         del arrivals[:-KEPT_ARRIVALS]
-        if last is not None and at < last and (heard_at := self.heard_at or at) < last:
-            self._forget_after(heard_at)
-        if uptake.open or len(self.done) > 1:
-            settled_at = min(arrivals[-OFFERS_TO_MOVE_THE_CLOCK:]).at
-            del self.done[: min(bisect_left(self.done, settled_at, key=END), len(self.done) - 1)]
-            if uptake.open:
-                uptake.offered(task, settled_at, slots)
+        if is_in_order:
+            self.heard_at, self.heard_in = at, offer.place
+        elif (heard_at := self._set_clock()) != last:
+            # The clock has gone back for good, so what began after it was wrongly dated.
+            self.done = [span for span in self.done if span.start <= heard_at]
+            uptake.open = [advice for advice in uptake.open if advice.start <= heard_at]
+        if uptake.open:
+            uptake.offered(task, slots)
+            if slots > 1 and task.serial % OFFERS_BETWEEN_SWEEPS == 0:
+                sure_at = min(arrival.at for arrival in arrivals[-OFFERS_TO_MOVE_THE_CLOCK:])
+                uptake.sweep(sure_at, is_counted=task.slots_given)
         if task.slots_given and offer.free_slots:
             uptake.keep_oldest(slots - offer.free_slots, at)
             self.spare = offer.free_slots
@@ -140,7 +142,7 @@ class Timeline(Struct, array_like=True):
 
     def is_at_work(self, task: Task, slots: int) -> bool:
         """Whether the agent's one slot was known to be busy when this offer came."""
-        if slots > 1 or not self.done:
+        if slots > 1 or not self.done or self.done[-1].sure_until <= task.at:
             return bool(task.busy)
         return task.busy or self._is_sure(self.done[-1], task.at, task.offer.duration_s)
 
@@ -148,7 +150,7 @@ class Timeline(Struct, array_like=True):
         time_s = 0.0 if slots == 1 and task.is_untimed else task.time_s
         if at_work and not (task.busy or self.uptake.queues_trips):
             time_s = 0.0
-        self.spare = max(self.spare - 1, 0)
+        self.spare -= self.spare > 0
         fate = DURING_WORK if at_work else OPEN
         self.uptake.advise(
             Advice(task.serial, task.at, task.at + time_s, task.offer.destination, fate)
@@ -162,12 +164,18 @@ class Timeline(Struct, array_like=True):
         if report.ending != "skipped":
             span = self._time(task, report, slots)
             insort(self.done, span, key=END)
-            del self.done[: -slots - KEPT_ARRIVALS]
+            over = (
+                len(self.done) - slots
+                if slots == 1
+                else bisect_left(self.done, self.heard_at or 0.0, key=END)
+            )
+            if over > KEPT_SPANS:
+                del self.done[: over - KEPT_SPANS]
         is_done, verdict = report.ending == "completed", task.verdict
         if first is not None:
             uptake.lost += verdict.accept * ((first.ending == "completed") - is_done)
         elif is_done and (verdict.accept or (verdict.reason is Reason.BETTER_OFFER and slots == 1)):
-            uptake.complete(task, span, self.arrivals[-1].at if self.arrivals else task.at)
+            uptake.complete(task, span, self.arrivals[-1].at if self.arrivals else task.at, slots)
         elif verdict.accept:
             uptake.lose(task, slots)
         return span
@@ -183,11 +191,12 @@ class Timeline(Struct, array_like=True):
         arrivals = self.arrivals
         place = next((n for n, each in enumerate(arrivals) if each.serial == task.serial), None)
         duty_s = 0.0 if place is None else arrivals.pop(place).duty_s
+        self._set_clock()
         if task.wait_given:
             return task.offer.waited_s or 0.0
         if place is None or place == len(arrivals):
             return duty_s
-        arrivals[place] = arrivals[place]._replace(duty_s=arrivals[place].duty_s + duty_s)
+        arrivals[place].duty_s += duty_s
         return 0.0
 
     def _free_slots(self, offer: Offer, at: float, busy: bool | None, slots: int) -> int:
@@ -250,10 +259,11 @@ class Timeline(Struct, array_like=True):
                     advice.end = at
         return duty_s if duty_s > 0 else 0.0
 
-    def _forget_after(self, at: float) -> None:
-        """The clock has gone back for good, so what began after it was wrongly dated."""
-        self.done = [span for span in self.done if span.start <= at]
-        self.uptake.open = [advice for advice in self.uptake.open if advice.start <= at]
+    def _set_clock(self) -> float:
+        recent = self.arrivals[-OFFERS_TO_MOVE_THE_CLOCK:]
+        latest = max(recent, key=lambda arrival: arrival.at, default=None)
+        self.heard_at, self.heard_in = (None, None) if latest is None else (latest.at, latest.place)
+        return self.heard_at or 0.0
 
     def _time(self, task: Task, report: Report, slots: int) -> Span:
         """When the task ran. If the clock shows how long that took, the report is told so."""
@@ -292,3 +302,19 @@ class Timeline(Struct, array_like=True):
         advice = self.uptake.find(task)
         hears_at_work = self.uptake.chances_to_queue or (advice and advice.fate is not OPEN)
         return span.sure_until < (self.heard_at or 0.0) < span.end and not hears_at_work
+
+
+def _frees_a_slot(
+    done: list[Span], advised: list[Advice], since: float, slots: int
+) -> Span | Advice | None:
+    """The work at whose end a slot comes free, if all were busy at `since`."""
+    first_done = bisect_left(done, since, key=END)
+    first_advised = bisect_left(advised, since, key=END)
+    to_end = len(done) - first_done + len(advised) - first_advised - slots + 1
+    if to_end <= 0:
+        return None
+    soonest: list[Span | Advice] = [
+        *done[first_done:][:to_end],
+        *advised[first_advised : first_advised + to_end],
+    ]
+    return sorted(soonest, key=END)[to_end - 1]

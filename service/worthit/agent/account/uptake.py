@@ -24,7 +24,6 @@ QUEUEING_SHARE = 0.25
 DOUBTFUL_SHARE = 0.02
 PUNCTUAL_SHARE = 0.002
 """Tasks that are late by less than this share of their length are no sign that any runs on."""
-OFFERS_BETWEEN_SWEEPS = 4
 LAG_KEPT = 0.99
 PATIENCE = 8
 """Advice may be overdue by this many estimates, over the number of reports so far."""
@@ -129,8 +128,8 @@ class Uptake(Struct, array_like=True):
             for name in self.__struct_fields__[self.__struct_fields__.index("advised") :]:
                 setattr(self, name, getattr(self, name) / 2)
 
-    def offered(self, task: Task, settled_at: float, slots: int) -> None:
-        """Give up what this offer shows to be over. The clock is sure up to `settled_at`."""
+    def offered(self, task: Task, slots: int) -> None:
+        """Give up what this offer shows to be over."""
         advised = self.open
         if advised[-1].serial <= task.serial - OFFERS_TO_OUTLAST_A_TASK * slots:
             advised.pop()
@@ -140,9 +139,6 @@ class Uptake(Struct, array_like=True):
                 if advice.end < task.at:
                     break
                 advice.interrupt(task.at)
-            return
-        if task.serial % OFFERS_BETWEEN_SWEEPS == 0:
-            self._sweep(settled_at, is_counted=task.slots_given)
 
     def keep_oldest(self, in_use: int, at: float) -> None:
         """The app's count was right until now, so any excess is advice that was just not taken."""
@@ -186,13 +182,10 @@ class Uptake(Struct, array_like=True):
                 advice.end, advice.fate = advice.start, LOST
                 insort(self.open, advice, key=END)
 
-    def complete(self, task: Task, span: Span | None, heard_at: float) -> None:
+    def complete(self, task: Task, span: Span | None, heard_at: float, slots: int) -> None:
         """Take in that an advised task was done."""
         advice = self.close(task)
         self.done += 1
-        if task.time_s:
-            lag = (heard_at - task.at) / task.time_s - 1
-            self.longest_lag = min(max(lag, LAG_KEPT * self.longest_lag), LONGEST_IN_ESTIMATES)
         if advice is None or advice.fate <= INTERRUPTED:
             self.unreported -= 1
         elif advice.fate is LOST:
@@ -202,11 +195,9 @@ class Uptake(Struct, array_like=True):
             self.queued += 1
         else:
             self.advised += 1
-        if advice is not None:
+        if slots > 1:
             ended_at = span.end if span is not None and span.is_timed else heard_at
-            self.late_s += max(ended_at - advice.end, 0.0)
-            unheard_s = heard_at - max(ended_at, advice.end)
-            self.phantom_s += max(unheard_s, PUNCTUAL_SHARE * task.time_s)
+            self._note_delay(task, advice, ended_at, heard_at)
 
     def pass_over(self, serial: int) -> list[int]:
         """One slot has done a later task. Returns the advice before it that has no report."""
@@ -231,9 +222,9 @@ class Uptake(Struct, array_like=True):
         self.open.sort(key=END)
         return last
 
-    def _sweep(self, at: float, *, is_counted: bool) -> None:
+    def sweep(self, at: float, *, is_counted: bool) -> None:
         """Give up the advice that is far more overdue than this app's reports are."""
-        patience = min(2 * self.longest_lag + PATIENCE / (1 + self.done), LONGEST_IN_ESTIMATES - 1)
+        patience = min(3 * self.longest_lag + PATIENCE / (1 + self.done), LONGEST_IN_ESTIMATES - 1)
         overdue, kept = bisect_right(self.open, at, key=END), []
         for advice in self.open[:overdue]:
             if at <= advice.end + (patient_s := patience * (advice.end - advice.start)):
@@ -243,6 +234,20 @@ class Uptake(Struct, array_like=True):
             self.phantom_s += patient_s * (self.lapsed >= FEWEST_SURPRISES - 1 or not self.done)
             self._lapse(bool(self.done) and not is_counted)
         self.open[:overdue] = kept
+
+    def _note_delay(
+        self, task: Task, advice: Advice | None, ended_at: float, heard_at: float
+    ) -> None:
+        if task.time_s:
+            lag = (heard_at - task.at) / task.time_s - 1
+            self.longest_lag = min(max(lag, LAG_KEPT * self.longest_lag), LONGEST_IN_ESTIMATES)
+        late_s = max(ended_at - task.at - task.time_s, 0.0)
+        self.late_s += late_s
+        if advice is None:
+            self.phantom_s = max(self.phantom_s - late_s, 0.0)
+        else:
+            unheard_s = heard_at - max(ended_at, advice.end)
+            self.phantom_s += max(unheard_s, PUNCTUAL_SHARE * task.time_s)
 
     def _lapse(self, count: int) -> None:
         self.lapsed += count

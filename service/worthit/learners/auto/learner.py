@@ -220,7 +220,7 @@ class Auto(Learner[AutoPolicy]):
     def _prices(self, offer: Offer, now: Situation) -> Prices:
         level, table, tuning = self._state.level, self.outlook, self._tuning
         per_s = level.per_s(offer, self.terms, tuning)
-        if not (isinstance(table, Table) and table.holds_for(now)):
+        if table is None or not (isinstance(table, Table) and table.holds_for(now)):
             table = None
         elif level.prices is None:
             per_s = level.beside(per_s, table.level_per_s, tuning)
@@ -251,9 +251,9 @@ class Auto(Learner[AutoPolicy]):
         level, offer = self._state.level, task.offer
         if task.pay is None:
             return 0.0
-        price = level.per_s(offer, self.terms, self._tuning) * task.time_s
-        shortfall = task.cost + price - usual_pay(offer, task.pay)
-        return shortfall if looks_poor(task, shortfall, level.offers, self._tuning) else 0.0
+        shortfall = task.cost + level.threshold_per_s * task.time_s - usual_pay(offer, task.pay)
+        is_poor = shortfall > 0 and looks_poor(task, shortfall, level.offers, self._tuning)
+        return shortfall if is_poor else 0.0
 
     def _is_worth_finding_out(self, task: Appraisal, shortfall: float) -> bool:
         state, offer = self._state, task.offer

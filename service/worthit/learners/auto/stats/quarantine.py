@@ -5,14 +5,11 @@ from msgspec import Struct
 from worthit.learners.auto.tuning import Tuning
 
 
-def is_wild(ratio: float, tuning: Tuning) -> bool:
-    return not 1 / tuning.wild_factor <= ratio <= tuning.wild_factor
-
-
-def ratio_of(size: float, usual_size: float, tuning: Tuning, unit: float = 1.0) -> float:
-    """It stays near 1 where both sizes are near zero."""
+def wild_ratio(size: float, usual_size: float, tuning: Tuning, unit: float = 1.0) -> float | None:
+    """The ratio of two sizes if it is wild, which it is not if both are near zero."""
     slack = tuning.small_task * unit
-    return (size + slack) / (usual_size + slack)
+    ratio = (size + slack) / (usual_size + slack)
+    return None if 1 / tuning.wild_factor <= ratio <= tuning.wild_factor else ratio
 
 
 class Quarantine(Struct, array_like=True, gc=False):

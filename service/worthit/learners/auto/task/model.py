@@ -6,7 +6,7 @@ import statistics
 from msgspec import Struct, field
 
 from worthit.learners.auto.stats.cusum import Cusum
-from worthit.learners.auto.stats.quarantine import Quarantine, is_wild, ratio_of
+from worthit.learners.auto.stats.quarantine import Quarantine, wild_ratio
 from worthit.learners.auto.stats.scale import typical_size
 from worthit.learners.auto.task.fit import Estimate, Fit, Query
 from worthit.learners.auto.task.lesson import Lesson
@@ -143,7 +143,7 @@ class Model(Struct, array_like=True, gc=False):
             self._begin_period()
 
     def _keeps_out(self, size: float, expected: float, unit: float, tuning: Tuning) -> bool:
-        if not is_wild(ratio := ratio_of(size, expected, tuning, unit), tuning):
+        if not (ratio := wild_ratio(size, expected, tuning, unit)):
             return False
         quarantine = self.alarms.quarantine
         admitted = quarantine.admits(ratio, self.serial, tuning, may_be_nothing=not size)

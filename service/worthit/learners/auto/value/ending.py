@@ -8,7 +8,7 @@ from worthit.learners.situation import Situation
 
 def shift_end(now: Situation, then: Situation, prices: Prices) -> float:
     """An outlook that has seen shifts end has solved this by place and hour."""
-    if (before_s := now.left_s) is None:
+    if now.shift_ends_at is None or (before_s := now.left_s) is None:
         return 0.0
     if prices.table is not None and prices.table.knows_endings:
         return prices.level_per_s * (prices.table.ending_s(now) - prices.table.ending_s(then))

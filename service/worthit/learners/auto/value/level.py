@@ -113,7 +113,7 @@ class Level(Struct, array_like=True, gc=False):
         if self.replaced is None and self.market.offers > 2 * len(entries):
             self.replaced = Replaced(self.market, self.offers)
         self.market, self.skipped = Market.of(entries, tuning), (0, self.offers)
-        self.pending = []
+        self.pending, self.task_pay = [], None
         self.audit.restart()
 
     def retract(self, entry: Entry, offers_since: int, tuning: Tuning) -> None:
@@ -134,6 +134,9 @@ class Level(Struct, array_like=True, gc=False):
         """At the optimum, an hour earns what it is priced at. If not, fewer offers can be had."""
         uptake, share = max(results.uptake, tuning.least_uptake), None
         promise_per_s = self._promise_per_s(self.prices, self.threshold_per_s)
+        if self.task_pay is None:
+            tasks, pay, squares = self.market.takings(self.threshold_per_s)
+            self.task_pay = (pay / tasks, squares / pay) if squares else None
         if self.task_pay and (results.duty_s or results.pay or results.unreported):
             mean_pay, unit = self.task_pay
             earned = (results.pay + results.unreported * mean_pay) / unit
@@ -142,18 +145,18 @@ class Level(Struct, array_like=True, gc=False):
         if share is not None:
             self._hold_to(promise_per_s * share, terms, tuning)
         if share is not None or uptake != self.uptake:
-            self.uptake = uptake
+            self.uptake, self.task_pay = uptake, self.task_pay if share is None else None
             self.settle(terms, tuning)
 
     def settle(self, terms: Terms, tuning: Tuning) -> None:
         """Renew the prices. The more evidence they rest on, the later that is next due."""
         market = self.market
         market.age(tuning)
+        if market.discounted_at == market.seen:
+            self.task_pay = None
         if self.replaced and self.offers > self.replaced.at_offer + tuning.change_trial_offers:
             self.replaced = None
         self.prices, self.threshold_per_s = self._solve(terms, tuning)
-        tasks, pay, squares = market.takings(self.threshold_per_s)
-        self.task_pay = (pay / tasks, squares / pay) if squares else None
         evidence = min(market.offers, market.offers if terms.offers_per_hour else self.pace.waits)
         # Pricing costs O(slots), so it is shared among a proportional number of offers.
         longest_gap = tuning.offers_per_discount + terms.slots // 4

@@ -9,7 +9,7 @@ from msgspec import Struct, field
 from worthit.learners.auto.stats.arrays import Floats
 from worthit.learners.auto.stats.clip import AdaptiveClip
 from worthit.learners.auto.stats.cusum import Cusum
-from worthit.learners.auto.stats.quarantine import Quarantine, is_wild, ratio_of
+from worthit.learners.auto.stats.quarantine import Quarantine, wild_ratio
 from worthit.learners.auto.stats.scale import NEGLIGIBLE, typical_size
 from worthit.learners.auto.tuning import Tuning
 from worthit.learners.auto.value.histogram import Histogram
@@ -53,8 +53,8 @@ class Market(Struct, array_like=True, gc=False):
         pay, time = pay / (self.typical_pay or 1.0), time_s / (self.typical_s or 1.0)
         size = pay if pay > 0 else -pay
         self.seen += 1
-        ratio = ratio_of(size, time, tuning)
-        if is_wild(ratio, tuning) and not self.quarantine.admits(ratio, self.seen, tuning):
+        ratio = wild_ratio(size, time, tuning)
+        if ratio and not self.quarantine.admits(ratio, self.seen, tuning):
             return None
         if pay > NEGLIGIBLE:
             weight = (
@@ -67,7 +67,7 @@ class Market(Struct, array_like=True, gc=False):
     def remove(self, pay: float, time_s: float, offers_since: int, tuning: Tuning) -> None:
         """Take back an offer. One that was wild never came in."""
         pay, time = pay / (self.typical_pay or 1.0), time_s / (self.typical_s or 1.0)
-        if not is_wild(ratio_of(abs(pay), time, tuning), tuning):
+        if not wild_ratio(abs(pay), time, tuning):
             discounted = max(offers_since - (self.seen - self.discounted_at), 0)
             weight = min(self._kept(discounted, tuning), self.offers)
             self.offers -= weight
@@ -99,10 +99,14 @@ class Market(Struct, array_like=True, gc=False):
     def takings(self, threshold_per_s: float) -> tuple[float, float, float]:
         """The number of offers that reach the threshold, their pay, and the sum of its squares."""
         count = total = squares = 0.0
-        for n, (pay, time_s) in self.bins():
-            if pay >= threshold_per_s * time_s:
-                count, total, squares = count + n, total + n * pay, squares + n * pay * pay
-        return count, total, squares
+        histogram, least = (
+            self.histogram,
+            threshold_per_s * self.typical_s / (self.typical_pay or 1.0),
+        )
+        for n, pay, time in zip(histogram.counts, histogram.pays, histogram.times, strict=True):
+            if n > NEGLIGIBLE and pay >= least * time:
+                count, total, squares = count + n, total + pay, squares + pay * pay / n
+        return count, self.typical_pay * total, self.typical_pay**2 * squares
 
     def bins(self) -> Iterator[tuple[float, Entry]]:
         """The number of paying offers in each bin that has any, and their mean."""

@@ -29,9 +29,14 @@ def slots(now: Situation, then: Situation, prices: Prices) -> float:
     return (prices.slot_per_s(now, then) - prices.level_per_s) * prices.usual_s(now, then)
 
 
-TERMS: dict[str, Term] = {term.__name__: term for term in (time, hour, place, slots, shift_end)}
+TERMS: tuple[Term, ...] = (time, hour, place, slots, shift_end)
+"""An answer's `parts` go by these names."""
 
 
 def given_up(now: Situation, then: Situation, prices: Prices) -> dict[str, float]:
     """V(now) − V(then), by the terms that have something to say."""
-    return {name: part for name, term in TERMS.items() if (part := term(now, then, prices))}
+    parts = {}
+    for term in TERMS:
+        if part := term(now, then, prices):
+            parts[term.__name__] = part
+    return parts
