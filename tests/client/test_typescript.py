@@ -6,11 +6,11 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from playwright.sync_api import sync_playwright
 
+from tests.browser import chromium
 from tests.manual.outputs import agrees
 from tests.manual.pages import PAGES, ROOT, blocks
-from tests.monitoring.programs import program, run
+from tests.monitoring.programs import run
 from worthit_client import Client
 from worthit_tools.launch import LocalService
 
@@ -91,9 +91,8 @@ def test_the_manuals_examples_compile_and_run_with_the_packed_client(
 
 @pytest.fixture(scope="module")
 def browser():
-    path = program("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+    with chromium() as running:
+        yield running
 
 
 @pytest.fixture

@@ -3,15 +3,21 @@
 from base64 import b64encode
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.browser import chromium
 from tests.console.visiting import KEY
-from tests.monitoring.programs import program
 from worthit_client import Client
 from worthit_tools.launch import LocalService
 
 PATIENCE_MS = 60_000
 DESKTOP = {"width": 1280, "height": 720}
+# To a page that does not renew itself, and is then wiped so that the next test sees nothing of it.
+LEAVE = """() => new Promise((left) => {
+    const wipe = () => left(document.querySelector("main")?.replaceChildren());
+    addEventListener("hashchange", wipe, { once: true });
+    location.hash = `#/?warnings&left=${Math.random()}`;
+})"""
 
 
 @pytest.fixture(scope="session")
@@ -32,42 +38,43 @@ def client(guarded):
 
 @pytest.fixture(scope="module")
 def browser():
-    path = program("chromium")
     expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+    with chromium() as running:
+        yield running
 
 
 @pytest.fixture(scope="module")
-def tab(browser, guarded):
-    """Signed in. Tests share it, since opening one costs as much as most tests do."""
+def faults():
+    return []
+
+
+@pytest.fixture(scope="module")
+def tab(browser, guarded, faults):
+    """Signed in. Tests share it and its scripts, since loading those costs more than most tests."""
+
+    def note(message):
+        if message.type == "error" and not message.text.startswith("Failed to load resource"):
+            faults.append(message.text)
+
     login = {"authorization": "Basic " + b64encode(f"anyone:{KEY}".encode()).decode()}
     # The reader is in another zone than any agent, as an operator may be.
     context = browser.new_context(
         base_url=guarded.url, extra_http_headers=login, locale="en-US", timezone_id="Asia/Tokyo"
     )
     context.set_default_timeout(PATIENCE_MS)
-    return context.new_page()
+    opened = context.new_page()
+    opened.on("pageerror", lambda error: faults.append(error))
+    opened.on("console", note)
+    return opened
 
 
 @pytest.fixture
-def page(tab):
+def page(tab, faults):
     """Fails its test on a script's error, a breach of the security policy or malformed SVG."""
-    faults = []
-
-    def note(message):
-        if message.type == "error" and not message.text.startswith("Failed to load resource"):
-            faults.append(message.text)
-
-    def note_error(error):
-        faults.append(error)
-
-    tab.set_viewport_size(DESKTOP)
-    tab.on("pageerror", note_error)
-    tab.on("console", note)
+    if tab.viewport_size != DESKTOP:
+        tab.set_viewport_size(DESKTOP)
     yield tab
     tab.unroute_all(behavior="ignoreErrors")
-    tab.goto("/healthz")
-    tab.remove_listener("pageerror", note_error)
-    tab.remove_listener("console", note)
-    assert faults == []
+    tab.evaluate(LEAVE)
+    found, faults[:] = faults[:], []
+    assert found == []

@@ -12,7 +12,7 @@ from worthit.learners.base import Reason
 
 
 def test_every_warning_and_every_reason_has_words(page):
-    page.goto("/")
+    page.goto("/#/")
     remedies = """async (codes) => {
         const { warningOf } = await import("./console/warnings.js");
         return codes.filter((code) => !warningOf(code).remedy);

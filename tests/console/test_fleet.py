@@ -9,7 +9,7 @@ from tests.console.visiting import MARKUP, create, listed
 
 def test_an_empty_console_shows_an_offer_to_send_and_then_its_agent(page, guarded, client):
     page.clock.install()
-    page.goto("/")
+    page.goto("/#/")
     expect(page.locator("pre")).to_contain_text(f"curl {guarded.url}/propose")
     offer = re.search(r"-d '(.*)'", page.locator("pre").inner_text())[1]
 
@@ -31,7 +31,7 @@ def test_pages_are_even_although_the_listings_are_short_or_empty(page, client):
             route.continue_(url=re.sub(r"limit=\d+", "limit=10", route.request.url))
 
     page.route(re.compile(r"/agents\?"), answer_sparsely)
-    page.goto("/")
+    page.goto("/#/")
     expect(listed(page)).to_have_text(agent_ids[:25])
 
     page.get_by_role("button", name="Next").press("Enter")
@@ -42,7 +42,7 @@ def test_pages_are_even_although_the_listings_are_short_or_empty(page, client):
 
 def test_a_search_narrows_the_list_and_is_still_there_on_the_way_back(page, client):
     create(client, ["North-1", "north-2", "south-1"])
-    page.goto("/")
+    page.goto("/#/")
     search = page.get_by_label("Search agents by id")
 
     search.fill("NORTH")
@@ -58,7 +58,7 @@ def test_a_search_narrows_the_list_and_is_still_there_on_the_way_back(page, clie
 
 def test_a_search_finds_the_ids_that_hold_each_of_its_words(page, client):
     create(client, ["Ann Lee", "driver-03", "driver-04", "van-03"])
-    page.goto("/")
+    page.goto("/#/")
 
     for text, found in {"van ": "van-03", " ann  lee": "Ann Lee", "Driver 03": "driver-03"}.items():
         page.get_by_label("Search agents by id").fill(text)
@@ -83,7 +83,7 @@ def test_the_list_comes_back_by_itself_once_the_service_answers_again(page, clie
     create(client, ["driver"])
     page.clock.install()
     page.route(re.compile(r"/agents\?"), lambda route: route.abort())
-    page.goto("/")
+    page.goto("/#/")
     expect(page.get_by_role("alert")).to_contain_text("The service does not answer")
 
     page.unroute_all()

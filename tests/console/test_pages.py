@@ -29,7 +29,7 @@ BANDIT = {
 
 def test_an_id_group_and_label_that_are_markup_stay_text(page, client):
     client.propose(MARKUP, duration_s=900, quote=9, group=MARKUP, features={MARKUP: MARKUP})
-    page.goto("/")
+    page.goto("/#/")
     expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_have_count(2)
     expect(page.locator("main img, main b")).to_have_count(0)
 
@@ -47,7 +47,7 @@ def test_any_id_opens_its_own_agent(page, client):
     for threshold, agent_id in enumerate(agent_ids, start=1):
         policy = {"name": "fixed", "threshold_per_hour": threshold}
         client.configure_agent(agent_id, {"policy": policy})
-    page.goto("/")
+    page.goto("/#/")
 
     for threshold, agent_id in enumerate(agent_ids, start=1):
         listed(page).get_by_text(agent_id, exact=True).dispatch_event("click")
@@ -118,7 +118,7 @@ def test_a_phone_shows_the_groups_and_the_reasons(page, client):
     client.propose("driver", task_id="ride-1", duration_s=900, quote=1)
     page.set_viewport_size(PHONE)
 
-    page.goto("/")
+    page.goto("/#/")
     expect(page.get_by_role("link", name="north")).to_be_in_viewport(ratio=1)
     listed(page).click()
     for words in ("pays too little", "ride-1"):
@@ -133,7 +133,7 @@ def test_nothing_spills_sideways_on_a_phone_even_with_the_longest_id(page, clien
     client.complete(name, answer.task_id, reward=1e12)
     page.set_viewport_size(PHONE)
 
-    page.goto("/")
+    page.goto("/#/")
     expect(listed(page)).to_have_count(1)
     assert spill(page) == 0
     listed(page).click()
