@@ -60,7 +60,7 @@ class Scale(Struct, array_like=True, gc=False):
         below = [min(middle - log, CLEAR) for log in logs if middle - log >= ODD]
         self.has_odd = bool(above or below)
         # Honest values come near zero far more often than they come to be huge.
-        self.looks_wrong = _evidence(above) > TO_WARN or _evidence(below) > 2 * TO_WARN
+        self.looks_wrong = _evidence(above) > TO_WARN or _evidence(below) > 3 * TO_WARN
 
 
 def _evidence(distances: list[float]) -> float:

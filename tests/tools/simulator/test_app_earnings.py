@@ -40,7 +40,11 @@ def test_no_habit_costs_a_courier_much_and_those_that_should_warn_do(habits, war
 @pytest.mark.parametrize("slots", [2, 20])
 def test_a_depot_comes_near_its_optimum_whoever_counts_the_slots(slots, habits):
     found, gain_on = played(
-        "exponential_depot", range(1), slots=slots, horizon_h=1500 / slots, habits=habits
+        "exponential_depot",
+        range(1 + len(habits)),
+        slots=slots,
+        horizon_h=1500 / slots,
+        habits=habits,
     )
     assert gain_on(found.optimal_rule) > -MOST_LOSS
     # A miscount advises tasks that no slot is free for, and those rightly lack their reports.

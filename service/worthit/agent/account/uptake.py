@@ -21,7 +21,8 @@ PRIOR_ADVICE = 2
 FEWEST_SURPRISES = 3
 LEAST, MOST = 0.02, 8.0
 QUEUEING_SHARE = 0.25
-DOUBTFUL_SHARE = 0.02
+DOUBTFUL_SHARE = 0.1
+"""Advice to a slot that was miscounted lapses too, so doubting too soon feeds on itself."""
 PUNCTUAL_SHARE = 0.002
 """Tasks that are late by less than this share of their length are no sign that any runs on."""
 LAG_KEPT = 0.99
