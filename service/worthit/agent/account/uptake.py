@@ -23,6 +23,8 @@ LEAST, MOST = 0.02, 8.0
 QUEUEING_SHARE = 0.25
 DOUBTFUL_SHARE = 0.1
 """Advice to a slot that was miscounted lapses too, so doubting too soon feeds on itself."""
+LATENESS_WEIGHT = 3
+"""A slot that is wrongly taken for free gets advice that lapses, and so seems to prove it."""
 PUNCTUAL_SHARE = 0.002
 """Tasks that are late by less than this share of their length are no sign that any runs on."""
 LAG_KEPT = 0.99
@@ -109,7 +111,8 @@ class Uptake(Struct, array_like=True):
         """How many slots the open advice is expected to hold. O(log n)."""
         overdue = bisect_right(self.open, at, key=END)
         taken = self.done / (self.done + self.lapsed) if self.lapsed and self.is_doubtful else 1.0
-        running_on = self.late_s / (self.late_s + self.phantom_s) if self.late_s else 0.0
+        late_s = LATENESS_WEIGHT * self.late_s
+        running_on = late_s / (late_s + self.phantom_s) if late_s else 0.0
         return round((len(self.open) - overdue) * taken + overdue * running_on)
 
     def under_way(self, at: float, usual_task_s: float) -> int:

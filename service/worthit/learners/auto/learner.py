@@ -8,6 +8,7 @@ from typing import Literal, Self
 from worthit.learners.auto import format_1, format_2
 from worthit.learners.auto.exploration.explorer import Explorer, looks_poor
 from worthit.learners.auto.pooling.states import pool
+from worthit.learners.auto.review import is_new_mix, review
 from worthit.learners.auto.state import (
     MARK,
     Experience,
@@ -18,10 +19,9 @@ from worthit.learners.auto.state import (
 )
 from worthit.learners.auto.task import curve, view
 from worthit.learners.auto.task.appraiser import Appraisal
-from worthit.learners.auto.task.recent import Judged, Recent
 from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
 from worthit.learners.auto.value.level import usual_pay
-from worthit.learners.auto.value.market import Entry, Market
+from worthit.learners.auto.value.market import Market
 from worthit.learners.auto.value.outlook import Table
 from worthit.learners.auto.value.prices import Prices
 from worthit.learners.auto.value.terms import given_up
@@ -94,6 +94,7 @@ class Auto(Learner[AutoPolicy]):
         pay, time_s, prices = task.pay, task.time_s, self._prices(offer, now)
         then = now.after(offer, time_s)
         parts = given_up(now, then, prices)
+        # The answer's threshold is what the time alone costs, wherever the task leads.
         price, destination_value = sum(parts.values()), None
         break_even = task.cost + price
         if prices.table is not None and offer.destination is not None:
@@ -180,10 +181,8 @@ class Auto(Learner[AutoPolicy]):
 
     @classmethod
     def pool(cls, members: Sequence[Self]) -> bytes | None:
-        experience = pool(
-            [(member._state, member.terms.cost_per_distance) for member in members],
-            members[0]._tuning if members else USUAL_TUNING,
-        )
+        states = [(member._state, member.terms.cost_per_distance) for member in members]
+        experience = pool(states, members[0]._tuning) if members else None
         return None if experience is None else encode(experience)
 
     def inherit(self, experience: bytes) -> None:
@@ -195,9 +194,8 @@ class Auto(Learner[AutoPolicy]):
 
     def portrait(self) -> Portrait:
         state = self._state
-        details = {"shifts": self.shifts, "trust": state.level.audit.trust} | view.view(
-            state.task, self._tuning
-        )
+        details = view.view(state.task, self._tuning)
+        details |= {"shifts": self.shifts, "trust": state.level.audit.trust}
         rate = self.terms.offers_per_hour or HOUR_S / state.level.pace.mean_wait_s or None
         return Portrait(rate, curve.pay_curve(state.task, self._tuning), details)
 
@@ -238,8 +236,9 @@ class Auto(Learner[AutoPolicy]):
         state.task.remember(task, pay, tuning)
         if task.pay_estimate is None:
             self._latest = None
-        if task.pay is not None and (ago := level.add(offer, pay - task.cost, task.time_s, tuning)):
-            self._follow_new_mix(offer, ago)
+        ago = task.pay is not None and level.add(offer, pay - task.cost, task.time_s, tuning)
+        if ago and is_new_mix(state, offer, ago, self.terms, tuning):
+            self._review(rebuild=True)
         if level.offers <= tuning.recent_offers and level.offers.bit_count() == 1:
             self._review()
         elif not level.offers % tuning.offers_per_imputation:
@@ -266,57 +265,6 @@ class Auto(Learner[AutoPolicy]):
         due = state.explorer.probe_is_due(offer.duration_s, self._tuning, quoted=quoted)
         return due and self._shortfall(task) > 0
 
-    def _follow_new_mix(self, offer: Offer, offers_ago: int) -> None:
-        state = self._state
-        # The alarm's run tends to start a little before the change.
-        offers = max(offers_ago * 3 // 4, self._tuning.least_offers_after_shift)
-        market = state.level.market
-        if not market.quarantine.has_lasted(market.seen, self._tuning) and self._agrees(
-            self._threshold_of(state.task.recent.judged()[-offers:]),
-            market.threshold_per_s(state.level.wait_s(self.terms) * self.terms.slots, self._tuning),
-            self._tuning.least_shift,
-        ):
-            market.cusum = market.cusum.calmed(self._tuning.overdispersion)
-            market.discount(min(self._tuning.kept_after_small_shift / market.offers, 1.0))
-            return
-        state.level.shifts += 1
-        state.task.recent.keep_latest(offers)
-        # New quotes are the first sign of new pay, long before the reports can show it.
-        if offer.quote is not None:
-            for model in state.task.pay_models.values():
-                model.suspect_shift(self._tuning)
-        self._review(rebuild=True)
-
     def _review(self, *, rebuild: bool = False) -> None:
-        """Judge the latest offers again, and start the market from them if that tells more."""
-        task, level, self._latest = self._state.task, self._state.level, None
-        task.imputer.renew(task.recent.offers(), self._tuning)
-        judged = task.reappraise(self.terms.cost_per_distance, self._tuning)
-        if not (rebuild or judged):
-            return
-        if (
-            rebuild
-            or level.market.offers <= len(task.recent)
-            or not self._agrees(
-                self._threshold_of(judged),
-                self._threshold_of(task.recent.judged()),
-                self._tuning.stale_prices,
-            )
-        ):
-            task.recent = Recent()
-            for offer in judged:
-                task.recent.add(*offer, self._tuning)
-            level.rebuild(_entries(judged), self._tuning)
-            level.settle(self.terms, self._tuning)
-
-    def _threshold_of(self, offers: Sequence[Judged]) -> float:
-        wait_s = self._state.level.wait_s(self.terms) * self.terms.slots
-        return Market.of(_entries(offers), self._tuning).threshold_per_s(wait_s, self._tuning)
-
-    @staticmethod
-    def _agrees(one: float, other: float, factor: float) -> bool:
-        return one <= factor * other and other <= factor * one
-
-
-def _entries(offers: Sequence[Judged]) -> list[Entry]:
-    return [(offer.net_pay, offer.time_s) for offer in offers if not math.isnan(offer.net_pay)]
+        self._latest = None
+        review(self._state, self.terms, self._tuning, rebuild=rebuild)

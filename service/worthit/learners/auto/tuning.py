@@ -159,7 +159,7 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     """Fewer give no usable threshold, even if some of these came before the change."""
     least_shift: float = 1.25
     kept_after_small_shift: float = 40.0
-    """A threshold 25% off loses about 1%, so a smaller shift only hastens the forgetting."""
+    """A threshold 25% off loses about 1%, so a smaller shift keeps so many offers' weight."""
     overdispersion: float = 3.0
     """Real offers come in runs of alike ones. An alarm over a small shift makes the next harder."""
     change_trial_offers: int = 100
