@@ -21,7 +21,7 @@ from worthit.learners.auto import Auto, AutoPolicy
 from worthit.learners.auto.tuning import USUAL_TUNING
 from worthit.learners.base import Offer
 from worthit.learners.quantities import HOUR_S
-from worthit_tools.advisers import Adviser, HandRule
+from worthit_tools.advisers import Advice, Adviser
 from worthit_tools.advisers.local import LocalAdviser
 
 SWITCHES = {"the audit": {"audit_z": 1e9}, "the shift's end": {"unused_tasks": 0.0}}
@@ -55,6 +55,14 @@ CASES = {
     "A courier whose `offers_per_hour` is 25 times too high": Case(shift_h=8, stated_rate=200),
     "A courier half of whose tasks are cancelled at the door": Case(shift_h=8, cancelled=0.5),
 }
+
+
+@dataclass(frozen=True)
+class HandRule(Adviser):
+    per_hour: float
+
+    def propose(self, offer: Offer, agent: int = 0) -> Advice:
+        return Advice(offer.quote * HOUR_S >= self.per_hour * offer.duration_s, self.per_hour)
 
 
 def offers_of(case: Case, chance: Random) -> Iterator[tuple[float, float, float]]:
