@@ -149,6 +149,7 @@ class Auto(Learner[AutoPolicy]):
         state, task = self._state, self._appraise(offer)
         looked_poor, self._latest = self._shortfall(task), None
         receipt, z_score, refitted = state.task.learn(task, outcome, self._tuning)
+        state.level.note_luck(outcome.reward - (task.pay or 0.0))
         if looked_poor and state.explorer.reported(offer.duration_s, z_score, self._tuning):
             state.task.pay_models[task.case].shift(self._tuning)
             state.explorer = Explorer()

@@ -185,7 +185,7 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     # The audit
     audit_margin: float = 0.1
     """Earnings may fall this far short of the promise. A level that much too high loses 0.2%."""
-    audit_z: float = 2.0
+    audit_z: float = 2.25
     """In standard deviations of a Poisson stream of tasks, which real work is steadier than."""
     largest_deficit: float = 3.0
     """In tasks' pay, for one audit of a few offers, so that one wrong duration proves nothing."""

@@ -18,6 +18,7 @@ from worthit.learners.base import Offer, Results, Terms
 from worthit.learners.quantities import HOUR_S
 
 _BISECTIONS = 6
+_LARGEST_LUCK = 3.0
 
 
 class Replaced(Struct, array_like=True, gc=False):
@@ -129,6 +130,11 @@ class Level(Struct, array_like=True, gc=False):
     def retract_wait(self, offer: Offer, offers_since: int, tuning: Tuning) -> None:
         if (waited_s := _usual_wait_s(offer)) is not None:
             self.pace.retract(waited_s, offers_since, tuning)
+
+    def note_luck(self, surprise: float) -> None:
+        """Take in by how much a task's pay missed what was expected."""
+        if self.task_pay is not None and surprise:
+            self.audit.luck += min(abs(surprise) / self.task_pay[1], _LARGEST_LUCK) ** 2
 
     def realize(self, results: Results, terms: Terms, tuning: Tuning) -> None:
         """At the optimum, an hour earns what it is priced at. If not, fewer offers can be had."""
