@@ -28,6 +28,7 @@ OPEN_TO_THE_OWNER = {
     ("GET", "/agents/mine"),
     ("GET", "/agents/mine/history"),
     ("GET", "/agents/mine/outlook"),
+    ("GET", "/agents/mine/impact"),
 }
 
 

@@ -24,6 +24,7 @@ def test_an_answer_gives_its_grounds(http, client, agent_id):
         "surplus": -0.5,
         "destination_value": None,
         "warnings": [],
+        "shadow": False,
     }
 
 

@@ -24,7 +24,7 @@ from worthit_client.models import (
 )
 from worthit_client.options import DEFAULT_URL
 from worthit_client.settings import GroupSettings, Limits, Settings
-from worthit_client.state import Agent, AgentSummary, Group, Outlook, PastTask
+from worthit_client.state import Agent, AgentSummary, Group, Impact, Outlook, PastTask
 
 __all__ = [
     "DEFAULT_URL",
@@ -39,6 +39,7 @@ __all__ = [
     "Delivery",
     "Group",
     "GroupSettings",
+    "Impact",
     "InvalidRequestError",
     "LimitError",
     "Limits",

@@ -16,7 +16,7 @@ from worthit_client.offline.database import Location
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
 from worthit_client.plans import Planner
 from worthit_client.record import Record
-from worthit_client.state import Agent, AgentSummary, Group, Outlook, PastTask
+from worthit_client.state import Agent, AgentSummary, Group, Impact, Outlook, PastTask
 from worthit_client.wire import Json
 
 
@@ -110,6 +110,12 @@ class AsyncClient:
 
     async def group_outlook(self, group_id: str) -> Outlook:
         return await self._run(calls.fetch(calls.group(group_id, "/outlook"), Outlook))
+
+    async def impact(self, agent_id: str) -> Impact:
+        return await self._run(calls.fetch(calls.agent(agent_id, "/impact"), Impact))
+
+    async def group_impact(self, group_id: str) -> Impact:
+        return await self._run(calls.fetch(calls.group(group_id, "/impact"), Impact))
 
     async def issue_token(
         self,

@@ -17,7 +17,7 @@ from worthit_client.offline.database import Location
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
 from worthit_client.plans import Planner
 from worthit_client.record import Record
-from worthit_client.state import Agent, AgentSummary, Group, Outlook, PastTask
+from worthit_client.state import Agent, AgentSummary, Group, Impact, Outlook, PastTask
 from worthit_client.wire import Json
 
 
@@ -129,6 +129,14 @@ class Client:
     def group_outlook(self, group_id: str) -> Outlook:
         """What a group's members can expect, by hour and place."""
         return self._run(calls.fetch(calls.group(group_id, "/outlook"), Outlook))
+
+    def impact(self, agent_id: str) -> Impact:
+        """What the advice gains an agent."""
+        return self._run(calls.fetch(calls.agent(agent_id, "/impact"), Impact))
+
+    def group_impact(self, group_id: str) -> Impact:
+        """What the advice gains a group's members."""
+        return self._run(calls.fetch(calls.group(group_id, "/impact"), Impact))
 
     def issue_token(
         self,

@@ -94,6 +94,8 @@ class Answer:
     """On a dry run: amounts that add up to `break_even`, by their cause."""
     limit: str | None = None
     """On a dry run: the limit that rules the offer out."""
+    shadow: bool = False
+    """Today is a shadow day: do not show this advice."""
 
     @property
     def accepted(self) -> bool:

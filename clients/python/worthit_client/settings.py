@@ -27,6 +27,7 @@ class GroupSettings(Record):
     limits: Limits | None = None
     timezone: str = "UTC"
     slots: int = 1
+    shadow_share: float = 0.0
 
 
 class Settings(GroupSettings):

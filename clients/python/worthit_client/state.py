@@ -106,6 +106,7 @@ class PastTask(Record):
     warnings: list[str]
     offers_seen: int
     policy: str
+    shadow: bool = False
     status: str
     report: PastReport | None
 
@@ -163,3 +164,46 @@ class Outlook(Record):
     threshold_per_hour: float | None
     hours: list[OutlookHour]
     places: list[OutlookPlace]
+
+
+class ImpactFigure(Record):
+    """An amount per hour on duty, after costs, with its 95% range."""
+
+    per_hour: float
+    low: float
+    high: float
+
+
+class ImpactArm(Record):
+    """Those who were advised on a date, or those who had a shadow day."""
+
+    agents: int
+    hours: float
+    earned_per_hour: float | None
+
+
+class ImpactDay(Record):
+    """The work that began on one local date."""
+
+    date: str
+    advised: ImpactArm | None
+    shadow: ImpactArm | None
+
+
+class Impact(Record):
+    """What was earned, and what the advice gains. `reasons` says why a figure is None."""
+
+    hours: float
+    earned_per_hour: float | None
+    following_advice: ImpactFigure | None
+    taking_everything: ImpactFigure | None
+    gain_on_earned: ImpactFigure | None
+    gain_on_everything: ImpactFigure | None
+    measured_gain: ImpactFigure | None
+    reasons: dict[str, str]
+    more_days_needed: int | None
+    advised_days: int
+    shadow_days: int
+    days: list[ImpactDay]
+    members: int
+    computed_at: str | None

@@ -177,6 +177,18 @@ export class Client {
     return this.run({ method: "GET", ...named("groups", groupId, "/outlook"), read });
   }
 
+  /** What the advice gains an agent. */
+  async impact(agentId: string): Promise<api.Impact> {
+    const read = having<api.Impact>("reasons");
+    return this.run({ method: "GET", ...named("agents", agentId, "/impact"), read });
+  }
+
+  /** What the advice gains a group's members. */
+  async groupImpact(groupId: string): Promise<api.Impact> {
+    const read = having<api.Impact>("reasons");
+    return this.run({ method: "GET", ...named("groups", groupId, "/impact"), read });
+  }
+
   /** A token that is good for one agent only. This takes an operator key. */
   async issueToken(agentId: string, terms: api.TokenRequest = {}): Promise<api.Token> {
     const read = having<api.Token>("token");

@@ -279,6 +279,46 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/agents/{agent_id}/impact": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Agent Impact
+         * @description From the tasks that are still in the agent's history.
+         */
+        get: operations["get_agent_impact"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/groups/{group_id}/impact": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Group Impact
+         * @description From the group's most recently active members. A large group's may be a little old.
+         */
+        get: operations["get_group_impact"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/backup": {
         parameters: {
             query?: never;
@@ -590,6 +630,11 @@ export interface components {
              */
             warnings: string[];
             /**
+             * Shadow
+             * @description Today is a shadow day: do not show this advice.
+             */
+            shadow: boolean;
+            /**
              * Parts
              * @description On a dry run: `break_even` by its causes.
              */
@@ -859,6 +904,12 @@ export interface components {
              * @description How many tasks the agent can do at once. The default is `1`.
              */
             slots?: number;
+            /**
+             * Shadow Share
+             * Format: double
+             * @description The share of the agent's days on which advice is worked out, but is not to be shown. The default is `0.0`.
+             */
+            shadow_share?: number;
         };
         /** GroupState */
         GroupState: {
@@ -916,6 +967,113 @@ export interface components {
              * Format: int64
              */
             offers: number;
+        };
+        /**
+         * Impact
+         * @description What was earned, and what the advice gains. A figure that cannot be trusted is null.
+         */
+        Impact: {
+            /**
+             * Hours
+             * Format: double
+             * @description On duty.
+             */
+            hours: number;
+            /** Earned Per Hour */
+            earned_per_hour: number | null;
+            following_advice?: components["schemas"]["ImpactFigure"] | null;
+            taking_everything?: components["schemas"]["ImpactFigure"] | null;
+            gain_on_earned?: components["schemas"]["ImpactFigure"] | null;
+            gain_on_everything?: components["schemas"]["ImpactFigure"] | null;
+            measured_gain?: components["schemas"]["ImpactFigure"] | null;
+            /**
+             * Reasons
+             * @description Why each null figure is null. So far: too_few_offers, too_few_days, pay_not_sampled, choices_change_offers, slots_not_sampled, missing_reports, no_shadow_days, no_random_days, pending.
+             */
+            reasons: {
+                [key: string]: string;
+            };
+            /**
+             * More Days Needed
+             * @description To settle whether advice gains. 0 if settled, null if none can say.
+             */
+            more_days_needed: number | null;
+            /**
+             * Advised Days
+             * Format: int64
+             * @description Each member's day counts.
+             */
+            advised_days: number;
+            /**
+             * Shadow Days
+             * Format: int64
+             */
+            shadow_days: number;
+            /**
+             * Days
+             * @description The latest 92 dates, oldest first.
+             */
+            days: components["schemas"]["ImpactDay"][];
+            /**
+             * Members
+             * Format: int64
+             * @description How many agents the figures are from.
+             */
+            members: number;
+            /**
+             * Computed At
+             * @description Null if it is still being worked out. Ask again.
+             */
+            computed_at: string | null;
+        };
+        /**
+         * ImpactArm
+         * @description Those who were advised on a date, or those who had a shadow day.
+         */
+        ImpactArm: {
+            /**
+             * Agents
+             * Format: int64
+             */
+            agents: number;
+            /**
+             * Hours
+             * Format: double
+             */
+            hours: number;
+            /** Earned Per Hour */
+            earned_per_hour: number | null;
+        };
+        /** ImpactDay */
+        ImpactDay: {
+            /**
+             * Date
+             * @description The local date on which the work began: 2026-03-01.
+             */
+            date: string;
+            advised?: components["schemas"]["ImpactArm"] | null;
+            shadow?: components["schemas"]["ImpactArm"] | null;
+        };
+        /**
+         * ImpactFigure
+         * @description An amount per hour on duty, after costs, with its 95% range.
+         */
+        ImpactFigure: {
+            /**
+             * Per Hour
+             * Format: double
+             */
+            per_hour: number;
+            /**
+             * Low
+             * Format: double
+             */
+            low: number;
+            /**
+             * High
+             * Format: double
+             */
+            high: number;
         };
         /**
          * KnownRewardPolicy
@@ -1370,6 +1528,11 @@ export interface components {
              */
             warnings: string[];
             /**
+             * Shadow
+             * @description Today is a shadow day: do not show this advice.
+             */
+            shadow: boolean;
+            /**
              * At
              * Format: date-time
              */
@@ -1406,6 +1569,7 @@ export interface components {
             level_per_hour: number | null;
             /**
              * Status
+             * @description On a shadow day, an offer is `rejected` until it is reported.
              * @enum {string}
              */
             status: "rejected" | "open" | "missing" | "completed" | "skipped" | "cancelled" | "void";
@@ -1729,6 +1893,12 @@ export interface components {
              * @description How many tasks the agent can do at once. The default is `1`.
              */
             slots?: number;
+            /**
+             * Shadow Share
+             * Format: double
+             * @description The share of the agent's days on which advice is worked out, but is not to be shown. The default is `0.0`.
+             */
+            shadow_share?: number;
             /**
              * Group
              * @description The zone or fleet that the agent belongs to.
@@ -2738,6 +2908,134 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Outlook"];
+                };
+            };
+            /** @description The agent, group or task is unknown, or has expired. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description A field is missing, unknown or out of range. Nothing has changed. */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Redis did not confirm in time, or the service is overloaded. Send the same again. */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Any other error, such as a missing key or a body that is not JSON. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_agent_impact: {
+        parameters: {
+            query?: {
+                /** @description Count the offers from this time on. */
+                since?: string | null;
+                /** @description Count the offers before this time. */
+                until?: string | null;
+            };
+            header?: never;
+            path: {
+                /** @description Percent-encoded. Or `-`, with the id in `?id=`, where no proxy changes it. */
+                agent_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Impact"];
+                };
+            };
+            /** @description The agent, group or task is unknown, or has expired. */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description A field is missing, unknown or out of range. Nothing has changed. */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Redis did not confirm in time, or the service is overloaded. Send the same again. */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Any other error, such as a missing key or a body that is not JSON. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_group_impact: {
+        parameters: {
+            query?: {
+                /** @description Count the offers from this time on. */
+                since?: string | null;
+                /** @description Count the offers before this time. */
+                until?: string | null;
+            };
+            header?: never;
+            path: {
+                /** @description Percent-encoded. Or `-`, with the id in `?id=`, where no proxy changes it. */
+                group_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Impact"];
                 };
             };
             /** @description The agent, group or task is unknown, or has expired. */

@@ -21,6 +21,7 @@ export type PastTask = Required<Omit<Schemas["PastTask"], "level_per_hour" | "re
   level_per_hour?: number | null;
   report: Required<Schemas["PastReport"]> | null;
 };
+export type Impact = Required<Schemas["Impact"]>;
 export type Outlook = Required<Omit<Schemas["Outlook"], "places">> & {
   places: Required<Schemas["PlaceView"]>[];
 };

@@ -6,7 +6,7 @@ from typing import Any
 
 from msgspec import Struct, structs
 
-from worthit.agent import retries, rules, sets
+from worthit.agent import retries, rules, sets, shadow
 from worthit.agent.account.repeats import Repeats
 from worthit.agent.account.timeline import Timeline
 from worthit.agent.errors import ConflictError, NotFoundError, RefusalError, TooManyOpenTasksError
@@ -14,7 +14,7 @@ from worthit.agent.events import lessons, offers, reports
 from worthit.agent.level import Level
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
-from worthit.agent.task import Report, Task
+from worthit.agent.task import Draw, Report, Task
 from worthit.learners.base import FORGONE, Learner, Offer
 from worthit.learners.registry import new_learner
 from worthit.learners.situation import Situation
@@ -84,9 +84,11 @@ class Agent:
         at: float | None = None,
         busy: bool | None = None,
         limits: Limits = DEFAULT_LIMITS,
+        agent_id: str = "",
     ) -> Task:
         """Decide on an offer that came at `at`, or else at its own time, or else `now`."""
-        task, _ = self._draft(task_id, offer, self.life.timeline, now, at, busy, limits)
+        draw = self._draw(agent_id, offer, now, at) if self.settings.shadow_share else None
+        task, _ = self._draft(task_id, offer, self.life.timeline, now, at, busy, limits, draw)
         if not task.wait_given and (card := self.life.repeats.first_copy(task)):
             rules.as_repeat(task, card)
         if self.settings.min_accept_rate:
@@ -101,10 +103,12 @@ class Agent:
         at: float | None = None,
         busy: bool | None = None,
         limits: Limits = DEFAULT_LIMITS,
+        agent_id: str = "",
     ) -> list[Task]:
         """Decide on offers that came together. The records come best first, and apply so."""
         timeline = self.life.timeline
-        drafts = [self._draft(*named, timeline, now, at, busy, limits) for named in together]
+        draw = self._draw(agent_id, together[0][1], now, at) if self.settings.shadow_share else None
+        drafts = [self._draft(*named, timeline, now, at, busy, limits, draw) for named in together]
         return sets.choose(
             [task for task, _ in drafts], drafts[0][1], self.settings, self.learner, self.life
         )
@@ -130,7 +134,8 @@ class Agent:
         life, settings, busy = self.life, self.settings, task.busy if busy is None else busy
         if at is None:
             at = task.at if offer.at is None else offer.at
-        draft, _ = self._draft(task.id, offer, life.timeline.without(task), now, at, busy, limits)
+        timeline = life.timeline.without(task)
+        draft, _ = self._draft(task.id, offer, timeline, now, at, busy, limits, task.draw)
         amended = retries.superseding(task, draft)
         if settings.min_accept_rate:
             floor = life.floor.without(life.serial - task.serial)
@@ -204,6 +209,11 @@ class Agent:
             uptake.open = [a for a in uptake.open if a.end > (life.timeline.heard_at or 0.0)]
         self.settings = settings
 
+    def _draw(self, agent_id: str, offer: Offer, now: float, at: float | None) -> Draw:
+        came_at = next(time for time in (at, offer.at, now) if time is not None)
+        day = (self.life.days or shadow.Days()).of(came_at, self.settings.timezone)
+        return shadow.draw(agent_id, day, self.settings.shadow_share)
+
     def _draft(
         self,
         task_id: str,
@@ -213,6 +223,7 @@ class Agent:
         at: float | None,
         busy: bool | None,
         limits: Limits,
+        draw: Draw | None,
     ) -> tuple[Task, Situation]:
         """An offer's record, judged by itself: as if it were no repeat, and there were no floor."""
         life, settings, tally = self.life, self.settings, self.life.tally
@@ -225,7 +236,7 @@ class Agent:
             raise RefusalError("free_slots", f"more than the agent's slots, which are {slots}")
         if stated is not None and slots == 1:
             offer.free_slots, busy = None, not stated
-        situation = timeline.situate(offer, came_at, busy, slots)
+        situation = timeline.situate(offer, came_at, busy, slots, draw is not None and draw.shadow)
         if learner.outlook is not None:
             offer.usual = learner.outlook.usual(situation)
         is_full = stated == 0 or offer.free_slots == 0
@@ -255,6 +266,7 @@ class Agent:
             slots_given=given.free_slots is not None,
             busy=busy if slots == 1 else None,
             lesson=lesson,
+            draw=draw,
         )
         return task, situation
 

@@ -9,6 +9,7 @@ from worthit.agent.account.repeats import Repeats
 from worthit.agent.account.timeline import Timeline
 from worthit.agent.floor import Floor
 from worthit.agent.level import Level
+from worthit.agent.shadow import Days
 from worthit.agent.tally import Tally
 from worthit.agent.units import Units
 from worthit.agent.warnings import Checkup, WarningCode
@@ -30,6 +31,8 @@ class Life(Struct, array_like=True):
     checkup: Checkup = field(default_factory=Checkup)
     observed: int = 0
     """How many offers the learners have observed."""
+    days: Days | None = None
+    """Kept only once the agent has a `shadow_share`."""
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -50,7 +50,7 @@ def _arrival(timeline: Timeline, task: Task, slots: int, missed: PastOffer | Non
         else timeline.wait_s(past.free_since, task.at, offer.duration_s)
     )
     timeline.offered(task, slots)
-    if task.verdict.accept:
+    if task.advised:
         timeline.advise(task, timeline.is_at_work(task, slots), slots)
     if missed is not None and past.waited_s is not None:
         past.waited_s = None if missed.waited_s is None else past.waited_s + missed.waited_s
@@ -68,4 +68,4 @@ def _arrival(timeline: Timeline, task: Task, slots: int, missed: PastOffer | Non
 
 def _was_no_chance(task: Task) -> bool:
     """It was ruled out, or advised and not had."""
-    return not task.taken and (task.lesson is FORGONE or task.verdict.accept)
+    return not task.taken and (task.lesson is FORGONE or task.advised)

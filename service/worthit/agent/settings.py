@@ -39,6 +39,8 @@ class GroupSettings(Checked):
     """An IANA name, so that a clock change does not smear the day's rhythm."""
     slots: Annotated[int, Field(ge=1, le=MAX_SLOTS)] = 1
     """How many tasks the agent can do at once."""
+    shadow_share: Annotated[float, Field(ge=0, le=1)] = 0.0
+    """The share of the agent's days on which advice is worked out, but is not to be shown."""
 
     @classmethod
     def load(cls, stored: bytes) -> Self:

@@ -26,8 +26,8 @@ class Tally(Struct, array_like=True):
 
     def offered(self, task: Task) -> None:
         self.offers_seen += 1
-        if task.verdict.accept:
-            self.accepted += 1
+        self.accepted += task.verdict.accept
+        if task.advised:
             self.open_tasks += 1
             self.due[task.expires_at] = self.due.get(task.expires_at, 0) + 1
             if task.expires_at < self.next_due:
@@ -36,7 +36,7 @@ class Tally(Struct, array_like=True):
     def reported(self, task: Task, report: Report) -> None:
         if task.replaced is not None:
             self._count(task, task.replaced, -1)
-        elif task.verdict.accept:
+        elif task.advised:
             self._close(task.expires_at)
         if report.ending == "void":
             self.voided += 1
@@ -48,7 +48,7 @@ class Tally(Struct, array_like=True):
     def amended(self, task: Task, superseded: Superseded) -> None:
         if superseded.report is not None:
             self._count(task, superseded.report, -1)
-        elif superseded.verdict.accept:
+        elif superseded.verdict.accept and not task.shadow:
             self._close(superseded.expires_at)
         self.offers_seen -= 1
         self.accepted -= superseded.verdict.accept

@@ -42,6 +42,14 @@ class Report(Struct, array_like=True, gc=False):
         return Outcome(self.reward, self.took_s if self.duration_s is None else self.duration_s)
 
 
+class Draw(Struct, array_like=True, frozen=True, gc=False):
+    """The lot that made an offer's day a shadow day, or an advised one."""
+
+    day: int
+    share: float
+    shadow: bool
+
+
 class Superseded(Struct, array_like=True, gc=False):
     """What an amended offer replaced."""
 
@@ -95,12 +103,23 @@ class Task(Struct, array_like=True, omit_defaults=True, gc=False):
     """Whether the app gave `free_slots` itself."""
     earlier_skip: Report | None = None
     """The latest skip that an amended offer has undone, so that a retry of it is known."""
+    draw: Draw | None = None
+    """None if the agent had no `shadow_share`."""
+
+    @property
+    def shadow(self) -> bool:
+        return self.draw is not None and self.draw.shadow
+
+    @property
+    def advised(self) -> bool:
+        """Whether the agent was told to take it. On a shadow day it is told nothing."""
+        return self.verdict.accept and (self.draw is None or not self.draw.shadow)
 
     @property
     def taken(self) -> bool:
         """Whether the agent took the task. Until it reports, it is believed to follow advice."""
         if self.report is None:
-            return self.verdict.accept
+            return self.advised
         return self.report.ending in ("completed", "cancelled")
 
     @property

@@ -49,6 +49,7 @@ class Checkup(Struct, array_like=True):
     long_run_duty_s: float = 0.0
     was_corrected: bool = False
     """Whether pay was taken back since the last check, which then tells nothing of the market."""
+    sat_out: bool = False
 
     @property
     def tasks_overlap(self) -> bool:
@@ -56,6 +57,10 @@ class Checkup(Struct, array_like=True):
 
     def worked(self, *, overlapping: bool) -> None:
         self.overlaps = min(self.overlaps + (OVERLAP if overlapping else -1), 5 * OVERLAP)
+
+    def sit_out(self) -> None:
+        """What an agent does on a shadow day says nothing of the advice."""
+        self.sat_out, self.misses_reports, self.earns_little = True, False, False
 
     def check(
         self, earnings: Earnings, timeline: Timeline, threshold_per_s: float, slots: int
@@ -77,6 +82,9 @@ class Checkup(Struct, array_like=True):
             earnings.forgiven,
             believed,
         )
+        if self.sat_out:
+            self.earlier, self.sat_out = [now], False
+            return Results(uptake.ratio)
         earlier = self.earlier = self.earlier[-CHECKS_IN_A_WINDOW:] or [Totals()]
         then, last = earlier[0], earlier[-1]
         earlier.append(now)

@@ -14,7 +14,7 @@ Headers = dict[bytes, bytes]
 
 PROBES = frozenset({"/healthz", "/readyz"})
 TASK_PATHS = frozenset({"/propose", "/choose", "/complete", "/propose/batch", "/complete/batch"})
-AGENT_PATH = re.compile(r"/agents/([^/]+)(?:/history|/outlook)?")
+AGENT_PATH = re.compile(r"/agents/([^/]+)(?:/history|/outlook|/impact)?")
 PUBLIC_PAGES = re.compile(r"/openapi\.json|/docs(?:/[^/]+)?")
 PROXY_HEADERS = frozenset(
     {

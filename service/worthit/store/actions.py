@@ -53,7 +53,15 @@ class Propose(Struct, gc=False):
         agent = draft.agent or _new_agent(Settings(group=self.group), group)
         offer, at, busy = self.offer, self.at, self.busy
         if (known := draft.task(self.task_id)) is None:
-            task = agent.answer(self.task_id, offer, now=now, at=at, busy=busy, limits=limits)
+            task = agent.answer(
+                self.task_id,
+                offer,
+                now=now,
+                at=at,
+                busy=busy,
+                limits=limits,
+                agent_id=draft.agent_id,
+            )
         elif not self.amend:
             check_repeated_offer(known, offer)
             return known
@@ -89,7 +97,9 @@ class Choose(Struct, gc=False):
             check_repeated_set(known, self.offers)
             return sorted(known, key=lambda task: task.serial)
         agent = draft.agent or _new_agent(Settings(group=self.group), group)
-        tasks = agent.choose(self.offers, now=now, at=self.at, busy=self.busy, limits=limits)
+        tasks = agent.choose(
+            self.offers, now=now, at=self.at, busy=self.busy, limits=limits, agent_id=draft.agent_id
+        )
         if self.dry_run:
             return [agent.explained(task) for task in tasks]
         if draft.agent is None:

@@ -14,7 +14,7 @@ from worthit.store.outlooks.own import shares_outlook
 from worthit.store.outlooks.solution import Solved
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
-from worthit.store.solver.chore import Kind
+from worthit.store.solver.chore import CLAIMED
 
 
 class Experience(Struct, array_like=True):
@@ -89,10 +89,10 @@ class Groups:
         await self._database.call(write, durable=True)
 
     async def withdraw(self, group_id: str) -> bool:
-        """Erase the pool and the outlook. Returns whether there was, or was about to be, either."""
+        """Erase the pool, outlook and impact. Returns whether there was, or was to be, any."""
         key = keys.group(group_id)
-        claims = (keys.claim(group_id, kind) for kind in (Kind.POOL, Kind.GROUP))
-        where = (key, keys.group_outlook(group_id), *claims)
+        claims = (keys.claim(group_id, kind) for kind in CLAIMED)
+        where = (key, keys.group_outlook(group_id), keys.group_impact(group_id), *claims)
         withdraw = Command.calling(scripts.WITHDRAW, key_slot(key), where)
         return bool(await self._database.call(withdraw))
 

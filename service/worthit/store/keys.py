@@ -67,8 +67,13 @@ def group_outlook(group_id: str) -> bytes:
     return b"worthit:outlook:" + _tag(group_id)
 
 
+def group_impact(group_id: str) -> bytes:
+    """Hash: what the advice gains in the group, for all time and for a few periods."""
+    return b"worthit:impact:" + _tag(group_id)
+
+
 def claim(group_id: str, kind: str) -> bytes:
-    """Held by the one solver that is making the group's pool or outlook."""
+    """Held by the one solver that is making the group's pool, outlook or impact."""
     return b"worthit:claim:%s:%s" % (_tag(group_id), kind.encode())
 
 

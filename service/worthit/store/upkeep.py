@@ -22,15 +22,16 @@ from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.renewals import Renewals
 from worthit.store.solver.backlog import Backlog
-from worthit.store.solver.chore import Chore, Kind, Result, Setup
+from worthit.store.solver.chore import CLAIMED, Chore, Done, Kind, Result, Setup
 from worthit.store.solver.claims import under_claim
 from worthit.store.solver.process import Solver
-from worthit.store.survey import update_survey
+from worthit.store.survey import read_survey, update_survey
 
 logger = logging.getLogger("worthit")
 
 TOPOLOGY_EVERY_S = 1.0
 LEASE_IN_PERIODS = 3
+IMPACTS_IN_PERIODS = 15
 PAUSE_AFTER_FAILURE_S = 1.0
 # The chore itself may be what kills the solver.
 MOST_TRIES = 3
@@ -49,6 +50,8 @@ class Upkeep:
         self._solver = Solver(Setup(redis_url, options))
         self._pooled_for: dict[str, float] = {}
         """For each group, the time of the latest activity that its pool holds."""
+        self._gauged_for: dict[str, float] = {}
+        """The same for its impact."""
         self._cut_off: Counter[Chore] = Counter()
         self.activity = Activity(database, options.forget_after_s)
         self.backlog = Backlog(observer)
@@ -61,6 +64,7 @@ class Upkeep:
             _repeat(self._database.topology.refresh, TOPOLOGY_EVERY_S, "following Redis's servers"),
             _repeat(self._tend_groups, self._period_s, "the survey of groups"),
             _repeat(self._refresh_outlooks, self._period_s / 2, "fetching the groups' outlooks"),
+            _repeat(self._renew_impacts, self._period_s * IMPACTS_IN_PERIODS, "renewing impacts"),
             self._run_solver(),
         ]
 
@@ -88,6 +92,7 @@ class Upkeep:
         if group is not None and had_shared:
             self._shelf.drop(group)
             self.renew(group)
+            self.backlog.add(Chore(Kind.GAUGED_IMPACT, group))
 
     def renew(self, group: str) -> None:
         self.backlog.add(Chore(Kind.POOL, group))
@@ -109,6 +114,16 @@ class Upkeep:
         if active:
             await update_survey(self._database, self.activity, active, self._max_metric_groups, now)
 
+    async def _renew_impacts(self) -> None:
+        active = await self.activity.groups(time.time())
+        if not (active.keys() - {UNGROUPED} and await self._hold_lease()):
+            return
+        gauged = (await read_survey(self._database)).groups.keys() & active.keys() - {UNGROUPED}
+        for name in gauged:
+            if self._gauged_for.get(name) != active[name]:
+                self.backlog.add(Chore(Kind.GAUGED_IMPACT, name))
+        self._gauged_for = {name: active[name] for name in gauged}
+
     async def _hold_lease(self) -> bool:
         """Not a strict lock: two holders would only do the same work twice."""
         call, lease_ms = self._database.call, int(self._period_s * LEASE_IN_PERIODS * 1000) + 1
@@ -125,22 +140,24 @@ class Upkeep:
         try:
             while True:
                 chore = await self.backlog.next()
+                done = Done(Result.FAILED)
                 try:
-                    await self._do(chore)
+                    done = await self._do(chore)
                 except Exception:
                     logger.exception("the solver cannot be run")
+                self.backlog.ended(chore, done)
         finally:
             self._solver.stop()
 
-    async def _do(self, chore: Chore) -> None:
-        if chore.kind is Kind.GROUP:
+    async def _do(self, chore: Chore) -> Done:
+        if chore.kind in (Kind.GROUP, Kind.GROUP_IMPACT):
             # The solver finds the members in Redis, and some may be known only here so far.
             with suppress(UnavailableError, UnreadableError):
                 await self.activity.publish(time.time())
-        if chore.kind is Kind.AGENT:
-            done = await self._solver.do(chore)
-        else:
+        if chore.kind in CLAIMED:
             done = await under_claim(self._database, chore, self._solver.do)
+        else:
+            done = await self._solver.do(chore)
         tries = self._cut_off.pop(chore, 0) + 1
         if done.was_cut_off and tries < MOST_TRIES and self.backlog.add(chore):
             self._cut_off[chore] = tries
@@ -153,6 +170,7 @@ class Upkeep:
             await asyncio.sleep(min(self._period_s, PAUSE_AFTER_FAILURE_S))
         elif chore.kind is Kind.GROUP and chore.name in self._shelf:
             await self._shelf.fetch([chore.name])
+        return done
 
 
 async def _repeat(step: Callable[[], Awaitable[object]], every_s: float, what: str) -> None:

@@ -5,7 +5,7 @@ That loses samples but bends none: offers come at random, so a wait may be timed
 """
 
 import math
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
 
 from msgspec import Struct, field, structs
 
@@ -48,9 +48,11 @@ class Timeline(Struct, array_like=True):
     heard_in: Place | None = None
     """How far the offers' clock has come, and where that offer found the agent."""
 
-    def situate(self, offer: Offer, at: float, busy: bool | None, slots: int) -> Situation:
+    def situate(
+        self, offer: Offer, at: float, busy: bool | None, slots: int, shadow: bool = False
+    ) -> Situation:
         """The agent's situation at an offer, whose wait and free slots are filled in."""
-        since, came_from = self.idle_since(at, busy, slots)
+        since, came_from = self.idle_since(at, busy, slots, offer.free_slots if shadow else None)
         if offer.waited_s is None:
             offer.waited_s = self.wait_s(since, at, offer.duration_s)
             came_from = None if offer.waited_s is None else came_from
@@ -65,12 +67,19 @@ class Timeline(Struct, array_like=True):
         return now
 
     def idle_since(
-        self, at: float, busy: bool | None, slots: int
+        self, at: float, busy: bool | None, slots: int, counted: int | None = None
     ) -> tuple[float | None, Place | None]:
-        """Since when a slot has been free with no offer, and where. None if none surely is."""
+        """Since when a slot has been free with no offer, and where. None if none surely is.
+
+        On a shadow day no advice shows what is under way, so it takes the slots `counted` as free.
+        """
         since, place, done, advised = self.heard_at, self.heard_in, self.done, self.uptake.open
         if since is None or (busy and slots == 1):
             return None, None
+        if counted is not None:
+            if not counted:
+                return None, None
+            done, advised, slots = done[: bisect_right(done, at, key=END)], [], counted
         if busy is False and advised:
             advised = [advice for advice in advised if advice.earliest_end <= at]
         work: Span | Advice | None = done[-1] if done else None
@@ -138,6 +147,8 @@ class Timeline(Struct, array_like=True):
         if task.slots_given and offer.free_slots:
             uptake.keep_oldest(slots - offer.free_slots, at)
             self.spare = offer.free_slots
+        if task.draw is not None and task.draw.shadow:
+            self.spare = 0
         return duty_s
 
     def is_at_work(self, task: Task, slots: int) -> bool:
@@ -172,6 +183,8 @@ class Timeline(Struct, array_like=True):
             if over > KEPT_SPANS:
                 del self.done[: over - KEPT_SPANS]
         is_done, verdict = report.ending == "completed", task.verdict
+        if task.shadow:
+            return span
         if first is not None:
             uptake.lost += verdict.accept * ((first.ending == "completed") - is_done)
         elif is_done and (verdict.accept or (verdict.reason is Reason.BETTER_OFFER and slots == 1)):
@@ -183,7 +196,7 @@ class Timeline(Struct, array_like=True):
     def withdraw(self, task: Task) -> None:
         """Take out a task's advice and work."""
         self.done = [span for span in self.done if span.serial != task.serial]
-        if task.verdict.accept and task.stands_for == task.serial:
+        if task.advised and task.stands_for == task.serial:
             self.uptake.withdraw(task)
 
     def unhear(self, task: Task) -> float:
@@ -237,7 +250,8 @@ class Timeline(Struct, array_like=True):
         at, gap_s, advised, done = task.at, task.offer.waited_s, self.uptake.open, self.done
         duty_s = at - (done[-1].end if slots == 1 and done and done[-1].end > last else last)
         if gap_s is None or task.wait_given:
-            since, _ = self.idle_since(at, task.busy, slots)
+            counted = task.offer.free_slots if task.slots_given and task.shadow else None
+            since, _ = self.idle_since(at, task.busy, slots, counted)
             if since is not None:
                 gap_s = at - since
                 duty_s -= gap_s

@@ -17,7 +17,9 @@ def offered(learner: Learner[Any], life: Life, task: Task) -> None:
     level = learner.threshold_per_hour
     if learner.tracks_market:
         life.level.observe(level, task.at)
-    if not life.observed % OFFERS_BETWEEN_CHECKS:
+    if task.draw is not None and task.draw.shadow:
+        life.checkup.sit_out()
+    elif not life.observed % OFFERS_BETWEEN_CHECKS:
         slots = learner.terms.slots
         results = life.checkup.check(life.earnings, life.timeline, level / HOUR_S, slots)
         if slots == 1 and task.verdict.level_per_hour:

@@ -2,6 +2,7 @@
 
 from worthit.agent.floor import DECLINED, NOT_COUNTED, TAKEN
 from worthit.agent.life import Life
+from worthit.agent.shadow import Days
 from worthit.agent.task import Report, Superseded, Task
 from worthit.learners.base import NOTHING, Reason
 
@@ -9,12 +10,15 @@ from worthit.learners.base import NOTHING, Reason
 def offered(life: Life, task: Task, slots: int, min_accept_rate: float) -> None:
     life.serial = task.serial
     life.tally.offered(task)
-    timeline = life.timeline
+    timeline, advised = life.timeline, task.advised
+    if task.draw is not None:
+        life.days = life.days or Days()
+        life.days.note(task.draw.day, task.at)
     # Several slots can honestly take equal tasks at once. Each of those gets a report, though.
     if (slots == 1 or timeline.uptake.is_doubtful) and not (task.wait_given or task.in_set):
         life.repeats.offered(task)
     if task.lesson is NOTHING:
-        timeline.uptake.repeated += slots > 1 and task.verdict.accept
+        timeline.uptake.repeated += slots > 1 and advised
         life.floor.observe(task.verdict, min_accept_rate, False)
         return
     life.units.count_offer(task.offer, +1)
@@ -22,8 +26,10 @@ def offered(life: Life, task: Task, slots: int, min_accept_rate: float) -> None:
     at_work = timeline.is_at_work(task, slots)
     counts = not at_work and (task.lesson is None or _counts_for_floor(task))
     life.floor.observe(task.verdict, min_accept_rate, counts)
-    if task.verdict.accept:
+    if advised:
         timeline.advise(task, at_work, slots)
+    elif counts and task.verdict.accept:
+        life.mark(task.serial, DECLINED)
 
 
 def amended(life: Life, task: Task, superseded: Superseded, slots: int) -> None:
@@ -31,10 +37,10 @@ def amended(life: Life, task: Task, superseded: Superseded, slots: int) -> None:
     withdraw(life, superseded.as_task(task), slots)
     if task.lesson is not NOTHING:
         life.units.count_offer(task.offer, +1)
-        if task.verdict.accept:
+        if task.advised:
             life.timeline.advise(task, bool(task.busy), slots)
     if task.verdict.accept or task.lesson is not NOTHING:
-        mark = TAKEN if task.verdict.accept else DECLINED
+        mark = TAKEN if task.advised else DECLINED
         counts = not task.busy and _counts_for_floor(task)
         life.mark(task.stands_for, mark if counts else NOT_COUNTED)
 

@@ -32,6 +32,8 @@ def reported(life: Life, task: Task, report: Report, slots: int) -> None:
             life.mark(serial, DECLINED)
         return
     life.mark(serial, TAKEN)
+    if task.draw is not None and life.days is not None:
+        life.days.note(task.draw.day, task.at, span.end - span.start)
     if slots == 1:
         if counted_until > span.start:
             counted_s = min(counted_until, span.end) - span.start

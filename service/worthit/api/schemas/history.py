@@ -38,7 +38,9 @@ class PastTask(Advice):
     level_per_hour: Annotated[
         float | None, Field(description="The agent's own threshold then. Null if it was not kept.")
     ]
-    status: Status
+    status: Annotated[
+        Status, Field(description="On a shadow day, an offer is `rejected` until it is reported.")
+    ]
     report: PastReport | None
 
 
@@ -71,7 +73,7 @@ def past_task(task: Task, now: float) -> PastTask:
 def _status(task: Task, now: float) -> Status:
     if task.report is not None:
         return task.report.ending
-    if not task.verdict.accept:
+    if not task.advised:
         return "rejected"
     return "open" if now <= task.expires_at else "missing"
 

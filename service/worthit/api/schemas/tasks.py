@@ -142,6 +142,7 @@ class Advice(TypedDict):
         Field(description="What ending up there is worth. It is already taken off `break_even`."),
     ]
     warnings: Warnings
+    shadow: Annotated[bool, Field(description="Today is a shadow day: do not show this advice.")]
 
 
 class Answer(Advice):
@@ -202,6 +203,7 @@ def answer_to(task: Task) -> Answer:
         "surplus": task.surplus,
         "destination_value": verdict.destination_value,
         "warnings": task.warnings,
+        "shadow": task.shadow,
     }
     if verdict.parts is not None:
         answer["parts"], answer["limit"] = verdict.parts, verdict.limit

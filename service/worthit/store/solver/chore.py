@@ -16,6 +16,15 @@ class Kind(StrEnum):
     """Solve a group's outlook."""
     AGENT = "agent"
     """Solve one agent's outlook."""
+    AGENT_IMPACT = "agent_impact"
+    """Work out an agent's impact, for a caller who waits."""
+    GROUP_IMPACT = "group_impact"
+    """The same for a group."""
+    GAUGED_IMPACT = "gauged_impact"
+    """Renew the impact of a group that has gauges. It has a lane of its own, as nobody waits."""
+
+
+CLAIMED = (Kind.POOL, Kind.GROUP, Kind.GROUP_IMPACT, Kind.GAUGED_IMPACT)
 
 
 class Result(StrEnum):
@@ -34,11 +43,20 @@ class Setup(Struct):
     options: Options
 
 
+class Period(Struct, frozen=True, array_like=True, gc=False):
+    since: float | None = None
+    until: float | None = None
+
+
+ALL_TIME = Period()
+
+
 class Chore(Struct, frozen=True, gc=False):
     kind: Kind
     name: str
     claim: str = ""
     """For a group: what the result is written under. See claims.py."""
+    period: Period = ALL_TIME
 
 
 class Done(Struct):
@@ -47,3 +65,5 @@ class Done(Struct):
     cause: str | None = None
     was_cut_off: bool = False
     """The solver died or hung, which need not be this chore's fault."""
+    answer: bytes = b""
+    """A result that is not stored."""

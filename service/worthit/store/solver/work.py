@@ -17,6 +17,8 @@ from worthit.store.activity import Activity
 from worthit.store.draft import as_fields
 from worthit.store.errors import UnavailableError, UnreadableError
 from worthit.store.groups import NO_GROUP, Experience, Groups
+from worthit.store.impact.computing import compute
+from worthit.store.impact.stored import KEPT_S, field_of
 from worthit.store.keys import AgentKeys
 from worthit.store.outlooks.own import FIELD, OwnOutlook, has_outlook
 from worthit.store.outlooks.shelf import FIRST_HOURS, SOLUTION, STAMP
@@ -27,6 +29,7 @@ from worthit.store.redis.database import Database
 from worthit.store.renewals import Renewals
 from worthit.store.solver.chore import Chore, Done, Kind, Result, Setup
 from worthit.store.solver.evidence import Evidence, Members
+from worthit.store.survey import present_members
 
 MEMBERS_POOLED = 100
 # The solver has a low priority, so it can be slow to read an answer that came in time.
@@ -37,16 +40,22 @@ class Work:
     def __init__(self, setup: Setup) -> None:
         deadline_s = max(setup.options.deadline_s, SHORTEST_DEADLINE_S)
         self.database = database = Database(Address.parse(setup.redis_url), deadline_s=deadline_s)
-        self._evidence = Evidence(database, Activity(database), setup.options)
+        self._activity, self._options = Activity(database), setup.options
+        self._evidence = Evidence(database, self._activity, setup.options)
         self._groups = Groups(database)
         self._renewals = Renewals(database, setup.options)
 
     async def do(self, chore: Chore) -> Done:
-        started, cause = time.process_time(), None
+        started, cause, answer = time.process_time(), None, b""
         try:
             await self.database.topology.refresh()
             if chore.kind is Kind.AGENT:
                 result = await self._solve_agent(chore.name)
+            elif chore.kind is Kind.AGENT_IMPACT:
+                computed = await compute(self.database, self._options, [chore.name], chore.period)
+                result, answer = Result.DONE, computed.encode()
+            elif chore.kind in (Kind.GROUP_IMPACT, Kind.GAUGED_IMPACT):
+                result = await self._impact_of_group(chore)
             elif chore.kind is Kind.GROUP:
                 result = await self._for_group(chore, MEMBERS_WANTED, self._solve_group)
             else:
@@ -57,7 +66,7 @@ class Work:
             result = Result.NEEDLESS
         except Exception as error:
             result, cause = Result.FAILED, repr(error)
-        return Done(result, time.process_time() - started, cause)
+        return Done(result, time.process_time() - started, cause, answer=answer)
 
     async def _solve_agent(self, agent_id: str) -> Result:
         where, claim = AgentKeys.of(agent_id), secrets.token_urlsafe(12)
@@ -110,6 +119,16 @@ class Work:
         where = (keys.claim(name, Kind.GROUP), keys.group_outlook(name))
         return await self._share(
             where, claim, STALE_AFTER_S, STAMP, claim, SOLUTION, solution.encode()
+        )
+
+    async def _impact_of_group(self, chore: Chore) -> Result:
+        members = await present_members(self.database, self._activity, chore.name)
+        computed = await compute(self.database, self._options, members, chore.period)
+        where = (keys.claim(chore.name, chore.kind), keys.group_impact(chore.name))
+        if not members and chore.kind is Kind.GAUGED_IMPACT:
+            return Result.NEEDLESS
+        return await self._share(
+            where, chore.claim, KEPT_S, field_of(chore.period), computed.encode()
         )
 
     async def _pool(self, name: str, members: Members, claim: str) -> Result:

@@ -34,7 +34,7 @@ class Kept(Struct, gc=False):
     def shed(self) -> "Kept | None":
         """What stays when the agent is over its budget: an open task, without its features."""
         task = self.task
-        if task.report is not None or not task.verdict.accept:
+        if task.report is not None or not task.advised:
             return None
         earlier = task.superseded
         if not (task.offer.features or (earlier and earlier.offer.features)):
