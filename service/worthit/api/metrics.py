@@ -1,8 +1,10 @@
 """What the service counts. Every label has a fixed set of values."""
 
+import asyncio
 import fcntl
 import itertools
 import os
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
@@ -83,6 +85,7 @@ class Metrics(Observer):
         for route, status in itertools.product(sorted(TASK_PATHS), (200, 500, 503)):
             self._requests(route, status)
             self._latency(route)
+        self._answered: defaultdict[tuple[str, int], list[float]] = defaultdict(list)
         self._chores = counter("solver_chores", "Chores by their result.", "kind", "result")
         self._solver_cpu = counter("solver_cpu_seconds", "CPU time spent on chores.", "kind")
         self._solver_waits = histogram(
@@ -94,8 +97,10 @@ class Metrics(Observer):
             self._solver_waits.labels(kind)
 
     def request(self, route: str, status: int, seconds: float) -> None:
-        self._requests(route, status).inc()
-        self._latency(route).observe(seconds)
+        """Those of one turn of the loop are counted together, since each `inc` takes a lock."""
+        if not self._answered:
+            asyncio.get_running_loop().call_soon(self._count_answered)
+        self._answered[route, status].append(seconds)
 
     def round_trip(self, seconds: float) -> None:
         self._round_trips.observe(seconds)
@@ -133,6 +138,12 @@ class Metrics(Observer):
         self._chores.labels(kind, result).inc()
         self._solver_cpu.labels(kind).inc(cpu_s)
 
+    def _count_answered(self) -> None:
+        for (route, status), times_s in self._answered.items():
+            self._requests(route, status).inc(len(times_s))
+            _observe_all(self._latency(route), sorted(times_s))
+        self._answered.clear()
+
     def _offered(self, task: Task, sums: dict[Counter, float]) -> None:
         sums[self._decisions[task.verdict.accept, task.policy]] += 1
         sums[self._reasons[task.verdict.reason]] += 1
@@ -148,6 +159,17 @@ class Metrics(Observer):
         sums[self._reward if gain >= 0 else self._loss] += abs(gain)
         if replaced is None:
             sums[self._busy] += busy_s(task, report)
+
+
+def _observe_all(histogram: Histogram, ascending: list[float]) -> None:
+    """The library takes only one value at a time."""
+    histogram._sum.inc(sum(ascending))
+    counted = 0
+    for bound, bucket in zip(histogram._upper_bounds, histogram._buckets, strict=True):
+        if (within := bisect_right(ascending, bound)) > counted:
+            bucket.inc(within - counted)
+            if (counted := within) == len(ascending):
+                break
 
 
 def _count_into(folder: Path) -> None:

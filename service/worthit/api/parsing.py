@@ -31,6 +31,8 @@ QUOTE = ord('"')
 
 async def parse(model: type[Model], body: Body) -> Model:
     """The body may be used up, so that a large one is not held twice."""
+    if len(body) < MOST_VALUES:
+        return _validate(model, body)
     if (len(body) <= STEP_BYTES and body.count(b",") < MOST_VALUES) or not _is_batch(model):
         _check_values(body, "the body")
         return _validate(model, body)
@@ -125,6 +127,7 @@ def _check_values(text: Body, what: str) -> None:
 
 def _validate(model: type[Model], text: Body) -> Model:
     try:
-        return model.model_validate_json(text)
+        parsed: Model = model.__pydantic_validator__.validate_json(text)
     except ValidationError as error:
         raise ProblemError.of(error) from None
+    return parsed

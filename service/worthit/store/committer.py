@@ -34,6 +34,10 @@ TASKS_PER_ROUND = 200
 # What is left after this long waits for the next turn, so that a heavy batch holds up nobody.
 CPU_PER_ROUND_S = 0.02
 JOBS_PER_CLOCK_READ = 4
+# A round costs as much as two requests. While another is under way, a small one waits this many
+# turns of the loop for company. On an idle worker, a turn takes microseconds.
+TURNS_TO_FILL = 3
+SMALL_ROUND = 16
 CONFLICTS_BEFORE_A_TURN = 2
 OTHERS_TURN_PAUSE_S = 0.002
 OTHERS_TURN, COMMITTED, PACKING_IS_DUE = 0, 1, 2
@@ -102,8 +106,11 @@ class Committer:
             self._is_starting = True
             self._loop.call_soon(self._start_rounds)
 
-    def _start_rounds(self) -> None:
+    def _start_rounds(self, turns_left: int = TURNS_TO_FILL) -> None:
         """One turn of the loop gets one round's worth, however much is waiting."""
+        if turns_left and self._rounds and not self._waves and len(self._ready) < SMALL_ROUND:
+            self._loop.call_soon(self._start_rounds, turns_left - 1)
+            return
         self._observer.cache_lookups(self._hits, self._misses)
         self._hits = self._misses = 0
         if self._ready:

@@ -1,5 +1,6 @@
 """A worker's copy of one agent, with the changes that it has yet to commit."""
 
+import math
 import time
 from collections.abc import Sequence
 
@@ -45,14 +46,14 @@ class Draft:
         "_counted",
         "_counts",
         "_held",
+        "_held_bytes",
         "_is_fresh",
         "_is_outdated",
         "_needs_snapshot",
         "_next_version",
-        "_promised_until",
+        "_promised_for",
         "_records",
         "_tail",
-        "_tasks_kept_until",
         "_writer",
         "agent",
         "agent_id",
@@ -83,23 +84,25 @@ class Draft:
         self._tail = Tail()
         self._held: dict[str, bytes] = {}
         """A few records from before the tail. Empty if the index held the id, and its page not."""
+        self._held_bytes: int | None = 0
+        """None while there may be more than a few."""
         self.snapshot_bytes = self.estimated_bytes = 0
-        self._tasks_kept_until = self._promised_until = 0
-        """Until when the tasks must stay, and what Redis was last told of that."""
+        self._promised_for = 0.0
+        """The latest expiry of a task that Redis has been told to keep the tasks for."""
         self._needs_snapshot = self._is_fresh = self._is_outdated = self.is_loaded = False
         self._counted = self._counts = (0, 0)
         """The agent's missing reports and shifts: as Redis has them, and with the changes."""
 
     @property
     def record_bytes(self) -> int:
-        return self._tail.size + sum(map(len, self._held.values()))
+        return self._tail.size + (self._held_bytes or 0)
 
     def task(self, task_id: str) -> Task | None:
         event = self._tail.latest.get(task_id)
         if not (record := event.record if event else self._held.get(task_id)):
             return None
         task = codec.decode_task(record)
-        return task if self._writer.options.kept_until(task) >= time.time() else None
+        return task if task.expires_at + self._writer.kept_past_expiry_s >= time.time() else None
 
     def put(self, agent: Agent) -> None:
         """A change that no event describes: a new agent, or new settings."""
@@ -111,7 +114,7 @@ class Draft:
         self.events.append(task)
         # What the encoder returns has up to half as much again in room that it did not use.
         self._records.append(record := memoryview(codec.encode(task)).tobytes())
-        self._extend_tail(task, record)
+        self._tail.add(task, record)
 
     def split(self, task_ids: list[str]) -> tuple[list[str], list[str]]:
         """The ids that will be taken for new, and the others."""
@@ -137,9 +140,10 @@ class Draft:
                 folding = self._fold(agent)
             if writer.forgets_tasks_too:
                 keep_tasks_ms = writer.keep_agent_ms
-            elif self._tasks_kept_until > self._promised_until:
-                self._promised_until = self._tasks_kept_until
-                keep_tasks_ms = b"%d" % max((self._promised_until - now) * 1000, 1)
+            elif self._tail.expires_at > self._promised_for:
+                self._promised_for = self._tail.expires_at
+                keep_s = math.ceil(self._promised_for + writer.kept_past_expiry_s) - now
+                keep_tasks_ms = b"%d" % max(keep_s * 1000, 1)
         self._next_version = version or self.version
         words = (
             EVALSHA,
@@ -172,8 +176,9 @@ class Draft:
             stored.shifts += max(self._counts[1] - self._counted[1], 0)
             self._counted = self._counts
         self._clear_changes()
-        if len(self._held) > RECORDS_HELD:
+        if self._held_bytes is None:
             self._held = dict(list(self._held.items())[-RECORDS_HELD:])
+            self._held_bytes = sum(map(len, self._held.values()))
 
     def catch_up(
         self, state: list[bytes] | None, records: list[bytes], pages: list[bytes], asked: list[str]
@@ -181,7 +186,7 @@ class Draft:
         """Take in what a refused commit returned. No state means that this copy is still good."""
         if state is not None:
             self._load(as_fields(state))
-        found = list(map(Kept.read, records))
+        found, self._held_bytes = list(map(Kept.read, records)), None
         if pages:
             self._held = dict.fromkeys(asked, b"") | self._held
             wanted = set(asked)
@@ -203,15 +208,10 @@ class Draft:
             raise UnreadableError("it is damaged: its version is missing")
         self.snapshot_bytes = len(fields.get(b"snapshot", b""))
         self._tail, self._held, self.mark = Tail(), {}, None
-        self._tasks_kept_until = self._promised_until = 0
+        self._promised_for = 0
         for kept in events_in(fields) if fields else ():
-            self._extend_tail(kept.task, kept.record)
+            self._tail.add(kept.task, kept.record)
         self._clear_changes()
-
-    def _extend_tail(self, task: Task, record: bytes) -> None:
-        self._tail.add(task, record)
-        if (kept_until := self._writer.options.kept_until(task)) > self._tasks_kept_until:
-            self._tasks_kept_until = kept_until
 
     def _is_snapshot_due(self) -> bool:
         """An agent of an earlier format is converted whole, so that no tail mixes two."""
@@ -229,11 +229,13 @@ class Draft:
     def _fold(self, agent: Agent) -> list[Argument]:
         """A new snapshot takes the tail's place."""
         snapshot, tail = codec.encode_agent(agent), self._tail
-        self.snapshot_bytes, self._tail, self._is_outdated = len(snapshot), Tail(), False
+        self.snapshot_bytes, self._is_outdated = len(snapshot), False
+        self._tail = Tail(expires_at=tail.expires_at)
         # Redis may have to make the tasks' keys anew, and those have no expiry.
-        self._promised_until = 0
+        self._promised_for = 0
         for task_id, event in tail.latest.items():
             self._held[task_id] = event.record
+        self._held_bytes = None
         return [FORMAT, snapshot, *tail.filing()]
 
     def _clear_changes(self) -> None:

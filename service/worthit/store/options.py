@@ -24,7 +24,11 @@ class Options(Struct, frozen=True, kw_only=True):
 
     def kept_until(self, task: Task) -> int:
         """When a task's record goes: never while it can still be reported."""
-        return math.ceil(task.expires_at + max(self.history_s - self.limits.report_window_s, 0))
+        return math.ceil(task.expires_at + self.kept_past_expiry_s)
+
+    @property
+    def kept_past_expiry_s(self) -> float:
+        return max(self.history_s - self.limits.report_window_s, 0)
 
     @property
     def keep_agent_ms(self) -> int:

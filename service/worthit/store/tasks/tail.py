@@ -22,11 +22,15 @@ class Tail(Struct, gc=False):
     length: int = 0
     size: int = 0
     """In bytes."""
+    expires_at: float = 0.0
+    """The latest of its tasks', and of earlier tails' if it took their place."""
 
     def add(self, task: Task, record: bytes) -> None:
         self.latest[task.id] = Event(self.length, task.serial, record)
         self.length += 1
         self.size += len(record)
+        if task.expires_at > self.expires_at:
+            self.expires_at = task.expires_at
 
     def filing(self) -> list[Argument]:
         """What tells commit.lua which events to keep."""
