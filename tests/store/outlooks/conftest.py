@@ -6,8 +6,9 @@ from worthit.store import committer
 
 @pytest.fixture(autouse=True)
 def whole_commits(monkeypatch):
-    """A day of offers is one commit on a slow machine too, so what is solved when is certain."""
+    """A group's day is one round on a slow machine too, so no solve sees only a part of it."""
     monkeypatch.setattr(committer, "CPU_PER_ROUND_S", float("inf"))
+    monkeypatch.setattr(committer, "TASKS_PER_ROUND", float("inf"))
 
 
 @pytest.fixture
