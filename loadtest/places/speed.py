@@ -42,7 +42,9 @@ def _measure(histories: list[History], tasks: list[Task]) -> tuple[str, ...]:
 
     table, offers = solved(), [task.offer for task in tasks]
     prices = Prices(table.level_per_s, None, table, 0.0)
-    moves = [(now := Situation.stated_by(o), now.after(o, o.duration_s)) for o in offers]
+    moves = [
+        (now := Situation.stated_by(o), now.after(o, o.duration_s, o.destination)) for o in offers
+    ]
     look_ups_s = _cpu_s(lambda: [given_up(*move, prices) for move in moves])
     return (
         f"{len(histories):,}",

@@ -75,8 +75,8 @@ def test_a_rejection_with_no_estimate_stands_while_the_floor_allows_it():
     floor, rejection = Floor(), Verdict(False, Reason.RULED_OUT, 1.0, None, 1.0)
     taken = []
     for _ in range(300):
-        verdict = floor.review(rejection, 0.25)
-        floor.observe(verdict, 0.25)
+        verdict = floor.review(rejection, {None: 0.25})
+        floor.observe(verdict, {None: 0.25})
         taken.append(verdict.accept)
         floor = msgpack.decode(msgpack.encode(floor), type=Floor)
     assert sum(taken[-WINDOW:]) == 25

@@ -91,4 +91,6 @@ def test_history_runs_from_newest_to_oldest_with_reports(http, client, agent_id)
         "at": "2026-03-01T11:00:00Z",
         "place": None,
         "amended": False,
+        "cost": None,
+        "bonus": 0,
     }

@@ -19,6 +19,7 @@ def test_an_answer_gives_its_grounds(http, client, agent_id):
         "threshold_per_hour": 30,
         "expected_reward": 7,
         "break_even": 7.5,
+        "least_quote": 7.5,
         "offers_seen": 1,
         "policy": "fixed",
         "surplus": -0.5,

@@ -1,6 +1,6 @@
 """Offers and reports, and the answers to them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any, Literal, Required, TypedDict, TypeVar
@@ -21,6 +21,15 @@ class Point(TypedDict):
 Place = str | Point
 
 
+class Bonus(TypedDict, total=False):
+    """What is paid for so many more tasks, within so much working time."""
+
+    tasks_left: Required[int]
+    reward: Required[float]
+    within_s: Required[float]
+    platform: str | None
+
+
 class Task(TypedDict, total=False):
     """A task's own fields: one of the offers of `choose`. None is the same as leaving one out."""
 
@@ -30,6 +39,9 @@ class Task(TypedDict, total=False):
     distance: float | None
     features: Mapping[str, float | str | bool | None] | None
     destination: Place | None
+    cost: float | None
+    platform: str | None
+    adds_to: str | None
 
 
 class Situation(TypedDict, total=False):
@@ -40,6 +52,9 @@ class Situation(TypedDict, total=False):
     place: Place | None
     busy: bool | None
     shift_ends_at: datetime | str | None
+    home: Place | None
+    bonuses: Sequence[Bonus] | None
+    distance_left: float | None
     free_slots: int | None
     group: str | None
     dry_run: bool
@@ -58,6 +73,7 @@ class ReportFields(TypedDict, total=False):
     duration_s: float | None
     at: datetime | str | None
     place: Place | None
+    cost: float | None
     outcome: Literal["completed", "skipped", "cancelled", "void"]
     amend: bool
 
@@ -96,6 +112,8 @@ class Answer:
     """On a dry run: the limit that rules the offer out."""
     shadow: bool = False
     """Today is a shadow day: do not show this advice."""
+    least_quote: float | None = None
+    """The lowest quote at which this offer would be advised. Show this to a driver."""
 
     @property
     def accepted(self) -> bool:

@@ -28,6 +28,8 @@ class GroupSettings(Record):
     timezone: str = "UTC"
     slots: int = 1
     shadow_share: float = 0.0
+    min_accept_rate_by_platform: dict[str, float] | None = None
+    overtime_per_hour: float | None = None
 
 
 class Settings(GroupSettings):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from worthit_client.models import Decision, Place
+from worthit_client.models import Bonus, Decision, Place
 from worthit_client.record import Record
 from worthit_client.settings import GroupSettings, Settings
 
@@ -77,6 +77,8 @@ class PastReport(Record):
     at: str
     place: Place | None
     amended: bool
+    cost: float | None = None
+    bonus: float = 0.0
 
 
 class PastTask(Record):
@@ -92,6 +94,13 @@ class PastTask(Record):
     place: Place | None
     destination: Place | None
     shift_ends_at: str | None
+    cost: float | None = None
+    platform: str | None = None
+    adds_to: str | None = None
+    home: Place | None = None
+    bonuses: list[Bonus] | None = None
+    distance_left: float | None = None
+    least_quote: float | None = None
     busy: bool | None
     free_slots: int | None
     level_per_hour: float | None = None

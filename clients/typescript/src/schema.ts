@@ -518,7 +518,7 @@ export interface components {
             free_slots: number;
             /**
              * Warnings
-             * @description What looks wrong in the agent's calls: wrong_clock, wrong_unit, missing_reports, low_earnings, too_few_slots.
+             * @description What looks wrong in the agent's calls: wrong_clock, wrong_unit, missing_reports, low_earnings, too_few_slots, missing_adds_to.
              */
             warnings: string[];
             /** Pay Curve */
@@ -573,7 +573,7 @@ export interface components {
             updated_at: string;
             /**
              * Warnings
-             * @description What looks wrong in the agent's calls: wrong_clock, wrong_unit, missing_reports, low_earnings, too_few_slots.
+             * @description What looks wrong in the agent's calls: wrong_clock, wrong_unit, missing_reports, low_earnings, too_few_slots, missing_adds_to.
              */
             warnings: string[];
         };
@@ -608,6 +608,11 @@ export interface components {
              */
             break_even: number;
             /**
+             * Least Quote
+             * @description The lowest quote at which this offer would be advised.
+             */
+            least_quote: number | null;
+            /**
              * Offers Seen
              * Format: int64
              */
@@ -626,7 +631,7 @@ export interface components {
             destination_value: number | null;
             /**
              * Warnings
-             * @description What looks wrong in the agent's calls: wrong_clock, wrong_unit, missing_reports, low_earnings, too_few_slots.
+             * @description What looks wrong in the agent's calls: wrong_clock, wrong_unit, missing_reports, low_earnings, too_few_slots, missing_adds_to.
              */
             warnings: string[];
             /**
@@ -770,6 +775,34 @@ export interface components {
             bins?: number | null;
         };
         /**
+         * Bonus
+         * @description What is paid for so many more tasks. Tiers are several of these.
+         */
+        Bonus: {
+            /**
+             * Tasks Left
+             * Format: int64
+             * @description How many more must be completed, any that is running included.
+             */
+            tasks_left: number;
+            /**
+             * Reward
+             * Format: double
+             */
+            reward: number;
+            /**
+             * Within S
+             * Format: double
+             * @description The working time that is left to earn it.
+             */
+            within_s: number;
+            /**
+             * Platform
+             * @description Whose tasks count. When absent, all do.
+             */
+            platform?: string | null;
+        };
+        /**
          * Centre
          * @description The centre of the cell that a point fell in.
          */
@@ -891,6 +924,18 @@ export interface components {
              * @description The least share of the last 100 offers to take. The default is `0.0`.
              */
             min_accept_rate?: number;
+            /**
+             * Min Accept Rate By Platform
+             * @description The same for the last 100 offers of each `platform`.
+             */
+            min_accept_rate_by_platform?: {
+                [key: string]: number;
+            } | null;
+            /**
+             * Overtime Per Hour
+             * @description What time past `shift_ends_at` costs. Null keeps the end hard.
+             */
+            overtime_per_hour?: number | null;
             /** @description What is never advised. A limit beats `min_accept_rate`. */
             limits?: components["schemas"]["OfferLimits"] | null;
             /**
@@ -1198,6 +1243,18 @@ export interface components {
              */
             shift_ends_at?: string | null;
             /**
+             * Home
+             * @description Where it must be then.
+             */
+            home?: string | components["schemas"]["Point"] | null;
+            /** Bonuses */
+            bonuses?: components["schemas"]["Bonus"][] | null;
+            /**
+             * Distance Left
+             * @description How far it can still drive in this shift.
+             */
+            distance_left?: number | null;
+            /**
              * Group
              * @description The zone or fleet that a new agent starts from. An existing agent keeps its own.
              */
@@ -1241,6 +1298,21 @@ export interface components {
              * @description Where the task would leave the agent.
              */
             destination?: string | components["schemas"]["Point"] | null;
+            /**
+             * Cost
+             * @description What the task costs beside its distance, such as a toll.
+             */
+            cost?: number | null;
+            /**
+             * Platform
+             * @description The app that made the offer.
+             */
+            platform?: string | null;
+            /**
+             * Adds To
+             * @description The running task that this one is stacked on. Duration, distance and quote are the extra.
+             */
+            adds_to?: string | null;
             /**
              * Amend
              * @description Replace the offer that this `task_id` stood for, as when its pay is raised.
@@ -1331,6 +1403,18 @@ export interface components {
              */
             shift_ends_at?: string | null;
             /**
+             * Home
+             * @description Where it must be then.
+             */
+            home?: string | components["schemas"]["Point"] | null;
+            /** Bonuses */
+            bonuses?: components["schemas"]["Bonus"][] | null;
+            /**
+             * Distance Left
+             * @description How far it can still drive in this shift.
+             */
+            distance_left?: number | null;
+            /**
              * Group
              * @description The zone or fleet that a new agent starts from. An existing agent keeps its own.
              */
@@ -1382,6 +1466,21 @@ export interface components {
              * @description Where the task would leave the agent.
              */
             destination?: string | components["schemas"]["Point"] | null;
+            /**
+             * Cost
+             * @description What the task costs beside its distance, such as a toll.
+             */
+            cost?: number | null;
+            /**
+             * Platform
+             * @description The app that made the offer.
+             */
+            platform?: string | null;
+            /**
+             * Adds To
+             * @description The running task that this one is stacked on. Duration, distance and quote are the extra.
+             */
+            adds_to?: string | null;
         };
         /** Offers */
         Offers: {
@@ -1451,6 +1550,26 @@ export interface components {
             /** Places */
             places: components["schemas"]["PlaceView"][];
         };
+        /** PastBonus */
+        PastBonus: {
+            /**
+             * Tasks Left
+             * Format: int64
+             */
+            tasks_left: number;
+            /**
+             * Reward
+             * Format: double
+             */
+            reward: number;
+            /**
+             * Within S
+             * Format: double
+             */
+            within_s: number;
+            /** Platform */
+            platform: string | null;
+        };
         /** PastReport */
         PastReport: {
             /**
@@ -1474,6 +1593,17 @@ export interface components {
             place?: string | components["schemas"]["Centre"] | null;
             /** Amended */
             amended: boolean;
+            /**
+             * Cost
+             * @description Beside the distance, if it was reported.
+             */
+            cost: number | null;
+            /**
+             * Bonus
+             * Format: double
+             * @description What the bonuses paid that this task completed.
+             */
+            bonus: number;
         };
         /**
          * PastTask
@@ -1506,6 +1636,11 @@ export interface components {
              */
             break_even: number;
             /**
+             * Least Quote
+             * @description The lowest quote at which this offer would be advised.
+             */
+            least_quote: number | null;
+            /**
              * Offers Seen
              * Format: int64
              */
@@ -1524,7 +1659,7 @@ export interface components {
             destination_value: number | null;
             /**
              * Warnings
-             * @description What looks wrong in the agent's calls: wrong_clock, wrong_unit, missing_reports, low_earnings, too_few_slots.
+             * @description What looks wrong in the agent's calls: wrong_clock, wrong_unit, missing_reports, low_earnings, too_few_slots, missing_adds_to.
              */
             warnings: string[];
             /**
@@ -1558,6 +1693,18 @@ export interface components {
             destination?: string | components["schemas"]["Centre"] | null;
             /** Shift Ends At */
             shift_ends_at: string | null;
+            /** Cost */
+            cost: number | null;
+            /** Platform */
+            platform: string | null;
+            /** Adds To */
+            adds_to: string | null;
+            /** Home */
+            home?: string | components["schemas"]["Centre"] | null;
+            /** Bonuses */
+            bonuses?: components["schemas"]["PastBonus"][] | null;
+            /** Distance Left */
+            distance_left: number | null;
             /** Busy */
             busy: boolean | null;
             /** Free Slots */
@@ -1736,7 +1883,7 @@ export interface components {
         };
         /**
          * Reason
-         * @description Why an offer got its answer. So far: `above_threshold`, `below_threshold`, `exploring`, `ruled_out`, `accept_all`, `min_accept_rate`, `limit`, `past_shift_end`, `no_free_slot`, `better_offer`.
+         * @description Why an offer got its answer. So far: `above_threshold`, `below_threshold`, `exploring`, `ruled_out`, `accept_all`, `min_accept_rate`, `limit`, `past_shift_end`, `no_free_slot`, `better_offer`, `out_of_range`.
          */
         Reason: string;
         /**
@@ -1778,7 +1925,7 @@ export interface components {
             task_id: string;
             /**
              * Reward
-             * @description What the task paid, before `cost_per_distance`. Required if it was completed.
+             * @description What the task paid, before costs and without any bonus. Required if it was completed.
              */
             reward?: number | null;
             /**
@@ -1805,6 +1952,11 @@ export interface components {
              * @description Where it really ended.
              */
             place?: string | components["schemas"]["Point"] | null;
+            /**
+             * Cost
+             * @description What it really cost beside its distance. When absent, the offer's figure stands.
+             */
+            cost?: number | null;
             /**
              * Amend
              * @description Replace an earlier report, as for a late tip.
@@ -1880,6 +2032,18 @@ export interface components {
              * @description The least share of the last 100 offers to take. The default is `0.0`.
              */
             min_accept_rate?: number;
+            /**
+             * Min Accept Rate By Platform
+             * @description The same for the last 100 offers of each `platform`.
+             */
+            min_accept_rate_by_platform?: {
+                [key: string]: number;
+            } | null;
+            /**
+             * Overtime Per Hour
+             * @description What time past `shift_ends_at` costs. Null keeps the end hard.
+             */
+            overtime_per_hour?: number | null;
             /** @description What is never advised. A limit beats `min_accept_rate`. */
             limits?: components["schemas"]["OfferLimits"] | null;
             /**

@@ -14,7 +14,7 @@ from worthit.agent.events import lessons, offers, reports
 from worthit.agent.level import Level
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
-from worthit.agent.task import Draw, Report, Task
+from worthit.agent.task import Base, Draw, Report, Task
 from worthit.learners.base import FORGONE, Learner, Offer
 from worthit.learners.registry import new_learner
 from worthit.learners.situation import Situation
@@ -85,14 +85,19 @@ class Agent:
         busy: bool | None = None,
         limits: Limits = DEFAULT_LIMITS,
         agent_id: str = "",
+        running: Task | None = None,
     ) -> Task:
-        """Decide on an offer that came at `at`, or else at its own time, or else `now`."""
+        """Decide on an offer that came at `at`, or else at its own time, or else `now`.
+
+        `running` is the record of the task that it `adds_to`.
+        """
         draw = self._draw(agent_id, offer, now, at) if self.settings.shadow_share else None
-        task, _ = self._draft(task_id, offer, self.life.timeline, now, at, busy, limits, draw)
-        if not task.wait_given and (card := self.life.repeats.first_copy(task)):
+        base = None if offer.adds_to is None else _base_of(running)
+        task, _ = self._draft(task_id, offer, self.life.timeline, now, at, busy, limits, draw, base)
+        if not (task.wait_given or base) and (card := self.life.repeats.first_copy(task)):
             rules.as_repeat(task, card)
-        if self.settings.min_accept_rate:
-            rules.hold_floor(task, self.life.floor, self.settings.min_accept_rate)
+        if self.settings.floors:
+            rules.hold_floor(task, self.life.floor, self.settings.floors)
         return task
 
     def choose(
@@ -104,11 +109,15 @@ class Agent:
         busy: bool | None = None,
         limits: Limits = DEFAULT_LIMITS,
         agent_id: str = "",
+        running: Task | None = None,
     ) -> list[Task]:
         """Decide on offers that came together. The records come best first, and apply so."""
         timeline = self.life.timeline
         draw = self._draw(agent_id, together[0][1], now, at) if self.settings.shadow_share else None
-        drafts = [self._draft(*named, timeline, now, at, busy, limits, draw) for named in together]
+        base = None if together[0][1].adds_to is None else _base_of(running)
+        drafts = [
+            self._draft(*named, timeline, now, at, busy, limits, draw, base) for named in together
+        ]
         return sets.choose(
             [task for task, _ in drafts], drafts[0][1], self.settings, self.learner, self.life
         )
@@ -130,16 +139,22 @@ class Agent:
             raise ConflictError(
                 "amend", f"the task is {task.report.ending}; send the new offer under a new task_id"
             )
+        if offer.adds_to != task.offer.adds_to:
+            raise ConflictError(
+                "adds_to", "this cannot be amended; send the offer under a new task_id"
+            )
         _check_in_time(task, now)
         life, settings, busy = self.life, self.settings, task.busy if busy is None else busy
         if at is None:
             at = task.at if offer.at is None else offer.at
         timeline = life.timeline.without(task)
-        draft, _ = self._draft(task.id, offer, timeline, now, at, busy, limits, task.draw)
+        draft, _ = self._draft(
+            task.id, offer, timeline, now, at, busy, limits, task.draw, task.base
+        )
         amended = retries.superseding(task, draft)
-        if settings.min_accept_rate:
+        if settings.floors:
             floor = life.floor.without(life.serial - task.serial)
-            rules.hold_floor(amended, floor, settings.min_accept_rate)
+            rules.hold_floor(amended, floor, settings.floors)
         return amended
 
     def settle(self, task: Task, report: Report, *, now: float, amend: bool = False) -> Task | None:
@@ -155,9 +170,21 @@ class Agent:
         settled = structs.replace(task)
         report = structs.replace(report) if first is None else retries.filled_in(report, first)
         settled.report, settled.replaced, settled.superseded = report, first, None
-        settled.changed_at, report.cost = now, 0.0
-        if report.ending == "completed" and task.offer.distance:
-            report.cost = self.settings.cost_per_distance * task.offer.distance
+        offer, is_done = task.offer, report.ending == "completed"
+        settled.changed_at, report.cost = now, report.stated_cost or 0.0
+        if is_done and report.stated_cost is None:
+            report.cost = offer.cost or 0.0
+        if is_done and offer.distance:
+            report.cost += self.settings.cost_per_distance * offer.distance
+        if offer.bonuses:
+            is_amended = (
+                first is not None
+                and first.ending == report.ending
+                and report.duration_s == first.duration_s
+            )
+            report.bonus = (
+                first.bonus if first is not None and is_amended else task.bonus_for(report)
+            )
         return settled
 
     def explained(self, task: Task) -> Task:
@@ -165,6 +192,7 @@ class Agent:
         verdict, limits = task.verdict, self.settings.limits
         if verdict.parts is None:
             cost = self.settings.cost_per_distance * (task.offer.distance or 0.0)
+            cost += task.offer.cost or 0.0
             verdict.parts = {"cost": cost, "time": verdict.break_even - cost}
         verdict.limit = None if limits is None else limits.broken_by(task.offer)
         return task
@@ -184,7 +212,7 @@ class Agent:
             if task.serial > life.learned_after:
                 lessons.amended(self.learner, life, task, task.superseded)
         else:
-            offers.offered(life, task, settings.slots, settings.min_accept_rate)
+            offers.offered(life, task, settings.slots, settings.floors)
             lessons.offered(self.learner, life, task)
         if task.changed_at > life.tally.next_due:
             life.tally.expire(task.changed_at)
@@ -205,6 +233,7 @@ class Agent:
             life.learned_after, life.level = life.serial, Level()
         if settings.slots != self.settings.slots:
             life.repeats, life.checkup.overlaps, life.timeline.spare = Repeats(), 0, 0
+            life.checkup.misses_adds_to, life.checkup.lengths = False, None
             uptake = life.timeline.uptake
             uptake.open = [a for a in uptake.open if a.end > (life.timeline.heard_at or 0.0)]
         self.settings = settings
@@ -224,6 +253,7 @@ class Agent:
         busy: bool | None,
         limits: Limits,
         draw: Draw | None,
+        base: Base | None,
     ) -> tuple[Task, Situation]:
         """An offer's record, judged by itself: as if it were no repeat, and there were no floor."""
         life, settings, tally = self.life, self.settings, self.life.tally
@@ -236,15 +266,22 @@ class Agent:
             raise RefusalError("free_slots", f"more than the agent's slots, which are {slots}")
         if stated is not None and slots == 1:
             offer.free_slots, busy = None, not stated
-        situation = timeline.situate(offer, came_at, busy, slots, draw is not None and draw.shadow)
+        if base is None:
+            situation = timeline.situate(
+                offer, came_at, busy, slots, draw is not None and draw.shadow
+            )
+        else:
+            situation, busy, stated = timeline.situate_on(base, offer, came_at, slots), None, None
+        if offer.home is not None and offer.shift_ends_at is not None:
+            situation.roads = roads = life.roads_to(offer.home)
+            situation.way_home = roads.way_home(situation.place)
         if learner.outlook is not None:
             offer.usual = learner.outlook.usual(situation)
-        is_full = stated == 0 or offer.free_slots == 0
+        is_full = stated == 0 or situation.free_slots == 0
         verdict, lesson = rules.judge(offer, situation, learner, settings.limits, is_full)
         if stated == 0 and timeline.spare:
             # Slots stand free, so this offer is out of their reach, and no demand for them.
             lesson = FORGONE
-        verdict.level_per_hour = learner.threshold_per_hour
         most = limits.max_open_tasks
         if tally.open_tasks >= most and tally.open_tasks - tally.overdue(now) >= most:
             raise TooManyOpenTasksError(
@@ -267,8 +304,22 @@ class Agent:
             busy=busy if slots == 1 else None,
             lesson=lesson,
             draw=draw,
+            base=base,
         )
         return task, situation
+
+
+def _base_of(running: Task | None) -> Base:
+    if running is None:
+        raise NotFoundError("adds_to", "this agent has no such task, or it has expired")
+    if running.report is not None:
+        raise ConflictError(
+            "adds_to", f"that task is {running.report.ending}, so nothing can be added to it"
+        )
+    offer = running.offer
+    return running.base or Base(
+        running.serial, running.at, running.time_s, offer.destination, offer.platform
+    )
 
 
 def _check_in_time(task: Task, now: float) -> None:

@@ -13,6 +13,8 @@ from worthit.agent.shadow import Days
 from worthit.agent.tally import Tally
 from worthit.agent.units import Units
 from worthit.agent.warnings import Checkup, WarningCode
+from worthit.learners.base import Place
+from worthit.learners.roads import Roads
 
 
 class Life(Struct, array_like=True):
@@ -33,6 +35,8 @@ class Life(Struct, array_like=True):
     """How many offers the learners have observed."""
     days: Days | None = None
     """Kept only once the agent has a `shadow_share`."""
+    roads: Roads | None = None
+    """Kept only for an agent that has a home."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -43,8 +47,15 @@ class Life(Struct, array_like=True):
             checkup.misses_reports,
             checkup.earns_little,
             checkup.tasks_overlap,
+            checkup.misses_adds_to,
         )
         return tuple(code.value for code in compress(WarningCode, raised)) if True in raised else ()
+
+    def roads_to(self, home: Place) -> Roads:
+        """What is known between cells holds for any home."""
+        if self.roads is None or self.roads.home != home:
+            return Roads(home) if self.roads is None else Roads(home, self.roads.by_km)
+        return self.roads
 
     def mark(self, serial: int, mark: int) -> None:
         """Tell the floor what became of an offer."""

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Annotated
 
+from msgspec import structs
 from pydantic import Field
 
 from worthit.learners.base import Offer
@@ -48,6 +49,13 @@ class OfferLimits(Checked):
                 return name
         labels = (("destination", offer.destination), *(offer.features or {}).items())
         return next((f"avoid.{label[0]}" for label in labels if label in self._avoided), None)
+
+    def least_quote(self, offer: Offer, to_break_even: float) -> float | None:
+        """The lowest quote that also meets the limits. None if no quote would."""
+        if self.broken_by(structs.replace(offer, quote=None)):
+            return None
+        floors = (to_break_even, self.min_reward, self._least_for_distance(offer.distance))
+        return max(least for least in floors if least is not None)
 
     @cached_property
     def _avoided(self) -> frozenset[tuple[str, str]]:

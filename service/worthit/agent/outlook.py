@@ -20,18 +20,20 @@ def history_of(tasks: Iterable[Task], cost_per_distance: float, slots: int = 1) 
         report = task.report
         if report is not None and report.ending == "void":
             continue
-        if task.lesson is not NOTHING:
+        if task.taught is not NOTHING:
             past = _arrival(timeline, task, slots, missed)
             if advice is not None and advice.fate is not OPEN:
                 offers[-1].taken = False
             missed = past if _was_no_chance(task) else None
             offers += [] if missed else [past]
             advice = timeline.uptake.find(task) if report is None and not missed else None
+        elif task.base is not None and task.taken:
+            timeline.stacks.join(task)
         if report is not None:
             report = structs.replace(report, duration_s=report.outcome.duration_s)
             timeline.reported(structs.replace(task, replaced=None), report, slots)
             if slots == 1 and task.taken and offers:
-                timeline.uptake.pass_over(task.stands_for)
+                timeline.uptake.pass_over(task.base.serial if task.base else task.stands_for)
                 offers[-1].taken, offers[-1].ended_in, advice = True, task.ended_in(report), None
     return History(offers, cost_per_distance, slots)
 
@@ -43,6 +45,7 @@ def _arrival(timeline: Timeline, task: Task, slots: int, missed: PastOffer | Non
     past = PastOffer(
         task.at, task.time_s, offer.quote if expected is None else expected, offer.distance
     )
+    past.pay = past.pay and past.pay - (offer.cost or 0.0)
     past.free_since, _ = timeline.idle_since(task.at, task.busy, slots)
     past.waited_s = (
         offer.waited_s

@@ -8,7 +8,10 @@ from worthit.agent.errors import ConflictError
 from worthit.agent.task import Report, Superseded, Task
 from worthit.learners.base import NOTHING, Offer
 
-AMENDABLE = ("duration_s", "quote", "distance", "features", "place", "destination", "shift_ends_at")
+AMENDABLE = (
+    *("duration_s", "quote", "distance", "features", "place", "destination", "shift_ends_at"),
+    *("cost", "platform", "adds_to", "home", "bonuses", "distance_left"),
+)
 
 
 def check_repeated_offer(task: Task, offer: Offer) -> None:
@@ -74,7 +77,9 @@ def filled_in(second: Report, first: Report) -> Report:
     report = structs.replace(second)
     if second.ending == first.ending:
         # An amendment comes long after the task, so its time is not the task's end.
-        report.took_s = first.took_s
+        report.took_s, report.own_s = first.took_s, first.own_s
+        if second.stated_cost is None:
+            report.stated_cost = first.stated_cost
         if second.duration_s is None:
             report.duration_s = first.duration_s
         if second.place is None:
@@ -96,6 +101,8 @@ def repeats_report(first: Report, second: Report, *, may_differ: bool) -> bool:
 def _first_difference(first: Report, second: Report) -> str | None:
     if first.ending != second.ending:
         return "outcome"
+    if first.stated_cost != second.stated_cost:
+        return "cost"
     differing = (
         n for n in ("reward", "duration_s", "place") if getattr(first, n) != getattr(second, n)
     )

@@ -25,14 +25,14 @@ def choose(
     """Turn records that were each judged alone into those of one set, best first."""
     ranked = sorted(drafts, key=_merit, reverse=True)
     best = ranked[0]
-    if settings.min_accept_rate:
-        rules.hold_floor(best, life.floor, settings.min_accept_rate)
-    free_slots = 1 if best.offer.free_slots is None else best.offer.free_slots
+    if settings.floors:
+        rules.hold_floor(best, life.floor, settings.floors)
+    free_slots = 1 if best.offer.free_slots is None or best.base else best.offer.free_slots
     free_slots -= best.verdict.accept
     for task in ranked[1:]:
         task.offer.waited_s = None if best.offer.waited_s is None else 0.0
         if task.lesson is None:
-            _judge_again(task, now, learner, free_slots)
+            _judge_again(task, now, settings, learner, free_slots)
         free_slots -= task.verdict.accept
     # A later offer may be worth a slot that an earlier, longer one was not.
     ranked.sort(key=lambda task: task is best or task.verdict.accept, reverse=True)
@@ -40,7 +40,7 @@ def choose(
         task.arrival, task.in_set = best.serial, True
         task.serial += rank
         task.offers_seen += rank
-        if rank >= settings.slots:
+        if rank >= settings.slots and not task.base:
             task.lesson = Lesson.NOTHING
     return ranked
 
@@ -58,12 +58,14 @@ def _merit(task: Task) -> tuple[bool, bool, bool, float]:
     )
 
 
-def _judge_again(task: Task, now: Situation, learner: Learner[Any], free_slots: int) -> None:
+def _judge_again(
+    task: Task, now: Situation, settings: Settings, learner: Learner[Any], free_slots: int
+) -> None:
     """With the slots that the better offers have left."""
     if not free_slots:
-        task.lesson = task.taught
+        task.lesson = Lesson(task.verdict.accept)
         task.verdict = rules.rejected(task.verdict, Reason.BETTER_OFFER)
-    elif task.offer.free_slots not in (None, free_slots):
+    elif task.offer.free_slots not in (None, free_slots) and not task.base:
         task.offer = structs.replace(task.offer, free_slots=free_slots)
-        task.verdict = learner.decide(task.offer, structs.replace(now, free_slots=free_slots))
-        task.verdict.level_per_hour = learner.threshold_per_hour
+        fewer = structs.replace(now, free_slots=free_slots)
+        task.verdict, task.lesson = rules.judge(task.offer, fewer, learner, settings.limits, False)

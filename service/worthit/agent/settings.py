@@ -15,11 +15,14 @@ from worthit.learners.registry import DEFAULT_POLICY, LEARNERS, AnyPolicy
 
 MAX_ID_LENGTH = 200
 MAX_SLOTS = 1000
+MAX_PLATFORMS = 8
 TAKE_SLOTS = [
     name for name, kind in LEARNERS.items() if kind.prices_slots or name == DEFAULT_POLICY
 ]
 
 Id = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH)]
+Platform = Annotated[str, Field(min_length=1, max_length=64)]
+Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class GroupSettings(Checked):
@@ -31,8 +34,14 @@ class GroupSettings(Checked):
     """Offers per idle hour. Null learns it from the waits."""
     cost_per_distance: NonNegative = 0.0
     """Taken off a task's pay for each unit of its distance."""
-    min_accept_rate: Annotated[float, Field(ge=0, le=1)] = 0.0
+    min_accept_rate: Share = 0.0
     """The least share of the last 100 offers to take."""
+    min_accept_rate_by_platform: (
+        Annotated[dict[Platform, Share], Field(max_length=MAX_PLATFORMS)] | None
+    ) = None
+    """The same for the last 100 offers of each `platform`."""
+    overtime_per_hour: NonNegative | None = None
+    """What time past `shift_ends_at` costs. Null keeps the end hard."""
     limits: OfferLimits | None = None
     """What is never advised. A limit beats `min_accept_rate`."""
     timezone: Annotated[str, Field(max_length=64), AfterValidator(known_zone)] = "UTC"
@@ -67,7 +76,19 @@ class Settings(GroupSettings):
 
     @cached_property
     def terms(self) -> Terms:
-        return Terms(self.offers_per_hour, self.cost_per_distance, self.slots, self.timezone)
+        return Terms(
+            self.offers_per_hour,
+            self.cost_per_distance,
+            self.slots,
+            self.timezone,
+            self.overtime_per_hour,
+        )
+
+    @cached_property
+    def floors(self) -> dict[str | None, float]:
+        """By platform, and under None for all offers."""
+        floors = [(None, self.min_accept_rate), *(self.min_accept_rate_by_platform or {}).items()]
+        return {platform: rate for platform, rate in floors if rate}
 
     @cached_property
     def as_json(self) -> bytes:

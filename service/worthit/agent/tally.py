@@ -76,7 +76,7 @@ class Tally(Struct, array_like=True):
             self.due[expires_at] = still_due
 
     def _count(self, task: Task, report: Report, sign: int) -> None:
-        self.total_reward += sign * report.reward
+        self.total_reward += sign * (report.reward + report.bonus)
         self.busy_s += sign * busy_s(task, report)
         if report.ending == "completed":
             self.completed += sign

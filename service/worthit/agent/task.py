@@ -23,7 +23,7 @@ Ending = Literal["completed", "skipped", "cancelled", "void"]
 _FLOOR = Reason.MIN_ACCEPT_RATE
 
 
-class Report(Struct, array_like=True, gc=False):
+class Report(Struct, array_like=True, omit_defaults=True, gc=False):
     """How a task ended. Times are Unix seconds."""
 
     reward: float
@@ -35,11 +35,27 @@ class Report(Struct, array_like=True, gc=False):
     took_s: float | None = None
     """The real time by the clock, where no `duration_s` was reported and `at` can be believed."""
     cost: float | None = None
-    """What the task's distance cost. None marks a report of format 1, which is not in earnings."""
+    """All that the task cost. None marks a report of format 1, which is not in earnings."""
+    own_s: float | None = None
+    """For a task of a stack: its share of the whole time, or 0 if that is not known."""
+    stated_cost: float | None = None
+    """Beside the distance. None leaves the offer's figure standing."""
+    bonus: float = 0.0
 
     @property
     def outcome(self) -> Outcome:
-        return Outcome(self.reward, self.took_s if self.duration_s is None else self.duration_s)
+        by_the_clock_s = self.took_s if self.own_s is None else self.own_s or None
+        return Outcome(self.reward, by_the_clock_s if self.duration_s is None else self.duration_s)
+
+
+class Base(Struct, array_like=True, frozen=True, gc=False):
+    """The first task of the stack that an add-on joins."""
+
+    serial: int
+    at: float
+    time_s: float
+    place: Place | None
+    platform: str | None
 
 
 class Draw(Struct, array_like=True, frozen=True, gc=False):
@@ -105,6 +121,7 @@ class Task(Struct, array_like=True, omit_defaults=True, gc=False):
     """The latest skip that an amended offer has undone, so that a retry of it is known."""
     draw: Draw | None = None
     """None if the agent had no `shadow_share`."""
+    base: Base | None = None
 
     @property
     def shadow(self) -> bool:
@@ -124,6 +141,8 @@ class Task(Struct, array_like=True, omit_defaults=True, gc=False):
 
     @property
     def taught(self) -> Lesson:
+        if self.base is not None:
+            return NOTHING
         if self.lesson is not None:
             return self.lesson
         return ACCEPTED if self.verdict.accept and self.verdict.reason is not _FLOOR else REJECTED
@@ -143,10 +162,34 @@ class Task(Struct, array_like=True, omit_defaults=True, gc=False):
         """With waits given and no `at`, calls may come in a batch, so their times mean nothing."""
         return self.wait_given and self.on_server_clock
 
+    def bonus_for(self, report: Report) -> float:
+        """What the bonuses pay that this task completes."""
+        if not self.offer.bonuses or report.ending != "completed":
+            return 0.0
+        done = [self.offer.platform, *([self.base.platform] if self.base else [])]
+        took_s = report.at - self.at if report.at is not None else report.duration_s or self.time_s
+        return sum(
+            bonus.reward
+            for bonus in self.offer.bonuses
+            if bonus.platform in (None, self.offer.platform)
+            and bonus.tasks_left == (done.count(bonus.platform) if bonus.platform else len(done))
+            and took_s <= bonus.within_s + 1
+        )
+
     def ended_in(self, report: Report) -> Place | None:
         if report.place is not None:
             return report.place
         return self.offer.destination if report.ending == "completed" else self.offer.place
+
+    @property
+    def least_quote(self) -> float | None:
+        """An offer that is advised by exception, as for a floor, has reached it all the same."""
+        least, quote = self.verdict.least_quote, self.offer.quote
+        return (
+            least
+            if least is None or quote is None or not self.verdict.accept
+            else min(least, quote)
+        )
 
     @property
     def surplus(self) -> float | None:

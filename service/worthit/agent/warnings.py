@@ -5,8 +5,9 @@ from enum import StrEnum
 from msgspec import Struct
 
 from worthit.agent.account.earnings import Earnings
+from worthit.agent.account.stacks import Lengths, look_like_add_ons
 from worthit.agent.account.timeline import Timeline
-from worthit.learners.base import Results
+from worthit.learners.base import Offer, Results
 
 OFFERS_BETWEEN_CHECKS = 7
 CHECKS_IN_A_WINDOW = 3
@@ -15,6 +16,7 @@ FEWEST_PAID_TASKS = 5
 LOW_SHARE = 0.5
 VERY_LOW_SHARE = 0.25
 LEAST_DEFICIT_IN_TASKS = 3
+MOST_IN_A_STACK = 4
 LONG_RUN_KEPT = 0.96
 OVERLAP = 4
 """What a task done alongside another adds to `overlaps`. Each one done alone takes 1 off."""
@@ -26,6 +28,7 @@ class WarningCode(StrEnum):
     MISSING_REPORTS = "missing_reports"
     LOW_EARNINGS = "low_earnings"
     TOO_FEW_SLOTS = "too_few_slots"
+    MISSING_ADDS_TO = "missing_adds_to"
 
 
 class Totals(Struct, array_like=True, gc=False):
@@ -50,10 +53,21 @@ class Checkup(Struct, array_like=True):
     was_corrected: bool = False
     """Whether pay was taken back since the last check, which then tells nothing of the market."""
     sat_out: bool = False
+    misses_adds_to: bool = False
+    lengths: tuple[Lengths, Lengths] | None = None
+    """Of the offers to a few slots while all were free, and while some were not."""
 
     @property
     def tasks_overlap(self) -> bool:
         return self.overlaps > OVERLAP
+
+    def offered(self, offer: Offer, slots: int) -> None:
+        if offer.adds_to is not None or slots > MOST_IN_A_STACK:
+            self.misses_adds_to, self.lengths = False, None
+            return
+        self.lengths = lengths = self.lengths or (Lengths(), Lengths())
+        lengths[offer.free_slots != slots].add(offer.duration_s)
+        self.misses_adds_to = look_like_add_ons(*lengths)
 
     def worked(self, *, overlapping: bool) -> None:
         self.overlaps = min(self.overlaps + (OVERLAP if overlapping else -1), 5 * OVERLAP)

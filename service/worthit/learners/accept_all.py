@@ -23,5 +23,5 @@ class AcceptAll(Paced[AcceptAllPolicy]):
         return 0.0
 
     def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
-        cost = 0.0 if offer.distance is None else self.cost(offer)
+        cost = (offer.cost or 0.0) if offer.distance is None else self.cost(offer)
         return Verdict(True, Reason.ACCEPT_ALL, 0.0, offer.quote, cost)

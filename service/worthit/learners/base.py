@@ -28,6 +28,7 @@ class Reason(StrEnum):
     PAST_SHIFT_END = "past_shift_end"
     NO_FREE_SLOT = "no_free_slot"
     BETTER_OFFER = "better_offer"
+    OUT_OF_RANGE = "out_of_range"
 
 
 class Verdict(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -44,6 +45,8 @@ class Verdict(Struct, array_like=True, omit_defaults=True, gc=False):
     """What ending up at the destination is worth. It is already taken off `break_even`."""
     level_per_hour: float | None = None
     """The agent's usual price of time, whatever this offer's. None before format 3."""
+    least_quote: float | None = None
+    """The lowest quote at which the offer would be advised, if there is one."""
     parts: dict[str, float] | None = None
     """`break_even` by term. This and the next are not stored."""
     limit: str | None = None
@@ -84,6 +87,7 @@ class Terms(Struct, frozen=True):
     cost_per_distance: float = 0.0
     slots: int = 1
     timezone: str = "UTC"
+    overtime_per_hour: float | None = None
 
 
 class PayBand(Struct):
@@ -152,6 +156,8 @@ class Learner(ABC, Generic[PolicyT]):
     """Whether the threshold estimates c*, so that a move in it is drift and not a closing bound."""
     prices_slots: ClassVar[bool] = False
     """Whether it can advise an agent that does several tasks at once."""
+    prices_situation: ClassVar[bool] = False
+    """Whether it prices overtime, and tells the least quote, by itself."""
     uses_outlook: ClassVar[bool] = False
     """Whether it prices places and hours, so that an outlook is worth solving for it."""
 

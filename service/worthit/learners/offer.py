@@ -9,6 +9,15 @@ Usual = tuple[int, int]
 """The offer rate and the pay that are usual for a place and hour, in percent of the whole day's."""
 
 
+class Bonus(Struct, array_like=True, frozen=True, gc=False):
+    """What is paid for so many more tasks, of one platform or of any, within a working time."""
+
+    tasks_left: int
+    reward: float
+    within_s: float
+    platform: str | None = None
+
+
 class Offer(Struct, array_like=True, omit_defaults=True, gc=False):
     """A task as it is offered, then its context. None means unknown, never zero."""
 
@@ -26,6 +35,14 @@ class Offer(Struct, array_like=True, omit_defaults=True, gc=False):
     """How many slots are free, if the agent has several."""
     usual: Usual | None = None
     """By the outlook of the time. It is kept, so that a replay needs no outlook."""
+    cost: float | None = None
+    """What the task costs beside its distance."""
+    platform: str | None = None
+    adds_to: str | None = None
+    """The id of the running task that it is stacked on. Time, distance and pay are the extra."""
+    home: Place | None = None
+    bonuses: tuple[Bonus, ...] | None = None
+    distance_left: float | None = None
 
 
 class Outcome(Struct, array_like=True, gc=False):

@@ -81,14 +81,14 @@ class Paced(Learner[PolicyT]):
         return HOUR_S / rate if rate else self.pace.mean_wait_s(next_wait_s)
 
     def cost(self, offer: Offer) -> float:
-        """What it costs to cover the task's distance."""
+        """What the task costs, with its distance."""
         if not self.terms.cost_per_distance:
-            return 0.0
+            return offer.cost or 0.0
         if offer.distance is None:
             raise UnplaceableOfferError(
                 "distance", f"policy {self.policy.name} needs it when cost_per_distance is set"
             )
-        return self.terms.cost_per_distance * offer.distance
+        return self.terms.cost_per_distance * offer.distance + (offer.cost or 0.0)
 
     def required_quote(self, offer: Offer) -> float:
         """The quote, for a policy that cannot do without one."""

@@ -2,7 +2,8 @@
 
 from msgspec import Struct
 
-from worthit.learners.offer import Offer, Place
+from worthit.learners.offer import Bonus, Offer, Place
+from worthit.learners.roads import NO_WAY, Roads, Way
 
 
 class Situation(Struct, gc=False):
@@ -20,11 +21,20 @@ class Situation(Struct, gc=False):
     free_slots: int | None = None
     """None with one slot."""
     shift_ends_at: float | None = None
+    distance_left: float | None = None
+    bonuses: tuple[Bonus, ...] | None = None
+    """As they stand at present."""
+    done_by_then: tuple[str | None, ...] = ()
+    """The platform of each task that will have been done when the agent is free."""
+    roads: Roads | None = None
+    """None if the agent need not get home."""
+    way_home: Way = NO_WAY
 
     @classmethod
     def stated_by(cls, offer: Offer) -> "Situation":
         """That of an idle agent, about whom nothing else is known."""
-        return cls(offer.at, 0.0, offer.place, offer.place, offer.free_slots, offer.shift_ends_at)
+        place, goals = offer.place, (offer.shift_ends_at, offer.distance_left, offer.bonuses)
+        return cls(offer.at, 0.0, place, place, offer.free_slots, *goals)
 
     @property
     def left_s(self) -> float | None:
@@ -33,13 +43,19 @@ class Situation(Struct, gc=False):
             return None
         return self.shift_ends_at - self.at - self.free_in_s
 
-    def after(self, task: Offer, time_s: float) -> "Situation":
-        """The situation that a task of this length leads to."""
+    def after(self, task: Offer, time_s: float, destination: Place | None) -> "Situation":
+        """The situation that a task leads to, if it takes this long and ends there."""
+        distance_left, roads = self.distance_left, self.roads
         return Situation(
             self.at,
             self.free_in_s + time_s,
-            task.destination,
+            destination,
             self.place,
             self.free_slots,
             self.shift_ends_at,
+            None if distance_left is None else distance_left - (task.distance or 0.0),
+            self.bonuses,
+            (*self.done_by_then, task.platform) if self.bonuses else (),
+            roads,
+            NO_WAY if roads is None else roads.way_home(destination),
         )

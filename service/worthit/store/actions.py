@@ -18,7 +18,7 @@ T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 ReportStatus = Literal["recorded", "duplicate", "amended"]
-OWN_SETTINGS = ("cost_per_distance", "limits")
+OWN_SETTINGS = ("cost_per_distance", "limits", "overtime_per_hour")
 
 
 class Action(Protocol[T_co]):
@@ -44,7 +44,8 @@ class Propose(Struct, gc=False):
 
     @property
     def task_ids(self) -> Sequence[str]:
-        return (self.task_id,)
+        adds_to = self.offer.adds_to
+        return (self.task_id,) if adds_to is None else (self.task_id, adds_to)
 
     def group_needed(self, draft: Draft) -> str | None:
         return self.group if draft.agent is None else None
@@ -61,6 +62,7 @@ class Propose(Struct, gc=False):
                 busy=busy,
                 limits=limits,
                 agent_id=draft.agent_id,
+                running=_running(draft, offer),
             )
         elif not self.amend:
             check_repeated_offer(known, offer)
@@ -86,19 +88,26 @@ class Choose(Struct, gc=False):
 
     @property
     def task_ids(self) -> Sequence[str]:
-        return [task_id for task_id, _ in self.offers]
+        adds_to = self.offers[0][1].adds_to
+        return [task_id for task_id, _ in self.offers] + ([] if adds_to is None else [adds_to])
 
     def group_needed(self, draft: Draft) -> str | None:
         return self.group if draft.agent is None else None
 
     def run(self, draft: Draft, group: Group, now: float, limits: Limits) -> list[Task]:
         """The set's records, best first."""
-        if known := [task for task in map(draft.task, self.task_ids) if task is not None]:
+        if known := [task for task_id, _ in self.offers if (task := draft.task(task_id))]:
             check_repeated_set(known, self.offers)
             return sorted(known, key=lambda task: task.serial)
         agent = draft.agent or _new_agent(Settings(group=self.group), group)
         tasks = agent.choose(
-            self.offers, now=now, at=self.at, busy=self.busy, limits=limits, agent_id=draft.agent_id
+            self.offers,
+            now=now,
+            at=self.at,
+            busy=self.busy,
+            limits=limits,
+            agent_id=draft.agent_id,
+            running=_running(draft, self.offers[0][1]),
         )
         if self.dry_run:
             return [agent.explained(task) for task in tasks]
@@ -184,7 +193,7 @@ class Adjust(Struct, Generic[T]):
         for name in sorted(self.given.model_fields_set):
             value = getattr(self.given, name)
             if name not in OWN_SETTINGS and value != fields[name]:
-                raise ForbiddenError(name, f"a token may change only {' and '.join(OWN_SETTINGS)}")
+                raise ForbiddenError(name, f"a token may change only {', '.join(OWN_SETTINGS)}")
             fields[name] = value
         return Configure(Settings(**fields), False, self.describe).run(draft, group, now, limits)
 
@@ -194,6 +203,10 @@ AnyAction = Action[Any]
 
 def no_such_agent() -> NotFoundError:
     return NotFoundError("agent_id", "there is no such agent")
+
+
+def _running(draft: Draft, offer: Offer) -> Task | None:
+    return None if offer.adds_to is None else draft.task(offer.adds_to)
 
 
 def _existing(draft: Draft) -> Agent:

@@ -27,7 +27,7 @@ class Earnings(Struct, array_like=True, gc=False):
         if report.cost is None:
             return
         self.reports += sign
-        self.pay += sign * (report.reward - report.cost)
+        self.pay += sign * (report.reward + report.bonus - report.cost)
         if report.ending == "skipped":
             self.skipped += sign
         elif (surplus := task.surplus) is not None and surplus < 0:

@@ -12,8 +12,9 @@ from msgspec import Struct, field, structs
 from worthit.agent.account.breaks import Breaks
 from worthit.agent.account.clock import Clock
 from worthit.agent.account.span import Span, span_of
+from worthit.agent.account.stacks import Stacks
 from worthit.agent.account.uptake import DURING_WORK, END, OPEN, Advice, Uptake
-from worthit.agent.task import Report, Task
+from worthit.agent.task import Base, Report, Task
 from worthit.learners.base import Offer, Place, Reason
 from worthit.learners.situation import Situation
 
@@ -47,6 +48,7 @@ class Timeline(Struct, array_like=True):
     heard_at: float | None = None
     heard_in: Place | None = None
     """How far the offers' clock has come, and where that offer found the agent."""
+    stacks: Stacks = field(default_factory=Stacks)
 
     def situate(
         self, offer: Offer, at: float, busy: bool | None, slots: int, shadow: bool = False
@@ -57,13 +59,34 @@ class Timeline(Struct, array_like=True):
             offer.waited_s = self.wait_s(since, at, offer.duration_s)
             came_from = None if offer.waited_s is None else came_from
         place = came_from if offer.place is None else offer.place
-        now = Situation(at, 0.0, place, came_from, None, offer.shift_ends_at)
+        now = Situation(
+            at, 0.0, place, came_from, None, offer.shift_ends_at, offer.distance_left, offer.bonuses
+        )
         if slots > 1:
             if offer.free_slots is None:
                 offer.free_slots = self._free_slots(offer, at, busy, slots)
             now.free_slots = offer.free_slots
         elif since is None and busy is not False and (work := self._running(offer, at, busy)):
             now.free_in_s, now.came_from, now.place = work[0] - at, place, work[1]
+            now.done_by_then = (offer.platform,)
+        return now
+
+    def situate_on(self, base: Base, offer: Offer, at: float, slots: int) -> Situation:
+        """The situation that an add-on starts from: the end of all that is already stacked."""
+        stack = self.stacks.of(base.serial)
+        end, place = (
+            (base.at + base.time_s, base.place) if stack is None else (stack.end, stack.place)
+        )
+        now = Situation.stated_by(offer)
+        now.free_in_s, now.place, offer.waited_s = max(end - at, 0.0), place, None
+        now.done_by_then = (base.platform,) * (1 if stack is None else len(stack.open))
+        if slots > 1:
+            counted = (
+                self._free_slots(offer, at, None, slots)
+                if now.free_slots is None
+                else now.free_slots
+            )
+            offer.free_slots, now.free_slots = counted, counted + 1
         return now
 
     def idle_since(
@@ -87,6 +110,13 @@ class Timeline(Struct, array_like=True):
             work = _frees_a_slot(done, advised, since, slots)
         elif advised and (work is None or advised[-1].end > work.end):
             work = advised[-1]
+        if (
+            (stacks := self.stacks.open)
+            and slots == 1
+            and busy is not False
+            and stacks[-1].end > at
+        ):
+            return None, None
         if work is not None and work.end >= since:
             since, place = at if busy is False and work.end > at else work.end, work.place
         return (since, place) if since <= at else (None, None)
@@ -172,8 +202,15 @@ class Timeline(Struct, array_like=True):
         first, uptake, span = task.replaced, self.uptake, None
         if first is not None:
             self.done = [other for other in self.done if other.serial != task.serial]
-        if report.ending != "skipped":
-            span = self._time(task, report, slots)
+        if report.ending == "skipped":
+            self.stacks.leave(task)
+        else:
+            is_stacked = first is None and (task.base or self.stacks.of(task.serial))
+            span = (
+                self.stacks.time(task, report, self.done, self.clock.offset_s)
+                if is_stacked
+                else self._time(task, report, slots)
+            )
             insort(self.done, span, key=END)
             over = (
                 len(self.done) - slots
@@ -183,7 +220,7 @@ class Timeline(Struct, array_like=True):
             if over > KEPT_SPANS:
                 del self.done[: over - KEPT_SPANS]
         is_done, verdict = report.ending == "completed", task.verdict
-        if task.shadow:
+        if task.shadow or task.base is not None:
             return span
         if first is not None:
             uptake.lost += verdict.accept * ((first.ending == "completed") - is_done)
@@ -196,7 +233,8 @@ class Timeline(Struct, array_like=True):
     def withdraw(self, task: Task) -> None:
         """Take out a task's advice and work."""
         self.done = [span for span in self.done if span.serial != task.serial]
-        if task.advised and task.stands_for == task.serial:
+        self.stacks.leave(task)
+        if task.advised and task.stands_for == task.serial and task.base is None:
             self.uptake.withdraw(task)
 
     def unhear(self, task: Task) -> float:

@@ -7,7 +7,7 @@ from msgspec import structs
 from worthit.agent.life import Life
 from worthit.agent.task import Report, Superseded, Task
 from worthit.agent.warnings import OFFERS_BETWEEN_CHECKS
-from worthit.learners.base import FORGONE, NOTHING, Learner, Offer, Reason
+from worthit.learners.base import FORGONE, NOTHING, Learner, Offer, Reason, Results
 from worthit.learners.quantities import HOUR_S
 
 
@@ -22,7 +22,9 @@ def offered(learner: Learner[Any], life: Life, task: Task) -> None:
     elif not life.observed % OFFERS_BETWEEN_CHECKS:
         slots = learner.terms.slots
         results = life.checkup.check(life.earnings, life.timeline, level / HOUR_S, slots)
-        if slots == 1 and task.verdict.level_per_hour:
+        if task.offer.distance_left is not None and _is_rationed(task, learner):
+            results = Results(results.uptake)
+        elif slots == 1 and task.verdict.level_per_hour:
             results.duty_s *= task.verdict.threshold_per_hour / task.verdict.level_per_hour
         learner.realize(results)
 
@@ -57,5 +59,13 @@ def _observe(learner: Learner[Any], life: Life, task: Task, offer: Offer) -> boo
 
 def _retract(learner: Learner[Any], life: Life, task: Task, offer: Offer) -> None:
     since = life.observed - task.observed_as if task.observed_as else life.serial - task.serial
-    if task.lesson is not NOTHING:
+    if task.taught is not NOTHING:
         learner.retract(offer, task.taught, task.verdict, since)
+
+
+def _is_rationed(task: Task, learner: Learner[Any]) -> bool:
+    """An agent that saves its range earns less than the level, and rightly so."""
+    offer, verdict = task.offer, task.verdict
+    cost = learner.terms.cost_per_distance * (offer.distance or 0.0) + (offer.cost or 0.0)
+    for_time = verdict.threshold_per_hour * task.time_s / HOUR_S - (verdict.destination_value or 0)
+    return verdict.break_even > 1.05 * (cost + for_time)

@@ -1,31 +1,42 @@
 """An offer comes, is amended, or turns out to have been a mistake."""
 
-from worthit.agent.floor import DECLINED, NOT_COUNTED, TAKEN
+from worthit.agent.floor import DECLINED, NOT_COUNTED, TAKEN, Floors
 from worthit.agent.life import Life
 from worthit.agent.shadow import Days
 from worthit.agent.task import Report, Superseded, Task
 from worthit.learners.base import NOTHING, Reason
 
 
-def offered(life: Life, task: Task, slots: int, min_accept_rate: float) -> None:
+def offered(life: Life, task: Task, slots: int, floors: Floors) -> None:
     life.serial = task.serial
     life.tally.offered(task)
     timeline, advised = life.timeline, task.advised
     if task.draw is not None:
         life.days = life.days or Days()
         life.days.note(task.draw.day, task.at)
+    offer = task.offer
+    if slots > 1:
+        life.checkup.offered(offer, slots)
+    if task.base is not None:
+        # It is no arrival at an idle agent, but it is an offer that could be taken.
+        life.floor.observe(task.verdict, floors, _counts_for_floor(task), offer.platform)
+        timeline.stacks.offered(task)
+        return
     # Several slots can honestly take equal tasks at once. Each of those gets a report, though.
     if (slots == 1 or timeline.uptake.is_doubtful) and not (task.wait_given or task.in_set):
         life.repeats.offered(task)
     if task.lesson is NOTHING:
         timeline.uptake.repeated += slots > 1 and advised
-        life.floor.observe(task.verdict, min_accept_rate, False)
+        life.floor.observe(task.verdict, floors, False)
         return
     life.units.count_offer(task.offer, +1)
     life.earnings.duty_s += timeline.offered(task, slots)
     at_work = timeline.is_at_work(task, slots)
     counts = not at_work and (task.lesson is None or _counts_for_floor(task))
-    life.floor.observe(task.verdict, min_accept_rate, counts)
+    life.floor.observe(task.verdict, floors, counts, offer.platform)
+    if offer.home is not None:
+        life.roads = life.roads_to(offer.home)
+        life.roads.observe(offer)
     if advised:
         timeline.advise(task, at_work, slots)
     elif counts and task.verdict.accept:
@@ -35,7 +46,9 @@ def offered(life: Life, task: Task, slots: int, min_accept_rate: float) -> None:
 def amended(life: Life, task: Task, superseded: Superseded, slots: int) -> None:
     life.tally.amended(task, superseded)
     withdraw(life, superseded.as_task(task), slots)
-    if task.lesson is not NOTHING:
+    if task.base is not None and task.advised:
+        life.timeline.stacks.join(task)
+    elif task.taught is not NOTHING:
         life.units.count_offer(task.offer, +1)
         if task.advised:
             life.timeline.advise(task, bool(task.busy), slots)
@@ -49,7 +62,7 @@ def withdraw(life: Life, task: Task, slots: int) -> None:
     """Take an offer, and the report that it has, out of the account."""
     life.repeats.forget(task.offer)
     life.timeline.withdraw(task)
-    if task.lesson is not NOTHING:
+    if task.taught is not NOTHING:
         life.units.count_offer(task.offer, -1)
     if task.report is not None:
         count_report(life, task, task.report, -1, slots)

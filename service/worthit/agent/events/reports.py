@@ -38,7 +38,7 @@ def reported(life: Life, task: Task, report: Report, slots: int) -> None:
         if counted_until > span.start:
             counted_s = min(counted_until, span.end) - span.start
             life.earnings.duty_s -= min(counted_s, busy_s(task, report))
-        _rule_out_other_work(life, serial, span)
+        _rule_out_other_work(life, task, span)
 
 
 def _voided(life: Life, task: Task, report: Report, slots: int) -> None:
@@ -49,11 +49,11 @@ def _voided(life: Life, task: Task, report: Report, slots: int) -> None:
         life.earnings.duty_s = max(life.earnings.duty_s - life.timeline.unhear(task), 0.0)
 
 
-def _rule_out_other_work(life: Life, serial: int, span: Span) -> None:
+def _rule_out_other_work(life: Life, task: Task, span: Span) -> None:
     """Advice before a task was not taken, and the offers during it could not be."""
     uptake, heard_at = life.timeline.uptake, life.timeline.heard_at or 0.0
     # An app that reports little says nothing by leaving a task out.
-    for unreported in uptake.pass_over(serial) if uptake.open else ():
+    for unreported in uptake.pass_over(task.stands_for) if uptake.open and not task.base else ():
         if not life.checkup.misses_reports:
             life.mark(unreported, DECLINED)
     if not span.is_timed:
@@ -64,4 +64,5 @@ def _rule_out_other_work(life: Life, serial: int, span: Span) -> None:
         last = uptake.cover(span, heard_at)
         last = life.serial if heard_at < span.end else last
         for during in range(max(span.serial + 1, last - KEPT_UNDER_A_FLOOR), last + 1):
-            life.mark(during, NOT_COUNTED)
+            if during not in life.timeline.stacks.add_ons:
+                life.mark(during, NOT_COUNTED)

@@ -106,6 +106,9 @@ class _Reader:
         since, duty_s, lull_s = None, 0.0, 0.0
         if best_of_set is not None:
             waited_s, at_work = 0 * best_of_set.waited_s, best_of_set.at_work
+        elif task.base is not None:
+            waited_s, at_work = _or_nan(None), True
+            timeline.stacks.offered(task)
         else:
             since, _ = timeline.idle_since(at, task.busy, slots)
             if not task.wait_given:
@@ -131,7 +134,7 @@ class _Reader:
             shadow=task.shadow,
             share=0.0 if draw is None else draw.share,
             leads=task.arrival in (0, task.serial),
-            allowed=verdict.reason not in (Reason.LIMIT, Reason.PAST_SHIFT_END)
+            allowed=verdict.reason not in (Reason.LIMIT, Reason.PAST_SHIFT_END, Reason.OUT_OF_RANGE)
             and not (is_full and task.lesson is FORGONE and since is not None),
             at_work=at_work,
             waited_s=waited_s,
@@ -141,7 +144,7 @@ class _Reader:
             time_s=task.time_s,
             quote=_or_nan(offer.quote),
             expected=_or_nan(verdict.expected_reward),
-            cost=self._settings.cost_per_distance * (offer.distance or 0.0),
+            cost=self._settings.cost_per_distance * (offer.distance or 0.0) + (offer.cost or 0.0),
             accept=verdict.accept,
             whatever_the_price=verdict.reason in NOT_FOR_THE_PRICE,
             looked_poor=(task.surplus or 0.0) < 0,
@@ -149,7 +152,9 @@ class _Reader:
             level_per_s=(verdict.level_per_hour or 0.0) / HOUR_S,
             free_slots=1 if offer.free_slots is None else offer.free_slots,
             slots_given=task.slots_given,
-            moves=self._is_elsewhere(offer.place) or self._is_elsewhere(offer.destination),
+            moves=self._is_elsewhere(offer.place)
+            or self._is_elsewhere(offer.destination)
+            or bool(task.base or offer.bonuses or verdict.reason is Reason.OUT_OF_RANGE),
         )
         return self._latest
 
@@ -172,7 +177,7 @@ class _Reader:
         report = structs.replace(report, duration_s=report.outcome.duration_s)
         counted_until = timeline.counted_until(task)
         span = timeline.reported(structs.replace(task, replaced=None), report, self._slots)
-        row.pay += report.reward - (report.cost or 0.0)
+        row.pay += report.reward + report.bonus - (report.cost or 0.0)
         if span is None:
             return
         row.taken, took_s = True, busy_s(task, report)

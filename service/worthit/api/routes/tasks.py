@@ -30,6 +30,7 @@ from worthit.api.schemas.tasks import (
     answer_to,
 )
 from worthit.learners import base
+from worthit.learners.offer import Bonus
 from worthit.learners.quantities import as_label
 from worthit.store.actions import Action, Choose, Complete, Propose, ReportStatus
 from worthit.store.errors import UnavailableError
@@ -107,6 +108,7 @@ def _proposal(body: Offer, caller: Caller) -> Propose:
 
 def _offer(offered: OfferedTask, situation: Situation) -> base.Offer:
     features, place, destination = offered.features, situation.place, offered.destination
+    home, bonuses = situation.home, situation.bonuses
     return base.Offer(
         offered.duration_s,
         offered.quote,
@@ -117,6 +119,14 @@ def _offer(offered: OfferedTask, situation: Situation) -> base.Offer:
         destination=None if destination is None else place_of(destination),
         shift_ends_at=situation.shift_ends_at,
         free_slots=situation.free_slots,
+        cost=offered.cost,
+        platform=offered.platform,
+        adds_to=offered.adds_to,
+        home=None if home is None else place_of(home),
+        bonuses=None
+        if not bonuses
+        else tuple(Bonus(b.tasks_left, b.reward, b.within_s, b.platform) for b in bonuses),
+        distance_left=situation.distance_left,
     )
 
 
@@ -136,7 +146,12 @@ def _new_id() -> str:
 def _completion(body: Report, caller: Caller) -> Complete:
     caller.check_agent(body.agent_id)
     report = task.Report(
-        body.reward or 0.0, body.duration_s, body.outcome, body.at, place=place_of(body.place)
+        body.reward or 0.0,
+        body.duration_s,
+        body.outcome,
+        body.at,
+        place=place_of(body.place),
+        stated_cost=body.cost,
     )
     return Complete(body.task_id, report, body.amend)
 

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal, cast
 
+from msgspec import structs
 from pydantic import Field
 from typing_extensions import TypedDict
 
@@ -19,6 +20,15 @@ class PastReport(TypedDict):
     at: TimeText
     place: str | Centre | None
     amended: bool
+    cost: Annotated[float | None, Field(description="Beside the distance, if it was reported.")]
+    bonus: Annotated[float, Field(description="What the bonuses paid that this task completed.")]
+
+
+class PastBonus(TypedDict):
+    tasks_left: int
+    reward: float
+    within_s: float
+    platform: str | None
 
 
 class PastTask(Advice):
@@ -33,6 +43,12 @@ class PastTask(Advice):
     place: str | Centre | None
     destination: str | Centre | None
     shift_ends_at: TimeText | None
+    cost: float | None
+    platform: str | None
+    adds_to: str | None
+    home: str | Centre | None
+    bonuses: list[PastBonus] | None
+    distance_left: float | None
     busy: bool | None
     free_slots: int | None
     level_per_hour: Annotated[
@@ -62,6 +78,12 @@ def past_task(task: Task, now: float) -> PastTask:
         "place": place_text(offer.place),
         "destination": place_text(offer.destination),
         "shift_ends_at": None if offer.shift_ends_at is None else time_text(offer.shift_ends_at),
+        "cost": offer.cost,
+        "platform": offer.platform,
+        "adds_to": offer.adds_to,
+        "home": place_text(offer.home),
+        "bonuses": [cast(PastBonus, structs.asdict(each)) for each in offer.bonuses or ()] or None,
+        "distance_left": offer.distance_left,
         "busy": task.busy,
         "free_slots": offer.free_slots,
         "level_per_hour": task.verdict.level_per_hour,
@@ -88,4 +110,6 @@ def _past_report(task: Task) -> PastReport | None:
         "at": time_text(task.changed_at if report.at is None else report.at),
         "place": place_text(report.place),
         "amended": task.replaced is not None,
+        "cost": report.stated_cost,
+        "bonus": report.bonus,
     }

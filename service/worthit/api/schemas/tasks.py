@@ -7,12 +7,14 @@ from pydantic_core import PydanticCustomError
 from typing_extensions import TypedDict
 
 from worthit.agent.sets import MAX_SET_SIZE
-from worthit.agent.settings import MAX_SLOTS, Id
+from worthit.agent.settings import MAX_SLOTS, Id, Platform
 from worthit.agent.task import Ending, Task
 from worthit.api.schemas.fields import FailedItem, Features, Items, Place, UnixTime, Warnings
 from worthit.learners.base import Reason
 from worthit.learners.quantities import Checked, Money, NonNegative, Seconds
 from worthit.store.actions import ReportStatus
+
+MAX_BONUSES = 8
 
 AN_OFFER = {"agent_id": "driver-7", "task_id": "ride-1", "duration_s": 900, "quote": 9.5}
 A_REPORT = {"agent_id": "driver-7", "task_id": "ride-1", "reward": 11.0}
@@ -40,6 +42,32 @@ class OfferedTask(Checked):
     """Whatever else is known, as numbers, labels and booleans."""
     destination: Place | None = None
     """Where the task would leave the agent."""
+    cost: NonNegative | None = None
+    """What the task costs beside its distance, such as a toll."""
+    platform: Platform | None = None
+    """The app that made the offer."""
+    adds_to: Id | None = None
+    """The running task that this one is stacked on. Duration, distance and quote are the extra."""
+
+    @model_validator(mode="after")
+    def _check_adds_to(self) -> Self:
+        if self.adds_to is not None and self.adds_to == self.task_id:
+            raise PydanticCustomError(
+                "adds_to", "a task cannot add to itself", {"field": "adds_to"}
+            )
+        return self
+
+
+class Bonus(Checked):
+    """What is paid for so many more tasks. Tiers are several of these."""
+
+    tasks_left: Annotated[int, Field(ge=1, le=10_000)]
+    """How many more must be completed, any that is running included."""
+    reward: NonNegative
+    within_s: Seconds
+    """The working time that is left to earn it."""
+    platform: Platform | None = None
+    """Whose tasks count. When absent, all do."""
 
 
 class Situation(Checked):
@@ -59,6 +87,11 @@ class Situation(Checked):
     """How many of its slots are free now. When absent, that is worked out too."""
     shift_ends_at: UnixTime | None = None
     """When the agent must be free."""
+    home: Place | None = None
+    """Where it must be then."""
+    bonuses: Annotated[list[Bonus], Field(max_length=MAX_BONUSES)] | None = None
+    distance_left: NonNegative | None = None
+    """How far it can still drive in this shift."""
     group: Id | None = None
     """The zone or fleet that a new agent starts from. An existing agent keeps its own."""
     dry_run: bool = False
@@ -92,6 +125,9 @@ class OfferSet(Situation):
         ids = [offer.task_id for offer in self.offers if offer.task_id is not None]
         if len(set(ids)) < len(ids):
             raise PydanticCustomError("offers", "two have the same task_id", {"field": "offers"})
+        if len({offer.adds_to for offer in self.offers}) > 1 or self.offers[0].adds_to in ids:
+            message = "all must add to the same running task, or none"
+            raise PydanticCustomError("offers", message, {"field": "offers"})
         return self
 
 
@@ -103,7 +139,7 @@ class Report(Checked):
     agent_id: Id
     task_id: Id
     reward: Money | None = None
-    """What the task paid, before `cost_per_distance`. Required if it was completed."""
+    """What the task paid, before costs and without any bonus. Required if it was completed."""
     duration_s: Seconds | None = None
     """How long it really took."""
     at: UnixTime | None = None
@@ -115,6 +151,8 @@ class Report(Checked):
     """
     place: Place | None = None
     """Where it really ended."""
+    cost: NonNegative | None = None
+    """What it really cost beside its distance. When absent, the offer's figure stands."""
     amend: bool = False
     """Replace an earlier report, as for a late tip."""
 
@@ -134,6 +172,9 @@ class Advice(TypedDict):
     threshold_per_hour: Annotated[float, Field(description="The one that this decision used.")]
     expected_reward: Annotated[float | None, Field(description="Null if there is no estimate.")]
     break_even: Annotated[float, Field(description="The least pay that makes this task worth it.")]
+    least_quote: Annotated[
+        float | None, Field(description="The lowest quote at which this offer would be advised.")
+    ]
     offers_seen: int
     policy: str
     surplus: Annotated[float | None, Field(description="`expected_reward` less `break_even`.")]
@@ -198,6 +239,7 @@ def answer_to(task: Task) -> Answer:
         "threshold_per_hour": verdict.threshold_per_hour,
         "expected_reward": verdict.expected_reward,
         "break_even": verdict.break_even,
+        "least_quote": task.least_quote,
         "offers_seen": task.offers_seen,
         "policy": task.policy,
         "surplus": task.surplus,

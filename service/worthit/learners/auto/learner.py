@@ -20,11 +20,13 @@ from worthit.learners.auto.state import (
 from worthit.learners.auto.task import curve, view
 from worthit.learners.auto.task.appraiser import Appraisal
 from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
+from worthit.learners.auto.value.curves import Curves
 from worthit.learners.auto.value.level import usual_pay
 from worthit.learners.auto.value.market import Market
 from worthit.learners.auto.value.outlook import Table
 from worthit.learners.auto.value.prices import Prices
-from worthit.learners.auto.value.terms import given_up
+from worthit.learners.auto.value.sample import Sample
+from worthit.learners.auto.value.terms import OF_GOALS, OF_PLACE, given_up
 from worthit.learners.base import (
     FORGONE,
     Learner,
@@ -66,8 +68,10 @@ class Auto(Learner[AutoPolicy]):
     policy_type = AutoPolicy
     tracks_market = True
     prices_slots = True
+    prices_situation = True
     uses_outlook = True
 
+    _curves: Curves | None = None
     _latest: Appraisal | None = None
     """One offer is usually decided, observed and reported in a row. None once a model moves."""
 
@@ -92,15 +96,16 @@ class Auto(Learner[AutoPolicy]):
     def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
         now, task = situation or Situation.stated_by(offer), self._appraise(offer)
         pay, time_s, prices = task.pay, task.time_s, self._prices(offer, now)
-        then = now.after(offer, time_s)
-        parts = given_up(now, then, prices)
+        parts = given_up(now, now.after(offer, time_s, offer.destination), prices)
         # The answer's threshold is what the time alone costs, wherever the task leads.
         price, destination_value = sum(parts.values()), None
         break_even = task.cost + price
-        if prices.table is not None and offer.destination is not None:
-            then.place = now.place
-            destination_value = sum(given_up(now, then, prices).values()) - price
-            price += destination_value
+        if offer.destination is not None and (prices.table or now.roads):
+            staying = given_up(now, now.after(offer, time_s, now.place), prices, OF_PLACE)
+            going = [parts.get(term.__name__, 0.0) for term in OF_PLACE]
+            price += (destination_value := sum(staying.values()) - sum(going))
+        if prices.curves or now.bonuses:
+            price -= sum([parts.get(term.__name__, 0.0) for term in OF_GOALS])
         is_plain = time_s < 1 or price == prices.level_per_s * time_s
         if task.cost:
             parts["cost"] = task.cost
@@ -118,7 +123,9 @@ class Auto(Learner[AutoPolicy]):
             break_even,
             None if task.time_estimate is None else time_s,
             destination_value,
-            parts=parts,
+            None,
+            self._state.task.least_quote(task, break_even, self._tuning),
+            parts,
         )
 
     def observe(self, offer: Offer, lesson: Lesson) -> None:
@@ -223,7 +230,31 @@ class Auto(Learner[AutoPolicy]):
             table = None
         elif level.prices is None:
             per_s = level.beside(per_s, table.level_per_s, tuning)
-        return Prices(per_s, level.prices, table, tuning.unused_tasks * level.market.typical_s)
+        prices = Prices(per_s, level.prices, table, tuning.unused_tasks * level.market.typical_s)
+        if now.shift_ends_at is not None or now.bonuses:
+            terms, overtime = self.terms, self.terms.overtime_per_hour
+            prices.turn_s = level.task_pay[0] / per_s if level.task_pay and per_s else 0.0
+            prices.cost_per_distance = terms.cost_per_distance
+            prices.overtime_per_s = None if overtime is None else overtime / HOUR_S
+            if per_s and self._needs_a_sample(offer):
+                prices.curves = self._curves_of(self._state.sample or self._first_sample())
+        return prices
+
+    def _needs_a_sample(self, offer: Offer) -> bool:
+        has_goal = offer.distance_left is not None or self.terms.overtime_per_hour is not None
+        return bool(offer.bonuses) or (has_goal and offer.shift_ends_at is not None)
+
+    def _first_sample(self) -> Sample:
+        sample = Sample()
+        for offer, pay, time_s, _, _ in self._state.task.recent.judged():
+            sample.add(pay, time_s, offer.distance, None)
+        sample.settle(self._state.level.wait_s(self.terms) * self.terms.slots, self._tuning)
+        return sample
+
+    def _curves_of(self, sample: Sample) -> Curves | None:
+        if sample.records and (self._curves is None or self._curves.records is not sample.records):
+            self._curves = Curves(sample, self._tuning)
+        return self._curves if sample.records and self._curves and self._curves.task_s else None
 
     def _take_in(self, task: Appraisal, *, accepted: bool) -> None:
         state, offer, tuning = self._state, task.offer, self._tuning
@@ -234,6 +265,11 @@ class Auto(Learner[AutoPolicy]):
             earnings = level.market.takings(level.threshold_per_s)[1] / (level.market.offers or 1)
             state.explorer.probed(shortfall, earnings, tuning)
         pay = math.nan if task.pay is None else usual_pay(offer, task.pay)
+        if state.sample is None and self._needs_a_sample(offer):
+            state.sample = self._first_sample()
+        if state.sample is not None:
+            state.sample.add(pay - task.cost, task.time_s, offer.distance, offer.platform)
+            state.sample.settle(level.wait_s(self.terms) * self.terms.slots, tuning)
         state.task.remember(task, pay, tuning)
         if task.pay_estimate is None:
             self._latest = None

@@ -25,7 +25,7 @@ def is_new_mix(state: State, offer: Offer, offers_ago: int, terms: Terms, tuning
             tuning.kept_after_small_shift / max(market.offers, tuning.kept_after_small_shift)
         )
         return False
-    state.level.shifts += 1
+    state.level.shifts, state.sample = state.level.shifts + 1, None
     state.task.recent.keep_latest(offers)
     # New quotes are the first sign of new pay, long before the reports can show it.
     if offer.quote is not None:

@@ -6,6 +6,7 @@ from worthit.learners.auto.exploration.explorer import Explorer
 from worthit.learners.auto.stats import arrays
 from worthit.learners.auto.task.appraiser import Appraiser
 from worthit.learners.auto.value.level import Level
+from worthit.learners.auto.value.sample import Sample
 
 MARK = b"\x03"
 """Stands before a state, and gives its format. One of format 1 begins with a MessagePack array."""
@@ -17,6 +18,7 @@ class State(Struct, array_like=True, gc=False):
     task: Appraiser = field(default_factory=Appraiser)
     level: Level = field(default_factory=Level)
     explorer: Explorer = field(default_factory=Explorer)
+    sample: Sample | None = None
 
 
 class Experience(Struct, array_like=True, gc=False):

@@ -198,6 +198,11 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     unused_tasks: float = 0.8
     """Before a hard end, the time of about so many typical tasks cannot be filled."""
 
+    # Bonuses, ranges and overtime
+    sampled_offers: int = 200
+    sample_growth: float = 0.3
+    """What they are worth is worked out again once the sample has this share of new offers."""
+
     # Exploration
     optimism: float = 0.25
     """After n offers, a task gets the benefit of this · √(ln n) standard errors."""

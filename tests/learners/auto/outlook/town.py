@@ -69,7 +69,7 @@ def price(table, place=None, destination=None, *, at=MONDAY + 12 * HOUR, time_s=
     now = Situation(at, place=place, **more)
     prices = Prices(table.level_per_s, None, table, 0.0)
     there, here = (
-        sum(given_up(now, now.after(Offer(time_s, destination=to), time_s), prices).values())
+        sum(given_up(now, now.after(Offer(time_s), time_s, to), prices).values())
         for to in (destination, place)
     )
     return there, here - there

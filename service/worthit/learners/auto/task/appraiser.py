@@ -1,6 +1,6 @@
 """What an offer is expected to pay, to cost and to take."""
 
-from msgspec import Struct, field
+from msgspec import Struct, field, structs
 
 from worthit.learners.auto.task.fit import Estimate, Query
 from worthit.learners.auto.task.imputer import Imputer
@@ -18,6 +18,8 @@ from worthit.learners.auto.task.queries import (
 from worthit.learners.auto.task.recent import Judged, Recent
 from worthit.learners.auto.tuning import Tuning
 from worthit.learners.base import Offer, Outcome
+
+_SECANT_STEPS, _CLOSE_ENOUGH, _LEAST_SLOPE = 4, 0.01, 0.05
 
 
 class Appraisal(Struct, gc=False):
@@ -53,12 +55,12 @@ class Appraiser(Struct, array_like=True, gc=False):
 
     def appraise(self, offer: Offer, cost_per_distance: float, tuning: Tuning) -> Appraisal:
         """Changes nothing."""
-        time_s, timed, cost = offer.duration_s, None, 0.0
+        time_s, timed, cost = offer.duration_s, None, offer.cost or 0.0
         if self.time_model is not None and self.time_model.fit is not None:
             timed = self.time_model.fit.estimate(time_query(offer), tuning)
             time_s = timed.value if timed.value > 0 else 0.0
         if cost_per_distance:
-            cost = cost_per_distance * (self.imputer.distance_of(offer) or 0.0)
+            cost += cost_per_distance * (self.imputer.distance_of(offer) or 0.0)
         case, query = pay_query(offer)
         model, pay, error, own = self.pay_models.get(case), offer.quote, 0.0, None
         outsized = False
@@ -76,6 +78,22 @@ class Appraiser(Struct, array_like=True, gc=False):
             pay = 0.0  # Nothing but zero was ever paid.
         return Appraisal(offer, pay, error, cost, time_s, outsized, case, query, own, timed)
 
+    def least_quote(self, task: Appraisal, break_even: float, tuning: Tuning) -> float:
+        """The quote at which, with what comes on top, the task would just break even."""
+        offer, quote, pay = task.offer, task.offer.quote, task.pay
+        if (quote is not None and pay == quote) or not any(c & QUOTE for c in self.pay_models):
+            return break_even
+        guess = break_even if quote is None or pay is None else break_even - (pay - quote)
+        for _ in range(_SECANT_STEPS):
+            at_guess = self.appraise(structs.replace(offer, quote=guess), 0.0, tuning).pay or 0.0
+            slope = 1.0
+            if quote is not None and pay is not None and guess != quote:
+                slope = max((at_guess - pay) / (guess - quote), _LEAST_SLOPE)
+            quote, pay, guess = guess, at_guess, guess + (break_even - at_guess) / slope
+            if abs(guess - quote) <= _CLOSE_ENOUGH * abs(guess):
+                break
+        return guess
+
     def borrow(self, offer: Offer, tuning: Tuning) -> Estimate | None:
         """The estimate of the most experienced settled model, with what it needs filled in."""
         for case, model in sorted(self.pay_models.items(), key=lambda item: -item[1].age):
@@ -89,14 +107,16 @@ class Appraiser(Struct, array_like=True, gc=False):
         return None
 
     def remember(self, appraisal: Appraisal, usual_pay: float, tuning: Tuning) -> None:
-        """`usual_pay` is at a usual place and hour. The difference is kept as a feature's is."""
+        """`usual_pay` is at a usual place and hour. That and a toll are kept as features are."""
         paid, timed = appraisal.pay_estimate, appraisal.time_estimate
+        beside = (usual_pay - appraisal.pay if appraisal.pay else 0.0) - (
+            appraisal.offer.cost or 0.0
+        )
         self.recent.add(
             appraisal.offer,
             usual_pay - appraisal.cost,
             appraisal.time_s,
-            (paid.from_features if paid else 0.0)
-            + (usual_pay - appraisal.pay if appraisal.pay else 0.0),
+            beside + (paid.from_features if paid else 0.0),
             timed.from_features if timed else 0.0,
             tuning,
         )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
+from worthit.learners.auto.value.curves import Curves
 from worthit.learners.auto.value.outlook import Table
 from worthit.learners.auto.value.slots import SlotPrices
 from worthit.learners.situation import Situation
@@ -17,6 +18,12 @@ class Prices(Struct, gc=False):
     table: Table | None
     unused_s: float
     """How much of its time before a hard end a slot usually cannot fill."""
+    turn_s: float = 0.0
+    """From the start of one task to that of the next."""
+    cost_per_distance: float = 0.0
+    overtime_per_s: float | None = None
+    curves: Curves | None = None
+    """None unless the situation needs them, and there are offers to go on."""
 
     def usual_s(self, now: Situation, then: Situation) -> float:
         """The time between two situations. A second that earns twice the level counts twice."""

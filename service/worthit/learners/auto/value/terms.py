@@ -1,6 +1,8 @@
 """V as a sum of terms. A new one is a field of `Situation`, a function, and a name in `TERMS`."""
 
-from worthit.learners.auto.value.ending import shift_end
+from worthit.learners.auto.value.battery import distance_left
+from worthit.learners.auto.value.bonus import bonus
+from worthit.learners.auto.value.ending import overtime, shift_end
 from worthit.learners.auto.value.prices import Prices, Term
 from worthit.learners.situation import Situation
 
@@ -29,14 +31,20 @@ def slots(now: Situation, then: Situation, prices: Prices) -> float:
     return (prices.slot_per_s(now, then) - prices.level_per_s) * prices.usual_s(now, then)
 
 
-TERMS: tuple[Term, ...] = (time, hour, place, slots, shift_end)
+OF_TIME: tuple[Term, ...] = (time, hour, slots)
+OF_PLACE: tuple[Term, ...] = (place, shift_end, overtime)
+"""These may differ by the destination."""
+OF_GOALS: tuple[Term, ...] = (bonus, distance_left)
+TERMS = OF_TIME + OF_PLACE + OF_GOALS
 """An answer's `parts` go by these names."""
 
 
-def given_up(now: Situation, then: Situation, prices: Prices) -> dict[str, float]:
+def given_up(
+    now: Situation, then: Situation, prices: Prices, terms: tuple[Term, ...] = TERMS
+) -> dict[str, float]:
     """V(now) − V(then), by the terms that have something to say."""
     parts = {}
-    for term in TERMS:
+    for term in terms:
         if part := term(now, then, prices):
             parts[term.__name__] = part
     return parts

@@ -77,9 +77,9 @@ class Table:
             return 0.0
         return (self._value(now) - self._value(then)) / self.level_per_s
 
-    def ending_s(self, situation: Situation) -> float:
+    def ending_s(self, situation: Situation, left_s: float) -> float:
         """What the end of the shift adds to V."""
-        stored, left_s = self.stored, max(situation.left_s or 0.0, 0.0)
+        stored = self.stored
         knots = stored.ending_left_s
         knot = bisect_right(knots, left_s)
         if knot == len(knots):
