@@ -203,9 +203,9 @@ async def test_an_agent_that_cannot_be_solved_is_not_tried_at_every_load(
 async def test_a_worker_with_no_room_for_all_tables_still_serves_each_group(worker, monkeypatch):
     monkeypatch.setattr(shelf, "MOST_BYTES", 1)
     await drive_together(worker)
-    await drive_together(worker, ["di", "ed", "flo"], group="south")
+    await drive_together(worker, ["gus", "hal", "ida"], group="south")
     await shuns(worker, "ann")
-    await shuns(worker, "di")
+    await shuns(worker, "gus")
     small = shelf.Shelf(worker.store.database)
     await small.fetch(["north", "south"])
     assert ("north" in small, "south" in small) == (False, True)
