@@ -18,9 +18,10 @@ class Driver:
         self.agent = Agent.new(Settings(policy=policy, **settings))
         self.events = []
 
-    def offered(self, at, quote=POOR, duration_s=600.0, busy=None, **fields):
-        offer = Offer(duration_s, quote, **fields)
-        return self._apply(self.agent.answer("", offer, now=0, at=at, busy=busy))
+    def offered(self, at, quote=POOR, duration_s=600.0, busy=None, on=None, **fields):
+        """`on` is the running task that this one adds to."""
+        offer = Offer(duration_s, quote, adds_to=on and "running", **fields)
+        return self._apply(self.agent.answer("", offer, now=0, at=at, busy=busy, running=on))
 
     def chooses(self, at, quotes, **fields):
         offers = [(f"pays-{quote}", Offer(600.0, quote, **fields)) for quote in quotes]

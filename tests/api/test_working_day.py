@@ -6,6 +6,8 @@ from worthit.agent.sets import MAX_SET_SIZE
 from worthit.agent.settings import MAX_SLOTS
 
 FIXED = {"name": "fixed", "threshold_per_hour": 30}
+RIDE = {"duration_s": 600, "quote": 9}
+A_BONUS = {"tasks_left": 1, "reward": 20, "within_s": 3600}
 A_SET = [{"task_id": f"pays-{quote}", "duration_s": 600, "quote": quote} for quote in (6, 9, 1)]
 
 
@@ -122,3 +124,66 @@ def test_a_warning_shows_in_answers_and_in_the_state(post, client, agent_id):
         answer = post("/propose", task_id=str(n), duration_s=600, quote=9).json()
         post("/complete", task_id=str(n), reward=900)
     assert answer["warnings"] == client.get_agent(agent_id)["warnings"] == ["wrong_unit"]
+
+
+def test_an_add_on_finds_its_base_however_long_ago_that_came(post):
+    post("/propose", task_id="base", **RIDE, free_slots=1)
+    for number in range(40):
+        post("/propose", duration_s=600, quote=number / 10, busy=True)
+    extra = {"task_id": "extra", "adds_to": "base", "duration_s": 120, "quote": 3, "free_slots": 0}
+    first, again = (post("/propose", **extra).json() for _ in range(2))
+    assert (first["decision"], again) == ("accept", first)
+
+
+def test_one_of_several_add_ons_is_chosen(post):
+    post("/propose", task_id="base", **RIDE)
+    offers = [
+        {"task_id": f"pays-{quote}", "adds_to": "base", "duration_s": 120, "quote": quote}
+        for quote in (3, 5)
+    ]
+    assert [post("/choose", offers=offers).json()["chosen"] for _ in range(2)] == [["pays-5"]] * 2
+    assert post("/complete", task_id="pays-3", reward=3).status_code == 200
+    assert refusal(post("/choose", offers=[offers[0] | {"task_id": "x"}, RIDE])) == (422, "offers")
+
+
+@pytest.mark.parametrize(
+    ("fields", "status", "field"),
+    [
+        ({"adds_to": "unknown"}, 404, "adds_to"),
+        ({"adds_to": "done"}, 409, "adds_to"),
+        ({"adds_to": "self", "task_id": "self"}, 422, "adds_to"),
+        ({"bonuses": [A_BONUS | {"tasks_left": 0}]}, 422, "bonuses"),
+        ({"bonuses": [A_BONUS | {"within_s": -1}]}, 422, "bonuses"),
+        ({"bonuses": [A_BONUS] * 9}, 422, "bonuses"),
+        ({"distance_left": -1}, 422, "distance_left"),
+        ({"cost": -1}, 422, "cost"),
+        ({"platform": ""}, 422, "platform"),
+    ],
+)
+def test_bad_input_is_refused_by_name_and_changes_nothing(
+    post, client, agent_id, fields, status, field
+):
+    post("/propose", task_id="done", **RIDE)
+    post("/complete", task_id="done", reward=9)
+    before = client.get_agent(agent_id)
+    found_status, found_field = refusal(post("/propose", **RIDE, **fields))
+    assert (found_status, found_field.startswith(field)) == (status, True)
+    assert client.get_agent(agent_id) == before
+
+
+def test_history_keeps_every_field_and_a_home_only_as_a_cell(post, client, agent_id):
+    home = {"lat": 52.520008, "lon": 13.404954}
+    sent = {
+        "cost": 1.5,
+        "platform": "red",
+        "distance_left": 80,
+        "bonuses": [A_BONUS | {"platform": "red"}],
+    }
+    assert post("/propose", task_id="ride", **RIDE, **sent, home=home).json()["least_quote"] == 6.5
+    post("/complete", task_id="ride", reward=9, cost=2)
+
+    (task,) = client.history(agent_id)
+    assert {name: task[name] for name in sent} == sent
+    assert home != task["home"] == pytest.approx(home, abs=0.01)
+    assert (task["report"]["cost"], task["report"]["bonus"]) == (2, 20)
+    assert client.get_agent(agent_id)["total_reward"] == 29
