@@ -2,6 +2,7 @@
 
 from random import Random
 
+import numpy as np
 import pytest
 
 from tests.agent.driver import DAY, FIXED, GOOD, HOUR, POOR, Driver
@@ -173,3 +174,29 @@ def test_every_field_at_once_adds_up_and_survives_a_reload():
     assert sum(verdict.parts.values()) == pytest.approx(verdict.break_even)
     driver.reload()
     assert tried(driver.agent, 1, **fields) == verdict
+
+
+@pytest.mark.parametrize("overtime_per_hour", [15, 60])
+def test_with_overtime_and_a_home_it_is_within_half_a_percent_of_the_exact_rule(overtime_per_hour):
+    generator, last, chance_of_offer = np.random.default_rng(3), 360, 0.25
+    minutes = np.ceil(4 + generator.gamma(2.5, 7, 200)).astype(int)
+    pays = (2 + 0.4 * minutes) * generator.lognormal(0, 0.35, 200)
+    values = np.r_[np.zeros(last), -overtime_per_hour / 60 * np.arange(200.0)]
+    for k in reversed(range(last)):
+        gains = pays + values[k + 1 + minutes] - values[k + 1]
+        values[k] = values[k + 1] + chance_of_offer * gains.clip(min=0).mean()
+
+    driver, regrets = Driver(AUTO, overtime_per_hour=overtime_per_hour), np.zeros(25)
+    for day in range(25):
+        k, fields = 0, {"place": "town", "destination": "town", "home": "town"}
+        while (k := k + int(generator.geometric(chance_of_offer))) <= last:
+            trip = generator.integers(200)
+            pay, length, start = float(pays[trip]), int(minutes[trip]), day * DAY
+            task = driver.offered(
+                start + 60 * k, pay, 60.0 * length, shift_ends_at=start + 60 * last, **fields
+            )
+            gain = pay + values[k + length] - values[k]
+            regrets[day] += max(gain, 0) - gain * task.verdict.accept
+            if task.verdict.accept:
+                driver.reports(task, pay, at=start + 60 * (k := k + length))
+    assert regrets[10:].mean() < 0.005 * values[0]

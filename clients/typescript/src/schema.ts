@@ -140,7 +140,7 @@ export interface paths {
          * Configure Agent
          * @description Create an agent or replace its settings. A change that discards learning needs `reset`.
          *
-         *     A token with `may_configure` changes `cost_per_distance` and `limits`, and what it leaves out
+         *     A token with `may_configure` changes only its costs and `limits`, and what it leaves out
          *     stays as it is.
          */
         put: operations["configure_agent"];
@@ -2095,7 +2095,7 @@ export interface components {
             group?: string | null;
             /**
              * May Configure
-             * @description Let the token set its agent's `cost_per_distance` and `limits`.
+             * @description Let the token set its agent's `cost_per_distance`, `overtime_per_hour` and `limits`.
              * @default false
              */
             may_configure?: boolean;

@@ -56,7 +56,7 @@ class TokenRequest(Checked):
     group: Id | None = None
     """The group that the agent joins, if this token's first offer creates it."""
     may_configure: bool = False
-    """Let the token set its agent's `cost_per_distance` and `limits`."""
+    """Let the token set its agent's `cost_per_distance`, `overtime_per_hour` and `limits`."""
 
 
 class Token(TypedDict):
@@ -88,7 +88,7 @@ async def configure_agent(
 ) -> AgentState:
     """Create an agent or replace its settings. A change that discards learning needs `reset`.
 
-    A token with `may_configure` changes `cost_per_distance` and `limits`, and what it leaves out
+    A token with `may_configure` changes only its costs and `limits`, and what it leaves out
     stays as it is.
     """
     caller, describe = context.caller, partial(state_of, agent_id)
