@@ -8,7 +8,7 @@ from typing import Any, Self, Unpack, cast
 import httpx
 
 from worthit_client import calls, models
-from worthit_client.calls import Call, Plan, RecordT, Resource, T
+from worthit_client.calls import Call, Moment, Plan, RecordT, Resource, T
 from worthit_client.errors import WorthitError
 from worthit_client.exchange import Deadline, Exchange
 from worthit_client.models import Answer, Choice, Delivery, Fallback, Receipt
@@ -111,11 +111,13 @@ class AsyncClient:
     async def group_outlook(self, group_id: str) -> Outlook:
         return await self._run(calls.fetch(calls.group(group_id, "/outlook"), Outlook))
 
-    async def impact(self, agent_id: str) -> Impact:
-        return await self._run(calls.fetch(calls.agent(agent_id, "/impact"), Impact))
+    async def impact(self, agent_id: str, *, since: Moment = None, until: Moment = None) -> Impact:
+        return await self._run(calls.impact(calls.agent(agent_id, "/impact"), since, until))
 
-    async def group_impact(self, group_id: str) -> Impact:
-        return await self._run(calls.fetch(calls.group(group_id, "/impact"), Impact))
+    async def group_impact(
+        self, group_id: str, *, since: Moment = None, until: Moment = None
+    ) -> Impact:
+        return await self._run(calls.impact(calls.group(group_id, "/impact"), since, until))
 
     async def issue_token(
         self,

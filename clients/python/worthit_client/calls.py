@@ -3,18 +3,20 @@
 import re
 from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any, Generic, TypeVar
 from urllib.parse import quote
 
 from worthit_client.errors import WorthitError, error_from
 from worthit_client.models import Answer, Choice, ModelT, Receipt, read
 from worthit_client.record import Record
-from worthit_client.state import AgentSummary
+from worthit_client.state import AgentSummary, Impact
 from worthit_client.wire import Json, given
 
 T = TypeVar("T")
 RecordT = TypeVar("RecordT", bound=Record)
 Query = Mapping[str, str | int | bool | None]
+Moment = datetime | str | None
 
 PAGE_SIZE = 500
 # A proxy may decode a path and resolve its dots and slashes, but it leaves the query alone.
@@ -82,6 +84,10 @@ def fetch(resource: Resource, kind: type[RecordT]) -> Call[RecordT]:
     return Call("GET", resource, _whole(kind))
 
 
+def impact(resource: Resource, since: Moment, until: Moment) -> Call[Impact]:
+    return fetch(resource.asking(since=_as_text(since), until=_as_text(until)), Impact)
+
+
 def page(
     resource: Resource, kind: type[RecordT], cursor: str | None
 ) -> Call[tuple[list[RecordT], str | None]]:
@@ -142,6 +148,10 @@ def _named(collection: str, name: str, part: str) -> Resource:
     if UNSAFE_IN_A_PATH.search(name):
         return Resource(f"/{collection}/-{part}", {"id": name})
     return Resource(f"/{collection}/{quote(name, safe='')}{part}")
+
+
+def _as_text(moment: Moment) -> str | None:
+    return moment.isoformat() if isinstance(moment, datetime) else moment
 
 
 def _error_in(item: Json) -> WorthitError | None:

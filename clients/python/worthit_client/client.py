@@ -9,7 +9,7 @@ from typing import Any, Self, Unpack, cast
 import httpx
 
 from worthit_client import calls, models, punctual
-from worthit_client.calls import Call, Plan, RecordT, Resource, T
+from worthit_client.calls import Call, Moment, Plan, RecordT, Resource, T
 from worthit_client.errors import WorthitError
 from worthit_client.exchange import Deadline, Exchange
 from worthit_client.models import Answer, Choice, Delivery, Fallback, Receipt
@@ -130,13 +130,13 @@ class Client:
         """What a group's members can expect, by hour and place."""
         return self._run(calls.fetch(calls.group(group_id, "/outlook"), Outlook))
 
-    def impact(self, agent_id: str) -> Impact:
-        """What the advice gains an agent."""
-        return self._run(calls.fetch(calls.agent(agent_id, "/impact"), Impact))
+    def impact(self, agent_id: str, *, since: Moment = None, until: Moment = None) -> Impact:
+        """What the advice gains an agent, over its stored offers or those between two times."""
+        return self._run(calls.impact(calls.agent(agent_id, "/impact"), since, until))
 
-    def group_impact(self, group_id: str) -> Impact:
+    def group_impact(self, group_id: str, *, since: Moment = None, until: Moment = None) -> Impact:
         """What the advice gains a group's members."""
-        return self._run(calls.fetch(calls.group(group_id, "/impact"), Impact))
+        return self._run(calls.impact(calls.group(group_id, "/impact"), since, until))
 
     def issue_token(
         self,

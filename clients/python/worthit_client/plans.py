@@ -37,8 +37,6 @@ class Planner:
         if outbox is not None:
             self._outbox, self._memory = Outbox(outbox), Memory(outbox)
             self._courier = Courier(self._outbox, self._memory)
-        elif fallback == "threshold":
-            self._memory = Memory(IN_MEMORY)
 
     @property
     def awaits_signal(self) -> bool:
@@ -170,6 +168,8 @@ class Planner:
         return self._memory.recall(_agent_of(body)) if self._memory else LastKnown()
 
     def _hear(self, body: Json, result: Answer | Choice | Receipt | Agent) -> None:
+        if self.fallback and not self._memory:
+            self._memory = Memory(IN_MEMORY)
         if self._memory:
             self._memory.hear(_agent_of(body), body, result)
 

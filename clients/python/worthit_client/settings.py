@@ -28,6 +28,7 @@ class GroupSettings(Record):
     timezone: str = "UTC"
     slots: int = 1
     shadow_share: float = 0.0
+    """The share of days on which advice is worked out, but not shown."""
     min_accept_rate_by_platform: dict[str, float] | None = None
     overtime_per_hour: float | None = None
 

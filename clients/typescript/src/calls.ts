@@ -1,7 +1,16 @@
 /** Each route as a request and a way to read its answer. */
 
 import { errorFrom, invalid, type Problem, type WorthitError } from "./errors.js";
-import type { Choice, Offer, OfferSet, Receipt, Report, ServiceAnswer } from "./types.js";
+import type {
+  Choice,
+  Impact,
+  Offer,
+  OfferSet,
+  Period,
+  Receipt,
+  Report,
+  ServiceAnswer,
+} from "./types.js";
 
 export interface Resource {
   path: string;
@@ -91,6 +100,23 @@ export const checkReady: Call<unknown> = {
 export function page<T>({ path, query }: Resource, cursor: string | null): Call<Page<T>> {
   const read = having<Page<T>>("next_cursor");
   return { method: "GET", path, query: { ...query, cursor, limit: PAGE_SIZE }, read };
+}
+
+export function impact({ path, query }: Resource, period: Period): Call<Impact> {
+  const [since, until] = [timeIn(period, "since"), timeIn(period, "until")];
+  return {
+    method: "GET",
+    path,
+    query: { ...query, since, until },
+    read: having<Impact>("reasons"),
+  };
+}
+
+function timeIn(period: Period, name: keyof Period): string | null | undefined {
+  const time = period[name];
+  if (!(time instanceof Date)) return time;
+  if (Number.isNaN(time.getTime())) throw invalid(name, "should be a valid date");
+  return time.toISOString();
 }
 
 export function encode(body: unknown): string {

@@ -51,7 +51,7 @@ export class Client {
       this.memory = new Memory(shelf);
       this.outbox = new Outbox(shelf);
       this.courier = new Courier(this.outbox, this.memory);
-    } else if (fallback === "threshold") {
+    } else if (fallback) {
       this.memory = new Memory(new Shelf());
     }
   }
@@ -178,15 +178,13 @@ export class Client {
   }
 
   /** What the advice gains an agent. */
-  async impact(agentId: string): Promise<api.Impact> {
-    const read = having<api.Impact>("reasons");
-    return this.run({ method: "GET", ...named("agents", agentId, "/impact"), read });
+  async impact(agentId: string, period: api.Period = {}): Promise<api.Impact> {
+    return this.run(calls.impact(named("agents", agentId, "/impact"), period));
   }
 
   /** What the advice gains a group's members. */
-  async groupImpact(groupId: string): Promise<api.Impact> {
-    const read = having<api.Impact>("reasons");
-    return this.run({ method: "GET", ...named("groups", groupId, "/impact"), read });
+  async groupImpact(groupId: string, period: api.Period = {}): Promise<api.Impact> {
+    return this.run(calls.impact(named("groups", groupId, "/impact"), period));
   }
 
   /** A token that is good for one agent only. This takes an operator key. */

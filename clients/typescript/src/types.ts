@@ -21,10 +21,18 @@ export type PastTask = Required<Omit<Schemas["PastTask"], "level_per_hour" | "re
   level_per_hour?: number | null;
   report: Required<Schemas["PastReport"]> | null;
 };
-export type Impact = Required<Schemas["Impact"]>;
+export type Impact = Required<Omit<Schemas["Impact"], "days">> & {
+  days: Required<Schemas["ImpactDay"]>[];
+};
 export type Outlook = Required<Omit<Schemas["Outlook"], "places">> & {
   places: Required<Schemas["PlaceView"]>[];
 };
+
+/** A time is a `Date` or RFC 3339 text. An end that is left out is open. */
+export interface Period {
+  since?: Date | string | null;
+  until?: Date | string | null;
+}
 
 /** How the client answers an offer itself: by the agent's last known threshold, or always alike. */
 export type Fallback = "threshold" | "accept" | "reject";
@@ -33,7 +41,7 @@ export type ServiceAnswer = Schemas["Answer"] & { is_fallback: false };
 
 /** The client's own decision. It leaves out what the client cannot know. */
 export type FallbackAnswer = Partial<Schemas["Answer"]> &
-  Pick<Schemas["Answer"], "task_id" | "decision" | "warnings"> & {
+  Pick<Schemas["Answer"], "task_id" | "decision" | "warnings" | "shadow"> & {
     reason: "fallback";
     is_fallback: true;
   };

@@ -13,7 +13,7 @@ from worthit_client.wire import Json, encode
 
 def decide(offer: Json, fallback: Fallback, known: LastKnown, now: float) -> Answer:
     if fallback != "threshold":
-        return Answer(offer["task_id"], fallback, "fallback")
+        return Answer(offer["task_id"], fallback, "fallback", shadow=known.shadow)
     try:
         return _by_threshold(json.loads(encode(offer)), known, now)
     except (KeyError, TypeError, ValueError) as error:
@@ -47,6 +47,7 @@ def _by_threshold(offer: Json, known: LastKnown, now: float) -> Answer:
         expected_reward=pay,
         break_even=break_even,
         surplus=surplus,
+        shadow=known.shadow,
     )
 
 

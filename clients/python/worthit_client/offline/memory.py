@@ -29,6 +29,7 @@ class LastKnown:
     quoted: float = 0.0
     expected: float = 0.0
     """Discounted sums over recent answers, of the quotes and of the pay expected for them."""
+    shadow: bool = False
 
     @property
     def pay_per_quote(self) -> float:
@@ -37,15 +38,24 @@ class LastKnown:
     def hear(self, asked: Json, result: Answer | Choice | Receipt | Agent) -> None:
         if isinstance(result, Choice):
             for offer, answer in zip(asked["offers"], result.answers, strict=False):
-                self.hear(offer, answer)
+                self.hear(asked | offer, answer)
             return
         self.threshold_per_hour = result.threshold_per_hour or 0.0
+        self.shadow = _is_shadow_day(asked, result, self.shadow)
         if isinstance(result, Agent):
             self.cost_per_distance = result.settings.cost_per_distance
             self.limits = dict(result.settings.limits or {})
         elif isinstance(result, Answer) and "quote" in asked and result.expected_reward is not None:
             self.quoted = DISCOUNT * self.quoted + float(asked["quote"])
             self.expected = DISCOUNT * self.expected + result.expected_reward
+
+
+def _is_shadow_day(asked: Json, result: Answer | Receipt | Agent, was: bool) -> bool:
+    if isinstance(result, Agent):
+        share = result.settings.shadow_share
+        return was if 0 < share < 1 else share == 1
+    may_be_about_another_day = asked.get("dry_run") and "at" in asked
+    return result.shadow if isinstance(result, Answer) and not may_be_about_another_day else was
 
 
 class Memory:

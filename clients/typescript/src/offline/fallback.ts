@@ -14,7 +14,8 @@ export function decide(
   const grounds =
     fallback === "threshold" ? byThreshold(offer, known, now) : { decision: fallback };
   const { task_id } = offer;
-  return { task_id, reason: "fallback", is_fallback: true, warnings: [], ...grounds };
+  const { shadow } = known;
+  return { task_id, reason: "fallback", is_fallback: true, warnings: [], shadow, ...grounds };
 }
 
 /** The acceptable offers with the most surplus, one for each free slot. */

@@ -10,9 +10,12 @@ export interface LastKnown {
   /** Discounted sums over recent answers, of the quotes and of the pay expected for them. */
   quoted: number;
   expected: number;
+  shadow: boolean;
 }
 
-type Asked = { agent_id: string } & Partial<Pick<Offer, "quote"> & Pick<OfferSet, "offers">>;
+type Asked = { agent_id: string } & Partial<
+  Pick<Offer, "quote" | "at" | "dry_run"> & Pick<OfferSet, "offers">
+>;
 type Heard = Answer | Choice | Receipt | Agent;
 
 /** Whatever was never heard errs towards taking a task. */
@@ -22,6 +25,7 @@ export const NOTHING_KNOWN: LastKnown = {
   limits: {},
   quoted: 0,
   expected: 0,
+  shadow: false,
 };
 // Pay beyond the quote is judged on about the last ten answers.
 const DISCOUNT = 0.9;
@@ -30,7 +34,8 @@ export class Memory {
   constructor(private readonly shelf: Shelf) {}
 
   async recall(agentId: string): Promise<LastKnown> {
-    return (await this.shelf.read<LastKnown>(keyOf(agentId))) ?? NOTHING_KNOWN;
+    // What an earlier version stored lacks the later fields.
+    return { ...NOTHING_KNOWN, ...(await this.shelf.read<LastKnown>(keyOf(agentId))) };
   }
 
   hear(asked: Asked, result: Heard): Promise<void> {
@@ -46,11 +51,12 @@ export class Memory {
 function after(known: LastKnown, asked: Partial<Asked>, result: Heard): LastKnown {
   if ("chosen" in result) {
     return result.answers.reduce(
-      (sum, each, i) => after(sum, asked.offers?.[i] ?? {}, each),
+      (sum, each, i) => after(sum, { ...asked, ...asked.offers?.[i] }, each),
       known,
     );
   }
   const next = { ...known, threshold_per_hour: result.threshold_per_hour ?? 0 };
+  next.shadow = isShadowDay(asked, result, known.shadow);
   if ("settings" in result) {
     next.cost_per_distance = result.settings.cost_per_distance ?? 0;
     next.limits = result.settings.limits ?? {};
@@ -59,6 +65,15 @@ function after(known: LastKnown, asked: Partial<Asked>, result: Heard): LastKnow
     next.expected = DISCOUNT * known.expected + result.expected_reward;
   }
   return next;
+}
+
+function isShadowDay(asked: Partial<Asked>, result: Answer | Receipt | Agent, was: boolean) {
+  if ("settings" in result) {
+    const share = result.settings.shadow_share ?? 0;
+    return share > 0 && share < 1 ? was : share === 1;
+  }
+  const mayBeAboutAnotherDay = asked.dry_run && asked.at != null;
+  return "decision" in result && !mayBeAboutAnotherDay ? Boolean(result.shadow) : was;
 }
 
 function keyOf(agentId: string): string {
