@@ -29,6 +29,32 @@ tests:
               summary: Thresholds in no group are at 150% of their longer-run level.
               action: *on-drift
 
+  - name: advice harms only where the whole range of its gain is below zero
+    interval: 1m
+    input_series:
+      - { series: 'worthit_gain_per_hour{group="hurt", figure="measured_gain", bound="high", instance="a"}', values: -1.5x70 }
+      - { series: 'worthit_gain_per_hour{group="hurt", figure="measured_gain", bound="high", instance="b"}', values: -1.5x70 }
+      - { series: 'worthit_gain_per_hour{group="unclear", figure="measured_gain", bound="middle"}', values: -2x70 }
+      - { series: 'worthit_gain_per_hour{group="unclear", figure="measured_gain", bound="high"}', values: 0.1x70 }
+      - { series: 'worthit_gain_per_hour{group="blip", figure="measured_gain", bound="high"}', values: 1x30 -1x40 }
+      - { series: 'worthit_gain_per_hour{group="strict", figure="gain_on_everything", bound="high"}', values: -3x70 }
+    alert_rule_test:
+      - alertname: WorthitAdviceHarms
+        eval_time: 65m
+        exp_alerts:
+          - exp_labels: { severity: critical, group: hurt }
+            exp_annotations:
+              summary: >-
+                In hurt, advised days are measured to earn less than shadow days: the gain is -1.5
+                an hour at best.
+              action: >-
+                Set shadow_share to 1 for the group and its members, which hides the advice. Then
+                look for a fixed threshold or a limit that is too strict, wrong costs, or warnings.
+    promql_expr_test:
+      - expr: count by (group) (ALERTS{alertname="WorthitAdviceLooksHarmful", alertstate="firing"})
+        eval_time: 65m
+        exp_samples: [{ labels: '{group="strict"}', value: 1 }]
+
   - name: acceptance that falls from 60% to 10% is a collapse
     interval: 1m
     input_series:

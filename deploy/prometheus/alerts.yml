@@ -35,6 +35,36 @@ groups:
             Open an agent in the console and compare its latest offers with earlier ones. Look for
             wrong units, or one offer sent again and again under new task ids.
 
+  - name: worthit-impact
+    rules:
+      - alert: WorthitAdviceHarms
+        # The whole range must lie below zero. A loss that may be luck wakes nobody.
+        expr: max by (group) (worthit_gain_per_hour{figure="measured_gain", bound="high"}) < 0
+        for: 1h
+        labels:
+          severity: critical
+        annotations:
+          summary: >-
+            In {{ $labels.group }}, advised days are measured to earn less than shadow days: the
+            gain is {{ $value | humanize }} an hour at best.
+          action: >-
+            Set shadow_share to 1 for the group and its members, which hides the advice. Then look
+            for a fixed threshold or a limit that is too strict, wrong costs, or warnings.
+
+      - alert: WorthitAdviceLooksHarmful
+        # This needs no shadow days, so it still watches once a rollout is over.
+        expr: max by (group) (worthit_gain_per_hour{figure="gain_on_everything", bound="high"}) < 0
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            In {{ $labels.group }}, the advice is estimated to earn less than taking every offer:
+            the gain is {{ $value | humanize }} an hour at best.
+          action: >-
+            Look for a fixed threshold or a limit that is too strict. If the members chose their
+            limits, this is their price: silence it. To measure the gain, set a shadow_share.
+
   - name: worthit-reports
     rules:
       - alert: WorthitWarnings

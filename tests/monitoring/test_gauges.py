@@ -7,6 +7,7 @@ import pytest
 import redis
 
 from tests.monitoring.market import Market
+from tests.monitoring.rollout import GOOD_THRESHOLD, play_depot
 from tests.monitoring.scraping import Scrape, until
 from worthit.agent.level import LEARNING_OFFERS
 from worthit.store import keys
@@ -144,6 +145,23 @@ def test_groups_past_the_cap_are_counted_and_push_no_listed_group_out(http, clie
     offer_once(client, {f"later-{number}": f"later-{number}" for number in range(100)})
     until(lambda: Scrape(http).total("groups_left_out") == 201 - MOST_GROUPS)
     assert Scrape(http).by("group", "surveyed_agents").keys() == listed
+
+
+def test_only_listed_groups_have_a_gain_and_it_goes_with_their_erased_members(http, client):
+    members = play_depot(client, "listed", GOOD_THRESHOLD, drivers=2, days=6, share=1)
+    offer_once(client, {f"agent-{n}": f"filler-{n}" for n in range(MOST_GROUPS)})
+    until(lambda: Scrape(http).total("groups_left_out") == 1)
+    play_depot(client, "left-out", GOOD_THRESHOLD, drivers=2, days=6, share=1)
+    assert client.group_impact("left-out").gain_on_earned
+
+    until(lambda: Scrape(http).by("group", "gain_per_hour"))
+    scrape = Scrape(http)
+    assert scrape.by("group", "gain_per_hour").keys() == {"listed"}
+    assert scrape.by("figure", "gain_per_hour").keys() == {"gain_on_earned", "gain_on_everything"}
+
+    for agent_id in members:
+        client.delete_agent(agent_id)
+    assert "listed" not in Scrape(http).by("group", "gain_per_hour")
 
 
 def test_series_do_not_grow_with_the_ids_and_paths_that_callers_send(http, client):

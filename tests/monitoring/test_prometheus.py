@@ -1,4 +1,4 @@
-"""A real Prometheus scrapes two workers, while one market shifts and another holds steady."""
+"""A real Prometheus scrapes two workers, while markets shift or hold, and advice helps or harms."""
 
 import itertools
 import json
@@ -10,6 +10,7 @@ import yaml
 from tests.monitoring.market import Market
 from tests.monitoring.programs import program
 from tests.monitoring.prometheus import DEPLOY, prometheus_for
+from tests.monitoring.rollout import GOOD_THRESHOLD, HARMFUL_THRESHOLD, play_depot
 from tests.monitoring.rush_town import RUSH_HOURS, RushTown
 from tests.monitoring.scraping import until
 from worthit_client import Client
@@ -37,6 +38,24 @@ def stack(tmp_path_factory):
             market.play(400)
         until(lambda: len(prometheus.query("worthit_threshold_drift_ratio")) == len(markets))
         yield prometheus, markets, client
+
+
+@pytest.fixture(scope="module")
+def depots(stack):
+    """The measured gains of two depots, once Prometheus has them."""
+    prometheus, _, client = stack
+    thresholds = {"well-advised": GOOD_THRESHOLD, "ill-advised": HARMFUL_THRESHOLD}
+    for group, threshold in thresholds.items():
+        play_depot(client, group, threshold)
+
+    def is_scraped(group):
+        found = prometheus.query(f'worthit_gain_per_hour{{group="{group}",figure="measured_gain"}}')
+        scraped = {series["metric"]["bound"]: float(series["value"][1]) for series in found}
+        gain = client.group_impact(group).measured_gain
+        return gain and scraped == {"low": gain.low, "middle": gain.per_hour, "high": gain.high}
+
+    until(lambda: all(map(is_scraped, thresholds)))
+    return {group: client.group_impact(group).measured_gain for group in thresholds}
 
 
 def groups_in(prometheus, expression):
@@ -85,6 +104,18 @@ def test_a_week_of_rushes_fires_no_drift_alert_and_a_lasting_fall_in_pay_does(st
     until(lambda: "rush-town" in groups_in(prometheus, FIRING))
 
 
+@pytest.mark.parametrize("alert", ["WorthitAdviceHarms", "WorthitAdviceLooksHarmful"])
+def test_a_harmful_threshold_fires_an_alert_and_a_good_one_never_does(stack, depots, alert):
+    prometheus, *_ = stack
+    assert depots["ill-advised"].high < 0 < depots["well-advised"].low
+
+    firing = f'ALERTS{{alertname="{alert}", alertstate="firing"}}'
+    until(lambda: "ill-advised" in groups_in(prometheus, firing))
+    ever_pending = f'count_over_time(ALERTS{{alertname="{alert}"}}[1h])'
+    assert groups_in(prometheus, ever_pending) == {"ill-advised"}
+
+
+@pytest.mark.usefixtures("depots")
 def test_every_query_of_the_dashboard_returns_data(stack):
     prometheus, markets, _ = stack
     dashboard = json.loads((DEPLOY / "grafana/dashboards/worthit.json").read_text())
@@ -107,6 +138,7 @@ def test_every_query_of_the_dashboard_returns_data(stack):
     assert set(prometheus.get(f"label/{label}/values", **{"match[]": metric})) >= set(markets)
 
 
+@pytest.mark.usefixtures("depots")
 def test_every_series_that_an_alert_selects_is_one_that_the_service_has(stack):
     prometheus, *_ = stack
     groups = yaml.safe_load((DEPLOY / "prometheus/alerts.yml").read_text())["groups"]

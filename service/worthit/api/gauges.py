@@ -2,21 +2,31 @@
 
 import asyncio
 from collections.abc import Iterable
+from itertools import product
 
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from worthit.store.activity import UNGROUPED
 from worthit.store.errors import UnavailableError, UnreadableError
+from worthit.store.impact.stored import Computed, read_impacts
 from worthit.store.store import Store
 from worthit.store.summary import Summary
 from worthit.store.survey import QUANTILES, Survey, read_survey
+
+GAINS = ("measured_gain", "gain_on_earned", "gain_on_everything")
 
 
 class Gauges(Collector):
     """Without a survey, Redis is down, and only that is shown."""
 
-    def __init__(self, survey: Survey | None, watched: dict[str, Summary | None]) -> None:
-        self._survey = survey
+    def __init__(
+        self,
+        survey: Survey | None,
+        watched: dict[str, Summary | None],
+        impacts: dict[str, Computed],
+    ) -> None:
+        self._survey, self._impacts = survey, impacts
         self._watched = {name: summary for name, summary in watched.items() if summary}
 
     @classmethod
@@ -25,15 +35,18 @@ class Gauges(Collector):
         try:
             async with asyncio.timeout(store.options.deadline_s):
                 await store.ping(every_master=True)
-                return cls(await read_survey(store.database), await store.summaries(watched))
+                survey = await read_survey(store.database)
+                impacts = await read_impacts(store.database, survey.groups.keys() - {UNGROUPED})
+                return cls(survey, await store.summaries(watched), impacts)
         except (UnavailableError, UnreadableError, TimeoutError):
-            return cls(None, {})
+            return cls(None, {}, {})
 
     def collect(self) -> Iterable[Metric]:
         up = self._survey is not None
         yield GaugeMetricFamily("worthit_redis_up", "Whether every Redis master answers.", up)
         if self._survey is not None:
             yield from _of_groups(self._survey)
+            yield _of_impacts(self._impacts)
             yield from _of_agents(self._watched)
 
 
@@ -53,6 +66,17 @@ def _of_groups(survey: Survey) -> Iterable[Metric]:
     left_out = _gauge("groups_left_out", "Active groups that have no series, because of the cap.")
     left_out.add_metric([], survey.groups_left_out)
     return thresholds, drift, sizes, left_out
+
+
+def _of_impacts(impacts: dict[str, Computed]) -> Metric:
+    meaning = "What the advice gains in a group, with the ends of its 95% range."
+    gains = _gauge("gain_per_hour", meaning, "group", "figure", "bound")
+    for group, name in product(sorted(impacts), GAINS):
+        if figure := getattr(impacts[group].impact, name):
+            gains.add_metric([group, name, "low"], figure.low)
+            gains.add_metric([group, name, "middle"], figure.per_hour)
+            gains.add_metric([group, name, "high"], figure.high)
+    return gains
 
 
 def _of_agents(watched: dict[str, Summary]) -> Iterable[Metric]:
