@@ -137,5 +137,5 @@ def test_nothing_spills_sideways_on_a_phone_even_with_the_longest_id(page, clien
     expect(listed(page)).to_have_count(1)
     assert spill(page) == 0
     listed(page).click()
-    expect(page.locator(".plot svg")).to_have_count(3)
+    expect(page.locator(".plot svg")).to_have_count(4)
     assert spill(page) == 0

@@ -28,6 +28,7 @@ export function advice(answer, which, offer, known) {
     doubts.map(({ words }) => html("p", { class: "doubt" }, words)),
     sum(answer, guessed),
     quiet(priceWords(answer.threshold_per_hour, known.agent.threshold_per_hour, when, guessed.has("time"))),
+    answer.shadow && quiet("That is a shadow day, so the app would not show this advice."),
     offer.features && quiet("Read as ", foreign(featureWords(offer.features)), "."),
   );
 }

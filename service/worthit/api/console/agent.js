@@ -5,6 +5,7 @@ import { Clock } from "./clock.js";
 import { foreign, html } from "./dom.js";
 import { agentFigures } from "./figures.js";
 import * as format from "./format.js";
+import { impactCard } from "./impact.js";
 import { offersCard } from "./offers-chart.js";
 import { outlookCards } from "./outlook.js";
 import { showPage } from "./page.js";
@@ -20,6 +21,7 @@ export function showAgent(main, id, leaving) {
   // Made once, so that a refresh keeps what was typed.
   const trial = trialCard(id, leaving, () => refresh());
   const recent = recentCard();
+  const impact = impactCard("agents", id, leaving);
   const refresh = showPage(main, leaving, { title: foreign(id), load, ifUnknown });
 
   async function load() {
@@ -27,6 +29,7 @@ export function showAgent(main, id, leaving) {
       getAgent(id, leaving),
       getHistory(id, leaving),
       getOutlook("agents", id, leaving),
+      impact.load(),
     ]);
     // The outlook's hours cannot be moved to another zone, so all else is shown in theirs.
     const clock = new Clock(outlook.timezone);
@@ -38,6 +41,7 @@ export function showAgent(main, id, leaving) {
     return {
       chips: chipsOf(agent),
       content: [
+        impact.element,
         warningsCard(agent.warnings),
         agentFigures(agent),
         html("div", { class: "cards" }, charts, trial.element, places, payCard(agent, offers), hours),

@@ -37,6 +37,10 @@ export function getOutlook(kind, id, signal) {
   return call(addressOf(kind, id, "/outlook"), { signal });
 }
 
+export function getImpact(kind, id, signal) {
+  return call(addressOf(kind, id, "/impact"), { signal });
+}
+
 /** The latest offers, oldest first. */
 export async function getHistory(id, signal) {
   const offers = [];

@@ -5,11 +5,13 @@ export const DEEDS = {
   untaken: { name: "Advised only", shape: "dot" },
   rejected: { name: "Rejected", shape: "cross" },
   overruled: { name: "Taken against advice", shape: "square" },
+  shadow: { name: "Own choice on a shadow day", shape: "square" },
 };
 
 /** Only a report shows that a task was taken. */
-export function deedOf({ decision, status }) {
+export function deedOf({ decision, status, shadow }) {
   const taken = status === "completed" || status === "cancelled";
+  if (taken && shadow) return "shadow";
   if (decision === "accept") return taken ? "taken" : "untaken";
   return taken ? "overruled" : "rejected";
 }

@@ -65,6 +65,11 @@ export function hour(number, weekday = null) {
   return inFirstWeek(weekday ?? 0, number).toLocaleString(undefined, parts);
 }
 
+/** A date is held as its midnight in UTC, so it is the same in every reader's zone. */
+export function date(ms) {
+  return new Date(ms).toLocaleString(undefined, { month: "short", day: "numeric", timeZone: "UTC" });
+}
+
 export function weekday(number) {
   return inFirstWeek(number, 0).toLocaleString(undefined, { weekday: "short", timeZone: "UTC" });
 }

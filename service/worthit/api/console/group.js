@@ -1,15 +1,17 @@
-// One group's page: what its members have learned together.
+// One group's page: what the advice gains its members, and what they have learned together.
 
 import { getGroup, getOutlook } from "./api.js";
 import { Clock } from "./clock.js";
 import { foreign, html } from "./dom.js";
 import { groupFigures } from "./figures.js";
+import { impactCard } from "./impact.js";
 import { outlookCards } from "./outlook.js";
 import { showPage } from "./page.js";
 import { chip, missingNotice } from "./parts.js";
 import { settingChips } from "./settings.js";
 
 export function showGroup(main, id, leaving) {
+  const impact = impactCard("groups", id, leaving);
   showPage(main, leaving, { title: foreign(id), load, ifUnknown });
 
   async function load() {
@@ -17,12 +19,14 @@ export function showGroup(main, id, leaving) {
       // A group that was never configured may have an outlook and nothing else.
       getGroup(id, leaving).catch((problem) => (problem.status === 404 ? null : Promise.reject(problem))),
       getOutlook("groups", id, leaving),
+      impact.load(),
     ]);
     const chips = [chip("", "group"), ...(group ? settingChips(group.settings) : [])];
-    if (outlook.source === null) return { chips, content: [nothingLearned()] };
+    if (outlook.source === null) return { chips, content: [impact.element, nothingLearned()] };
     const clock = new Clock(outlook.timezone);
     const { places, hours } = outlookCards(outlook, clock);
-    return { chips, content: [groupFigures(outlook, clock), html("div", { class: "cards" }, places, hours)] };
+    const cards = html("div", { class: "cards" }, places, hours);
+    return { chips, content: [impact.element, groupFigures(outlook, clock), cards] };
   }
 }
 

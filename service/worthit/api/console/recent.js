@@ -10,7 +10,7 @@ const PAGE_SIZE = 10;
 
 // A column with `needs` is shown only if some offer has one of those fields.
 const COLUMNS = [
-  { title: "Advice", cell: (o) => chip(o.decision, o.decision), kind: "lead" },
+  { title: "Advice", cell: adviceOf, kind: "lead brief" },
   { title: "Why", cell: (o) => reasonOf(o).short, kind: "lead brief" },
   { title: "Time", cell: (o) => format.duration(o.duration_s), kind: "number" },
   { title: "Quote", cell: (o) => format.money(o.quote), kind: "number" },
@@ -55,13 +55,18 @@ export function recentCard() {
 
   function show(history, newClock) {
     [offers, clock] = [history.toReversed(), newClock];
-    zone.textContent = `Newest first. Times are in ${clock.zone}.`;
+    const unseen = offers.some(({ shadow }) => shadow) ? " Advice marked “shadow” was not shown." : "";
+    zone.textContent = `Newest first. Times are in ${clock.zone}.${unseen}`;
     search.hidden = offers.length <= PAGE_SIZE && !search.value;
     turnTo(number);
   }
 
   const hint = quiet("To take back a mistake, report its task id to /complete with the outcome “void”.");
   return { element: card("Latest offers", zone, search, results, pages.element, hint), show };
+}
+
+function adviceOf({ decision, shadow }) {
+  return shadow ? [chip("", decision), " ", chip("shadow", "shadow")] : chip(decision, decision);
 }
 
 function routeOf({ place, destination }) {

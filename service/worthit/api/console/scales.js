@@ -49,6 +49,14 @@ export function timeAxis(firstMs, lastMs, clock) {
   return { low, high, ticks: (room) => timeTicks(low, high, room, clock) };
 }
 
+export function dateAxis(firstMs, lastMs) {
+  const ticks = (room) => {
+    const step = Math.ceil((1 + (lastMs - firstMs) / DAY_MS) / room) * DAY_MS;
+    return multiples(0, lastMs - firstMs, step).map((ms) => [firstMs + ms, format.date(firstMs + ms)]);
+  };
+  return { low: firstMs - DAY_MS / 2, high: lastMs + DAY_MS / 2, ticks };
+}
+
 /** The values but for a few wild ones, which would flatten all the others. */
 export function withoutWild(values) {
   const sorted = values.toSorted((a, b) => a - b);
