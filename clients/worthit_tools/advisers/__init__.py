@@ -25,6 +25,7 @@ class Advice(Struct, gc=False):
     warnings: Sequence[str] = ()
     task_id: str = ""
     agent: int = 0
+    shadow: bool = False
 
 
 class Adviser(ABC):

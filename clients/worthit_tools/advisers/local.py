@@ -56,7 +56,9 @@ class LocalAdviser(Adviser):
         verdict = task.verdict
         if verdict.accept:
             self._accepted[task.id] = task
-        return Advice(verdict.accept, verdict.threshold_per_hour, task.warnings, task.id, agent)
+        return Advice(
+            verdict.accept, verdict.threshold_per_hour, task.warnings, task.id, agent, task.shadow
+        )
 
 
 class DryRuns(Adviser):

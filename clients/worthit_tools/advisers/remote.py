@@ -98,7 +98,12 @@ def _moment(unix_s: float | None) -> datetime | None:
 def _advice(answer: Answer, agent: int) -> Advice:
     assert answer.threshold_per_hour is not None, "no fallback was chosen"
     return Advice(
-        answer.accepted, answer.threshold_per_hour, answer.warnings, answer.task_id, agent
+        answer.accepted,
+        answer.threshold_per_hour,
+        answer.warnings,
+        answer.task_id,
+        agent,
+        answer.shadow,
     )
 
 
