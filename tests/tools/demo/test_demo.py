@@ -34,13 +34,12 @@ def read_until(terminal, words):
     return re.sub(r"\x1b\[[\d;?]*[a-zA-Z]", "", seen.decode(errors="replace"))
 
 
-def profit_per_hour(tasks, shifts):
+def profit_per_hour(done, shifts):
     """From the service's own history. The city's shifts last 8 hours, and a km costs 0.15."""
-    done = [task for task in tasks if task["report"]]
     return sum(task["report"]["reward"] - 0.15 * task["distance"] for task in done) / (8 * shifts)
 
 
-def test_in_a_terminal_it_prints_a_true_gain_and_serves_until_ctrl_c(tmp_path):
+def test_in_a_terminal_it_prints_the_measured_gain_and_serves_until_ctrl_c(tmp_path):
     terminal, attached = pty.openpty()
     environment = os.environ | {"TMPDIR": str(tmp_path), "COLUMNS": "100"}
     with subprocess.Popen([*DEMO, "--days", "4"], stdout=attached, env=environment) as demo:
@@ -52,6 +51,7 @@ def test_in_a_terminal_it_prints_a_true_gain_and_serves_until_ctrl_c(tmp_path):
             with Client(url, deadline_s=60) as client:
                 agent_ids = [agent["agent_id"] for agent in client.agents()]
                 outlook = client.group_outlook("harbour")
+                impact = client.group_impact("harbour")
                 tasks = [task for agent_id in agent_ids for task in client.history(agent_id)]
         finally:
             demo.send_signal(signal.SIGINT)
@@ -75,11 +75,21 @@ def test_in_a_terminal_it_prints_a_true_gain_and_serves_until_ctrl_c(tmp_path):
     assert outlook["by_place"]
     assert len(outlook["places"]) > 8
 
-    advised, gain = map(float, re.search(r"worthit +(\S+) +\S+ +(\S+)%", output).groups())
-    rule = float(re.search(r"best single threshold \(\S+\) +(\S+)", output)[1])
-    # The table shows expected pay, which leaves out the luck of these 48 shifts.
-    assert advised == pytest.approx(profit_per_hour(tasks, shifts=48), rel=0.06)
-    assert gain == pytest.approx(100 * (advised / rule - 1), abs=0.2)
+    gain = impact.measured_gain
+    assert f"{gain.per_hour:+.2f} an hour (95% range {gain.low:+.2f} to {gain.high:+.2f})" in output
+    assert f"advice on {impact.advised_days} shifts" in output
+    assert impact.advised_days + impact.shadow_days == 48
+
+    done = [task for task in tasks if task.status == "completed"]
+    assert {task.decision for task in done if not task.shadow} == {"accept"}
+    assert {task.decision for task in done if task.shadow} == {"accept", "reject"}
+
+    advised = float(re.search(r"^ +worthit +([\d.]+)", output, re.MULTILINE)[1])
+    own, true_gain = map(float, re.search(r"their own rules +(\S+) +(\S+)", output).groups())
+    # The table shows expected pay, which leaves out the luck of these two dozen shifts.
+    earned = profit_per_hour([task for task in done if not task.shadow], impact.advised_days)
+    assert advised == pytest.approx(earned, rel=0.15)
+    assert true_gain == pytest.approx(advised - own, abs=0.02)
 
 
 def test_without_a_terminal_it_ends_by_itself(tmp_path):
