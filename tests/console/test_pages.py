@@ -28,6 +28,8 @@ BANDIT = {
 
 
 def test_an_id_group_and_label_that_are_markup_stay_text(page, client):
+    settings = {"min_accept_rate_by_platform": {MARKUP: 0.5}, "overtime_per_hour": 0}
+    client.configure_group(MARKUP, settings)
     client.propose(MARKUP, duration_s=900, quote=9, group=MARKUP, features={MARKUP: MARKUP})
     page.goto("/#/")
     expect(page.get_by_role("cell", name=MARKUP, exact=True)).to_have_count(2)
@@ -36,7 +38,8 @@ def test_an_id_group_and_label_that_are_markup_stay_text(page, client):
     listed(page).click()
 
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
-    expect(page.locator(".chips")).to_contain_text(MARKUP)
+    expect(page.get_by_role("link", name=MARKUP)).to_be_visible()
+    expect(page.locator(".chips")).to_contain_text(f"50% of {MARKUP}overtime costs 0.00 an hour")
     expect(region(page, "Latest offers")).to_contain_text(f"{MARKUP}={MARKUP}")
     expect(try_offer(page, 10, 50)).to_contain_text("Accept")
     expect(page.locator("main img, main b")).to_have_count(0)

@@ -10,6 +10,7 @@ import { limitWords } from "./settings.js";
 const PARTS = new Map([
   ["cost", "Costs"],
   ["time", "Its time"],
+  ["hour", "The hour of the day"],
   ["place", "Where it ends"],
   ["slots", "Holding a slot"],
   ["shift_end", "The end of the shift"],

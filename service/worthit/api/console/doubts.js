@@ -15,7 +15,7 @@ export function doubtsAbout(answer, offer, { outlook, clock }) {
     return [{ words: `Places did not count: what is known of them ends on ${latest}. Choose an hour.`, parts: [] }];
   }
   return [
-    aboutPlace(offer.place, ["time", "place"]),
+    aboutPlace(offer.place, ["time", "hour", "place"]),
     aboutPlace(offer.destination, ["place"]),
     outlook.by_hour && hourDoubt(clock.read(offer.at === null ? Date.now() : Date.parse(offer.at)), outlook.hours),
   ].filter(Boolean);
@@ -31,5 +31,5 @@ function placeDoubt(where, places, parts) {
 
 function hourDoubt({ hour, weekday }, hours) {
   const { offers } = hours.find((each) => each.hour === hour && (each.weekday ?? weekday) === weekday);
-  return offers === 0 && { words: "No offer has come at this hour, so its price is a guess.", parts: ["time"] };
+  return offers === 0 && { words: "No offer has come at this hour, so its price is a guess.", parts: ["time", "hour"] };
 }

@@ -9,6 +9,7 @@ const REASONS = {
   min_accept_rate: { short: "keeps the rate up", long: "It keeps the acceptance rate above its floor." },
   limit: { short: "past a limit", long: "One of the agent's limits rules it out." },
   past_shift_end: { short: "ends too late", long: "It would run past the end of the shift." },
+  out_of_range: { short: "out of range", long: "It is farther than the agent can still drive." },
   no_free_slot: { short: "no free slot", long: "Every slot is in use." },
   better_offer: { short: "a better one came", long: "Another offer of the set gains more." },
 };

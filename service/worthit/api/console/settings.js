@@ -13,13 +13,18 @@ const LIMITS = {
 };
 
 export function settingChips(settings) {
-  const { policy, slots, timezone, cost_per_distance: cost, min_accept_rate: floor, shadow_share: shadow } = settings;
+  const { policy, slots, timezone, cost_per_distance: cost, min_accept_rate: floor } = settings;
+  const { shadow_share: shadow, overtime_per_hour: overtime } = settings;
   return [
     chip("", `policy ${policy.name}`),
     shadow > 0 && chip("shadow", shadow < 1 ? `shadow on ${format.rough(100 * shadow)}% of days` : "shadow every day"),
     slots > 1 && chip("", format.counted(slots, "slot")),
     cost > 0 && chip("", `costs ${format.money(cost)} per distance`),
     floor > 0 && chip("", `takes at least ${format.share(floor)}`),
+    ...Object.entries(settings.min_accept_rate_by_platform ?? {}).map(([platform, least]) =>
+      chip("", `takes at least ${format.share(least)} of `, foreign(platform)),
+    ),
+    Number.isFinite(overtime) && chip("", `overtime costs ${format.money(overtime)} an hour`),
     timezone !== "UTC" && chip("", timezone),
     ...limitChips(settings.limits ?? {}),
   ];
