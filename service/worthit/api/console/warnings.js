@@ -29,6 +29,11 @@ const WARNINGS = {
     seen: "Reports show tasks that ran at the same time, but the agent has one slot.",
     remedy: "Set “slots” to the number of tasks that it can do at once.",
   },
+  missing_adds_to: {
+    name: "Unmarked add-ons",
+    seen: "Offers that come during a task are much shorter than the others, as stacked orders are.",
+    remedy: "Send “adds_to” with the id of the task that such an offer is stacked on.",
+  },
 };
 
 export function warningOf(code) {
