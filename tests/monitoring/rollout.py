@@ -9,7 +9,7 @@ FIRST_MORNING = datetime(2024, 1, 1, 8, tzinfo=UTC)
 SHIFT = timedelta(hours=4)
 MEAN_WAIT_S = 120
 # Rides pay from 10 to 50 an hour. Taking all earns about 27, and holding out for 33 about 33.
-GOOD_THRESHOLD, HARMFUL_THRESHOLD = 33, 49
+GOOD_THRESHOLD, HARMFUL_THRESHOLD = 33, 48
 
 
 def play_depot(client: Client, group: str, threshold: float, *, drivers=6, days=6, share=0.5):

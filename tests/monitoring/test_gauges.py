@@ -159,6 +159,13 @@ def test_only_listed_groups_have_a_gain_and_it_goes_with_their_erased_members(ht
     assert scrape.by("group", "gain_per_hour").keys() == {"listed"}
     assert scrape.by("figure", "gain_per_hour").keys() == {"gain_on_earned", "gain_on_everything"}
 
+    def shows_what_the_route_gives():
+        gain = client.group_impact("listed").gain_on_earned
+        shown = Scrape(http).by("bound", "gain_per_hour", figure="gain_on_earned")
+        return shown == {"low": gain.low, "middle": gain.per_hour, "high": gain.high}
+
+    until(shows_what_the_route_gives)
+
     for agent_id in members:
         client.delete_agent(agent_id)
     assert "listed" not in Scrape(http).by("group", "gain_per_hour")

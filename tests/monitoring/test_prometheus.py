@@ -20,6 +20,7 @@ KEY = "a-key-for-prometheus-to-send"
 DRIFT_ALERTS = 'ALERTS{alertname="WorthitThresholdDrift"}'
 EVER_PENDING = f"count_over_time({DRIFT_ALERTS}[1h])"
 FIRING = DRIFT_ALERTS.replace("}", ', alertstate="firing"}')
+SURE_GAINS = 'worthit_gain_per_hour{figure="measured_gain", bound="low"} > 0'
 WORKING_HOURS = range(6, 20)
 
 
@@ -42,20 +43,11 @@ def stack(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def depots(stack):
-    """The measured gains of two depots, once Prometheus has them."""
+    """Nobody asks for their impacts, so the gauges come from the background work alone."""
     prometheus, _, client = stack
-    thresholds = {"well-advised": GOOD_THRESHOLD, "ill-advised": HARMFUL_THRESHOLD}
-    for group, threshold in thresholds.items():
-        play_depot(client, group, threshold)
-
-    def is_scraped(group):
-        found = prometheus.query(f'worthit_gain_per_hour{{group="{group}",figure="measured_gain"}}')
-        scraped = {series["metric"]["bound"]: float(series["value"][1]) for series in found}
-        gain = client.group_impact(group).measured_gain
-        return gain and scraped == {"low": gain.low, "middle": gain.per_hour, "high": gain.high}
-
-    until(lambda: all(map(is_scraped, thresholds)))
-    return {group: client.group_impact(group).measured_gain for group in thresholds}
+    play_depot(client, "well-advised", GOOD_THRESHOLD)
+    play_depot(client, "ill-advised", HARMFUL_THRESHOLD)
+    until(lambda: "well-advised" in groups_in(prometheus, SURE_GAINS))
 
 
 def groups_in(prometheus, expression):
@@ -105,10 +97,9 @@ def test_a_week_of_rushes_fires_no_drift_alert_and_a_lasting_fall_in_pay_does(st
 
 
 @pytest.mark.parametrize("alert", ["WorthitAdviceHarms", "WorthitAdviceLooksHarmful"])
-def test_a_harmful_threshold_fires_an_alert_and_a_good_one_never_does(stack, depots, alert):
+@pytest.mark.usefixtures("depots")
+def test_a_harmful_threshold_fires_an_alert_and_a_good_one_never_does(stack, alert):
     prometheus, *_ = stack
-    assert depots["ill-advised"].high < 0 < depots["well-advised"].low
-
     firing = f'ALERTS{{alertname="{alert}", alertstate="firing"}}'
     until(lambda: "ill-advised" in groups_in(prometheus, firing))
     ever_pending = f'count_over_time(ALERTS{{alertname="{alert}"}}[1h])'
