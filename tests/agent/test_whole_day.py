@@ -1,12 +1,16 @@
 """Platforms, costs, bonuses, a range, overtime and the way home. The markets are made up."""
 
+import json
 from random import Random
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from msgspec import to_builtins
 
 from tests.agent.driver import DAY, FIXED, GOOD, HOUR, POOR, Driver
-from tests.learners.driving import learner_of
+from tests.learners.driving import learner_of, seeded
 from worthit.agent.places import cell_of
 from worthit.learners.base import Offer, Reason
 from worthit.learners.offer import Bonus
@@ -93,6 +97,16 @@ def test_near_the_end_a_trip_toward_home_is_cheaper_and_one_away_may_not_fit(age
     assert trip(0, 0.9).break_even < trip(12, 0.9).break_even - 2
     assert trip(0, 8).break_even == pytest.approx(trip(12, 8).break_even, abs=0.05)
     assert (trip(0, 0.5).accept, trip(12, 0.5).reason) == (True, Reason.PAST_SHIFT_END)
+
+
+def test_a_trip_must_leave_the_range_to_get_home(agent):
+    toward, away = (
+        tried(
+            agent, quote=GOOD, place=north(6), destination=north(km), home=HOME, distance_left=12.0
+        )
+        for km in (0, 12)
+    )
+    assert (toward.accept, away.reason) == (True, Reason.OUT_OF_RANGE)
 
 
 @pytest.mark.parametrize("policy", [AUTO, FIXED])
@@ -200,3 +214,44 @@ def test_with_overtime_and_a_home_it_is_within_half_a_percent_of_the_exact_rule(
             if task.verdict.accept:
                 driver.reports(task, pay, at=start + 60 * (k := k + length))
     assert regrets[10:].mean() < 0.005 * values[0]
+
+
+MONEY = st.sampled_from([0.0, 5e-324, 1e-9, 9.0, 1e12])
+SECONDS = st.sampled_from([0.0, 5e-324, 1e-3, 600.0, 1e9])
+PLACES = st.sampled_from([None, "a", "b", HOME, north(9), cell_of(-52.0, -167.0)])
+BONUSES = st.builds(
+    Bonus, st.sampled_from([1, 3, 10_000]), MONEY, SECONDS, st.sampled_from([None, "red"])
+)
+ODD_FIELDS = st.fixed_dictionaries(
+    {
+        **dict.fromkeys(("distance", "cost", "distance_left"), st.none() | MONEY),
+        **dict.fromkeys(("place", "destination", "home"), PLACES),
+        "quote": st.none() | MONEY | st.just(-3.0),
+        "duration_s": SECONDS,
+        "waited_s": st.none() | SECONDS,
+        "platform": st.sampled_from([None, "red"]),
+        "bonuses": st.none() | st.tuples(BONUSES, BONUSES),
+        "shift_ends_at": st.sampled_from([None, -1e9, 700.0, 5000.0, 7e9]),
+    }
+)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@seeded(400)
+@given(
+    st.lists(st.tuples(ODD_FIELDS, st.booleans()), min_size=4, max_size=14),
+    st.none() | MONEY,
+    st.integers(1, 2),
+)
+def test_extreme_values_in_every_field_give_finite_answers(steps, overtime_per_hour, slots):
+    driver, running = Driver(AUTO, overtime_per_hour=overtime_per_hour, slots=slots), None
+    for number in range(len(steps) % 2 * 6):
+        driver.offered(60.0 * (number - 6), 5.0 + number, distance=2.0, waited_s=60.0)
+    for number, (fields, is_done) in enumerate(steps):
+        task = driver.offered(60.0 * number, on=running if number % 3 == 2 else None, **fields)
+        json.dumps(to_builtins(task.verdict), allow_nan=False)
+        if is_done:
+            driver.reports(task, abs(fields["quote"] or 1.0), at=60.0 * number + 30)
+        else:
+            running = task
+    driver.reload()

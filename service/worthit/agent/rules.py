@@ -42,7 +42,7 @@ def judge(
         verdict.least_quote = verdict.break_even
     if is_full:
         obstacle = Reason.NO_FREE_SLOT
-    elif now.distance_left is not None and (offer.distance or 0.0) > now.distance_left:
+    elif now.distance_left is not None and not _is_in_range(offer, now, now.distance_left):
         obstacle = Reason.OUT_OF_RANGE
     elif now.shift_ends_at is not None and not _ends_in_time(offer, now, verdict, learner):
         obstacle = Reason.PAST_SHIFT_END
@@ -57,6 +57,14 @@ def judge(
         if obstacle is None
         else (rejected(verdict, obstacle), Lesson(verdict.accept))
     )
+
+
+def _is_in_range(offer: Offer, now: Situation, distance_left: float) -> bool:
+    """It must leave enough to get home, unless that is out of range already."""
+    distance = offer.distance or 0.0
+    if now.roads is not None and offer.destination is not None and now.way_home[1] <= distance_left:
+        distance += now.roads.way_home(offer.destination)[1]
+    return distance <= distance_left
 
 
 def _ends_in_time(offer: Offer, now: Situation, verdict: Verdict, learner: Learner[Any]) -> bool:

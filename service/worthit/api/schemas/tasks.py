@@ -91,7 +91,7 @@ class Situation(Checked):
     """Where it must be then."""
     bonuses: Annotated[list[Bonus], Field(max_length=MAX_BONUSES)] | None = None
     distance_left: NonNegative | None = None
-    """How far it can still drive in this shift."""
+    """How far it can still drive in this shift, once any running task is done."""
     group: Id | None = None
     """The zone or fleet that a new agent starts from. An existing agent keeps its own."""
     dry_run: bool = False

@@ -8,7 +8,7 @@ from typing import Literal, Self
 from worthit.learners.auto import format_1, format_2
 from worthit.learners.auto.exploration.explorer import Explorer, looks_poor
 from worthit.learners.auto.pooling.states import pool
-from worthit.learners.auto.review import is_new_mix, review
+from worthit.learners.auto.review import first_sample, is_new_mix, review
 from worthit.learners.auto.state import (
     MARK,
     Experience,
@@ -25,7 +25,7 @@ from worthit.learners.auto.value.level import usual_pay
 from worthit.learners.auto.value.market import Market
 from worthit.learners.auto.value.outlook import Table
 from worthit.learners.auto.value.prices import Prices
-from worthit.learners.auto.value.sample import Sample
+from worthit.learners.auto.value.sample import Sample, is_needed
 from worthit.learners.auto.value.terms import OF_GOALS, OF_PLACE, given_up
 from worthit.learners.base import (
     FORGONE,
@@ -236,25 +236,18 @@ class Auto(Learner[AutoPolicy]):
             prices.turn_s = level.task_pay[0] / per_s if level.task_pay and per_s else 0.0
             prices.cost_per_distance = terms.cost_per_distance
             prices.overtime_per_s = None if overtime is None else overtime / HOUR_S
-            if per_s and self._needs_a_sample(offer):
-                prices.curves = self._curves_of(self._state.sample or self._first_sample())
+            if per_s and is_needed(offer, self.terms):
+                prices.curves = self._curves_of(
+                    self._state.sample or first_sample(self._state, self.terms, tuning)
+                )
         return prices
 
-    def _needs_a_sample(self, offer: Offer) -> bool:
-        has_goal = offer.distance_left is not None or self.terms.overtime_per_hour is not None
-        return bool(offer.bonuses) or (has_goal and offer.shift_ends_at is not None)
-
-    def _first_sample(self) -> Sample:
-        sample = Sample()
-        for offer, pay, time_s, _, _ in self._state.task.recent.judged():
-            sample.add(pay, time_s, offer.distance, None)
-        sample.settle(self._state.level.wait_s(self.terms) * self.terms.slots, self._tuning)
-        return sample
-
     def _curves_of(self, sample: Sample) -> Curves | None:
-        if sample.records and (self._curves is None or self._curves.records is not sample.records):
+        if not sample.records:
+            return None
+        if self._curves is None or self._curves.records is not sample.records:
             self._curves = Curves(sample, self._tuning)
-        return self._curves if sample.records and self._curves and self._curves.task_s else None
+        return self._curves if self._curves.task_s else None
 
     def _take_in(self, task: Appraisal, *, accepted: bool) -> None:
         state, offer, tuning = self._state, task.offer, self._tuning
@@ -265,8 +258,8 @@ class Auto(Learner[AutoPolicy]):
             earnings = level.market.takings(level.threshold_per_s)[1] / (level.market.offers or 1)
             state.explorer.probed(shortfall, earnings, tuning)
         pay = math.nan if task.pay is None else usual_pay(offer, task.pay)
-        if state.sample is None and self._needs_a_sample(offer):
-            state.sample = self._first_sample()
+        if state.sample is None and is_needed(offer, self.terms):
+            state.sample = first_sample(self._state, self.terms, tuning)
         if state.sample is not None:
             state.sample.add(pay - task.cost, task.time_s, offer.distance, offer.platform)
             state.sample.settle(level.wait_s(self.terms) * self.terms.slots, tuning)

@@ -1,4 +1,4 @@
-"""Starts the level again from the latest offers, once the market or the pay model has moved."""
+"""Goes back to the latest offers, to start the level again or to begin a sample."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from worthit.learners.auto.state import State
 from worthit.learners.auto.task.recent import Judged, Recent
 from worthit.learners.auto.tuning import Tuning
 from worthit.learners.auto.value.market import Entry, Market
+from worthit.learners.auto.value.sample import Sample
 from worthit.learners.base import Offer, Terms
 
 
@@ -50,6 +51,14 @@ def review(state: State, terms: Terms, tuning: Tuning, *, rebuild: bool) -> None
         task.recent.add(*offer, tuning)
     level.rebuild(_entries(judged), tuning)
     level.settle(terms, tuning)
+
+
+def first_sample(state: State, terms: Terms, tuning: Tuning) -> Sample:
+    sample = Sample()
+    for offer, pay, time_s, _, _ in state.task.recent.judged():
+        sample.add(pay, time_s, offer.distance, None)
+    sample.settle(state.level.wait_s(terms) * terms.slots, tuning)
+    return sample
 
 
 def _threshold_of(offers: Sequence[Judged], wait_s: float, tuning: Tuning) -> float:

@@ -6,6 +6,7 @@ import zlib
 from msgspec import Struct
 
 from worthit.learners.auto.tuning import Tuning
+from worthit.learners.base import Offer, Terms
 
 RECORD = struct.Struct("<4f")
 """Pay after costs, seconds, distance or NaN, and the platform's tag."""
@@ -15,8 +16,13 @@ def tag_of(platform: str | None) -> int:
     return 0 if platform is None else 1 + zlib.crc32(platform.encode()) % 2**16
 
 
+def is_needed(offer: Offer, terms: Terms) -> bool:
+    has_goal = offer.distance_left is not None or terms.overtime_per_hour is not None
+    return bool(offer.bonuses) or (has_goal and offer.shift_ends_at is not None)
+
+
 class Sample(Struct, array_like=True, gc=False):
-    """Kept only for an agent with a bonus, a range or overtime. New offers join in batches."""
+    """Kept from the first offer that needs it. New offers join in batches."""
 
     records: bytes = b""
     wait_s: float = 0.0
