@@ -115,7 +115,8 @@ async def test_a_solve_that_was_under_way_at_a_deletion_is_not_stored(
         return solution
 
     async def result_of_the_solve():
-        return next((result for chore, result in chores if chore.kind is not Kind.POOL), None)
+        solves = (Kind.GROUP, Kind.AGENT)
+        return next((result for chore, result in chores if chore.kind in solves), None)
 
     monkeypatch.setattr(Evidence, "solve", solve_slowly)
     await drive(worker, "ann", group=group)

@@ -24,6 +24,7 @@ OFFERS_BETWEEN_SWEEPS = 4
 OFFERS_TO_MOVE_THE_CLOCK = 3
 """One wrong date must neither end all work nor stop the clock."""
 LONGEST_IN_USUAL_TASKS = 30
+TASKS_TO_FORGET_A_HABIT = 8
 
 
 class Arrival(Struct, array_like=True, gc=False):
@@ -49,12 +50,17 @@ class Timeline(Struct, array_like=True):
     heard_in: Place | None = None
     """How far the offers' clock has come, and where that offer found the agent."""
     stacks: Stacks = field(default_factory=Stacks)
+    hears_at_work: int = 0
+    """Counts down from the last shadow task during which offers came."""
 
     def situate(
         self, offer: Offer, at: float, busy: bool | None, slots: int, shadow: bool = False
     ) -> Situation:
         """The agent's situation at an offer, whose wait and free slots are filled in."""
         since, came_from = self.idle_since(at, busy, slots, offer.free_slots if shadow else None)
+        if shadow and self.hears_at_work and busy is None and since is not None:
+            # The gaps in mid-task passed for waits. Cutting the last one short would bend them.
+            since = self.heard_at
         if offer.waited_s is None:
             offer.waited_s = self.wait_s(since, at, offer.duration_s)
             came_from = None if offer.waited_s is None else came_from
@@ -220,6 +226,11 @@ class Timeline(Struct, array_like=True):
             if over > KEPT_SPANS:
                 del self.done[: over - KEPT_SPANS]
         is_done, verdict = report.ending == "completed", task.verdict
+        if task.shadow and slots == 1 and span is not None and first is None:
+            heard = any(span.start < each.at < span.sure_until for each in self.arrivals)
+            self.hears_at_work = (
+                TASKS_TO_FORGET_A_HABIT if heard else max(self.hears_at_work - 1, 0)
+            )
         if task.shadow or task.base is not None:
             return span
         if first is not None:
@@ -352,7 +363,11 @@ class Timeline(Struct, array_like=True):
         if not self.arrivals or self.arrivals[-1].serial <= task.serial:
             return False
         advice = self.uptake.find(task)
-        hears_at_work = self.uptake.chances_to_queue or (advice and advice.fate is not OPEN)
+        hears_at_work = (
+            self.uptake.chances_to_queue
+            or (advice and advice.fate is not OPEN)
+            or (task.shadow and self.hears_at_work)
+        )
         return span.sure_until < (self.heard_at or 0.0) < span.end and not hears_at_work
 
 

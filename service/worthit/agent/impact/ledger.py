@@ -38,6 +38,7 @@ class Row(Struct, gc=False):
     allowed: bool
     """No limit, shift's end or lack of reach rules it out."""
     at_work: bool
+    """No slot was free."""
     waited_s: float
     duty_s: float
     """The time on duty that it added, with its task."""
@@ -121,8 +122,12 @@ class _Reader:
             waited_s = _or_nan(offer.waited_s)
             duty_s = timeline.offered(task, slots)
             at_work = bool(timeline.is_at_work(task, slots))
+            if slots > 1:
+                at_work = offer.free_slots == 0 if task.slots_given else since is None
+                # A day's work ends with its last offer, whether or not a slot is then free.
+                duty_s *= offer.waited_s is not None or since is None
             if task.advised:
-                timeline.advise(task, at_work, slots)
+                timeline.advise(task, at_work and slots == 1, slots)
         self._duty_s += duty_s
         self._shift_ends_at = offer.shift_ends_at
         is_full = verdict.reason is Reason.NO_FREE_SLOT
@@ -174,7 +179,7 @@ class _Reader:
 
     def _reported(self, task: Task, report: Report, row: Row) -> None:
         timeline, row.reported = self._timeline, True
-        report = structs.replace(report, duration_s=report.outcome.duration_s)
+        report = structs.replace(report, duration_s=busy_s(task, report))
         counted_until = timeline.counted_until(task)
         span = timeline.reported(structs.replace(task, replaced=None), report, self._slots)
         row.pay += report.reward + report.bonus - (report.cost or 0.0)

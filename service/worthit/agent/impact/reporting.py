@@ -8,12 +8,16 @@ from worthit.agent.account.uptake import EARLIEST_END
 from worthit.agent.impact.ledger import Flags, Ledger
 
 MOST_UNREPORTED = 0.03
+FEWEST_UNSHOWN = 10
+"""After so many good offers on shadow days, one of them should have been reported as done."""
 OWN_MIND = 0.05
 """An agent that does this share of its tasks against the advice is choosing for itself."""
 
 
 def misses_reports(rows: Ledger, slots: int) -> bool:
-    """Whether advised tasks seem to have been done with no report, so that pay is missing."""
+    """Whether tasks seem to have been done with no report, so that pay is missing."""
+    if np.sum(rows.accept & rows.shadow) >= FEWEST_UNSHOWN and not rows.taken[rows.shadow].any():
+        return True
     silent = (rows.accept & ~rows.shadow & ~rows.reported & ~rows.at_work)[:-1]
     tolerated = 1 + MOST_UNREPORTED * rows.taken.sum()
     if slots > 1 or rows.untimed.any():

@@ -72,16 +72,12 @@ class _Market:
     def __init__(self, rows: Ledger, settings: Settings, weights: Floats) -> None:
         self._rows, self._settings, self._weights = rows, settings, weights
         self._pay, self._time_s = outcomes(rows, weights)
-        if settings.slots == 1:
-            self._seen = ~np.isnan(rows.waited_s) & ~rows.at_work
-            waits_s = np.where(self._seen, rows.waited_s, 0.0)
-        else:
-            self._seen, waits_s = np.ones(len(rows), bool), depot.watched_s(rows)
+        self._seen = ~np.isnan(rows.waited_s) & ~rows.at_work
+        waits_s = np.where(self._seen, rows.waited_s, 0.0)
         self._parts = _parts_of_day(rows, self._seen)
         self._waits_s = (weights * waits_s) @ self._parts
         self._duty_s = (weights * rows.duty_s) @ self._parts
         self._earned = HOUR_S * _ratio(weights @ rows.pay, weights @ rows.duty_s)
-        self._as_done = self._rate(rows.taken)
 
     def figures(self, available: Flags) -> dict[str, Floats | Doubt]:
         follow, everything = self._following(available), self._taking_everything(available)
@@ -96,20 +92,22 @@ class _Market:
         rows, slots = self._rows, self._settings.slots
         takes = rows.accept & available
         if slots > 1 and not self._was_done(takes):
-            takes, guessed = depot.following(rows, self._time_s[0], available, slots)
+            counts, guessed = depot.following(rows, self._time_s[0], available, slots)
             uncounted = np.mean(rows.shadow & ~rows.slots_given)
             by_slots = self._settings.policy.name == DEFAULT_POLICY
             if by_slots and max(guessed, float(uncounted)) > MOST_GUESSED_PRICES:
                 return Doubt.SLOTS_NOT_SAMPLED
+            return self._earnings(counts)
         return self._earnings(takes)
 
     def _taking_everything(self, available: Flags) -> Floats | Doubt:
         rows, slots = self._rows, self._settings.slots
-        if slots == 1:
-            return self._earnings(rows.leads & available)
+        takes = available & (rows.leads if slots == 1 else ~rows.at_work)
+        if slots == 1 or self._was_done(takes):
+            return self._earnings(takes)
         return self._earnings(depot.taking_everything(rows, self._time_s[0], available, slots))
 
-    def _earnings(self, takes: Flags) -> Floats | Doubt:
+    def _earnings(self, takes: Flags | Floats) -> Floats | Doubt:
         """What was earned, moved by the choices that differ. So errors common to both cancel."""
         rows = self._rows
         if self._seen.sum() < FEWEST_OFFERS:
@@ -118,20 +116,21 @@ class _Market:
             queued = np.mean(rows.at_work[rows.taken])
             if rows.moves.any() or queued > MOST_QUEUED:
                 return Doubt.CHOICES_CHANGE_OFFERS
-        if (unsampled(rows) & takes).sum() > MOST_UNSAMPLED * takes.sum():
+        if (unsampled(rows) * takes).sum() > MOST_UNSAMPLED * takes.sum():
             return Doubt.PAY_NOT_SAMPLED
-        return self._earned + self._rate(takes) - self._as_done
+        if self._settings.slots > 1:
+            pay = (self._weights * self._pay) @ takes
+            return HOUR_S * _ratio(pay, self._weights @ rows.duty_s)
+        return self._earned + self._rate(takes) - self._rate(rows.taken)
 
-    def _was_done(self, takes: Flags) -> bool:
+    def _was_done(self, takes: Flags | Floats) -> bool:
         rows = self._rows
         return bool(np.mean((takes != rows.taken)[~rows.at_work | rows.taken]) <= NEGLIGIBLE)
 
-    def _rate(self, takes: Flags) -> Floats:
+    def _rate(self, takes: Flags | Floats) -> Floats:
         """A rule sees more offers in a rush than the agent did, so parts of the day count apart."""
-        chosen = self._weights * (takes & self._seen)
-        time_s = self._waits_s
-        if self._settings.slots == 1:
-            time_s = time_s + (chosen * self._time_s) @ self._parts
+        chosen = self._weights * takes * self._seen
+        time_s = self._waits_s + (chosen * self._time_s) @ self._parts
         rates = _ratio((chosen * self._pay) @ self._parts, time_s)
         duty_s = self._duty_s * (time_s > 0)
         return HOUR_S * _ratio((rates * duty_s).sum(axis=1), duty_s.sum(axis=1))
