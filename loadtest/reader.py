@@ -6,6 +6,7 @@ Each file is made up, and read in a fresh process, whose peak memory includes Py
 import gzip
 import multiprocessing
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -16,6 +17,7 @@ from pathlib import Path
 from random import Random
 from typing import Annotated, NamedTuple, TypeVar
 
+import numpy as np
 import pyarrow.csv
 import pyarrow.parquet
 import typer
@@ -26,6 +28,7 @@ from worthit_tools.logs.parse.source import BLOCK_BYTES, MAX_BYTES
 from worthit_tools.logs.reader import read_log
 
 T = TypeVar("T")
+TURNS = 5
 
 
 class Trip(NamedTuple):
@@ -160,6 +163,22 @@ def measure(path: Path) -> tuple[int, float, float, float]:
     return tasks, time.perf_counter() - began, time.process_time() - began_cpu, megabytes
 
 
+def measure_in(checkout: Path, path: Path) -> tuple[float, float]:
+    """Processor seconds and peak megabytes, under a checkout's own code and environment."""
+    code = "import sys, pathlib, loadtest.reader as r; print(*r.measure(pathlib.Path(sys.argv[1])))"
+    command = [checkout / ".venv/bin/python", "-B", "-c", code, path]
+    *_, cpu_s, megabytes = subprocess.check_output(command, cwd=checkout, text=True).split()
+    return float(cpu_s), float(megabytes)
+
+
+def compare(other: Path, path: Path) -> str:
+    """This checkout's time and memory as shares of another's, each the best of runs in turn."""
+    checkouts = (Path(__file__).resolve().parents[1], other.resolve())
+    runs = [[measure_in(checkout, path) for checkout in checkouts] for _ in range(TURNS)]
+    ours, theirs = np.min(runs, axis=0)
+    return " {:.2f} | {:.2f} |".format(*ours / theirs)
+
+
 def seconds_to_refuse(path: Path) -> float:
     began = time.perf_counter()
     try:
@@ -180,9 +199,14 @@ def main(
         list[int] | None, typer.Option(help="Default: 100,000, 300,000, 1,000,000.")
     ] = None,
     form: Annotated[list[str] | None, typer.Option(help=f"Of {', '.join(WRITERS)}.")] = None,
+    against: Annotated[
+        Path | None, typer.Option(help="Another checkout, with a .venv, to compare with.")
+    ] = None,
 ) -> None:
     """Print a table of the time and memory that reading takes."""
-    print("| Form | Rows | File, MB | Seconds | CPU seconds | Peak MB |\n|---|--:|--:|--:|--:|--:|")
+    names = ["Rows", "File, MB", "Seconds", "CPU seconds", "Peak MB"]
+    names += ["CPU ratio", "Memory ratio"] if against else []
+    print(f"| Form | {' | '.join(names)} |\n|---|{'--:|' * len(names)}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log")
         for name in form or WRITERS:
@@ -191,7 +215,8 @@ def main(
                 tasks, seconds, cpu_s, megabytes = in_a_fresh_process(measure, path)
                 size = path.stat().st_size / 1e6
                 figures = f"{size:.0f} | {seconds:.2f} | {cpu_s:.2f} | {megabytes:.0f}"
-                print(f"| {name} | {tasks:,} | {figures} |", flush=True)
+                ratios = compare(against, path) if against else ""
+                print(f"| {name} | {tasks:,} | {figures} |{ratios}", flush=True)
         with path.open("wb") as file:
             file.truncate(MAX_BYTES + 1)
         print(f"\nA file past the limit is refused in {seconds_to_refuse(path):.3f} s.")

@@ -39,10 +39,12 @@ def _read(path: Path, hints: Hints) -> Log:
     account.skip("misaligned", np.array(table.misaligned, dtype=np.int64))
     table = _with_rows(rows.without_furniture(table, account))
     table = rows.matching(table, hints, account)
-    table = _with_rows(table.take(~rows.totals(table, find_layout(table, hints), account)))
-    table = table.take(~rows.steps(table, account))
-
     layout = find_layout(table, hints)
+    table = _with_rows(table.take(~rows.totals(table, layout, account)))
+    table = table.take(~rows.steps(table, account))
+    if table is not layout.table:
+        layout = find_layout(table, hints)
+
     pay = chain(*layout.pay.terms, layout.pay.others)
     numeric = [*pay, *layout.costs.paid, *layout.duration, layout.distance, layout.quote]
     marks = Marks(hints.decimal, mark_of(filter(None, numeric)), table.point_is_usual)

@@ -64,12 +64,17 @@ def may_cross_a_change(start_s: Floats, end_s: Floats) -> Mask:
     earlier, later = np.minimum(start_s, end_s), np.maximum(start_s, end_s)
     sunday_s = later - (later - _A_SUNDAY_AT_ONE_S) % (7 * DAY_S)
     near = earlier < sunday_s + _CHANGES_LAST_S
-    start_s, end_s = start_s[near], end_s[near]
+    rows = np.flatnonzero(near)
+    days_around_s = (earlier[rows] // DAY_S - 1) * DAY_S, (later[rows] // DAY_S + 1) * DAY_S
     crossing = np.zeros(len(near), dtype=bool)
     for zone in map(ZoneInfo, _CHANGING_ZONES):
-        spans = span_s(zone, start_s, end_s)
-        exist = _exists(zone, start_s) & _exists(zone, end_s)
-        crossing[near] |= exist & (spans > 0) & (np.abs(spans - (end_s - start_s)) > 1)
+        # Most Sundays have no change, which is quick to tell from the days around them.
+        before_s, after_s = (offsets_s(zone, day_s, 0) for day_s in days_around_s)
+        changing = rows[before_s != after_s]
+        starts, ends = start_s[changing], end_s[changing]
+        spans = span_s(zone, starts, ends)
+        exist = _exists(zone, starts) & _exists(zone, ends)
+        crossing[changing] |= exist & (spans > 0) & (np.abs(spans - (ends - starts)) > 1)
     return crossing
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.parse import source
 from worthit_tools.logs.parse.formats.cells import as_text, cell_as_text
 from worthit_tools.logs.parse.formats.encoding import LONGEST_LINE, blocks_of_lines
 from worthit_tools.logs.parse.formats.grid import CHUNK_ROWS, NO_HEADER, in_chunks, table_of
@@ -27,7 +28,7 @@ Chunk = tuple[Sequence[int], Sequence[Any]]
 """Line numbers, or places in an array, and the values there."""
 
 _START = re.compile(r'\s*((```|//).*\n\s*)*(\{\s*["}\']|\[\s*[\[{\]])')
-_NEXT_RECORD = re.compile(r"\}\s*,\s*\{")
+_NEXT_ROW = re.compile(r"[}\]]\s*,\s*[{[]")
 _NOT_DATA = ("```", "//")
 
 
@@ -39,26 +40,28 @@ def read_json(text: TextIO, hints: Hints) -> Table:
     try:
         if _is_one_record_a_line(text):
             return _table_of_records("JSON Lines", _chunks_of_lines(text), hints)
-        _check_items(text)
-        return _table_of_document(text.read(), hints)
+        return _table_of_document(_whole(text), hints)
     except RecursionError:
         raise UserError("the JSON is nested too deeply to be a log of tasks") from None
 
 
 def _is_one_record_a_line(text: TextIO) -> bool:
-    head = text.read(LONGEST_LINE).split("\n", SEARCHED_ROWS)
+    head = text.read(LONGEST_LINE).split("\n", SEARCHED_ROWS)[:SEARCHED_ROWS]
     starts = [line[:1] + line[-1:] for _, line in islice(_data_lines(head), 2)]
     text.seek(0)
     return len(starts) == 2 and starts[0] == "{}"
 
 
-def _check_items(text: TextIO) -> None:
-    """Before the document is held in memory, where each item takes many times its text."""
-    items = 0
+def _whole(text: TextIO) -> str:
+    """Its rows are counted on the way, as once decoded each takes many times its text."""
+    blocks, braces, rows = [], 0, 0
     while block := text.read(BLOCK_BYTES):
-        items += len(_NEXT_RECORD.findall(block)) if "{" in block else block.count("],")
-        check_rows(items)
-    text.seek(0)
+        blocks.append(block)
+        # Braces are quick to count, but a row may have several.
+        if (braces := braces + (block.count("{") or block.count("["))) > source.MAX_ROWS:
+            rows += len(_NEXT_ROW.findall(block))
+            check_rows(rows)
+    return "".join(blocks)
 
 
 def _data_lines(text: Iterable[str], first: int = 1) -> Iterator[tuple[int, str]]:

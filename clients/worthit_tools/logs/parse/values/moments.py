@@ -150,6 +150,8 @@ def _from_iso(column: Column) -> Moments | None:
 
 def _from_numbers(column: Column) -> Moments | None:
     """Unix time, or a spreadsheet's count of days, perhaps among cells that it left as text."""
+    if as_mask(pc.match_substring(column.cells, ":"))[column.filled].all():
+        return None
     is_number = column.matches(r"^\d+([.,]\d+)?(e\+?\d+)?$")
     if not is_number.any():
         return None
