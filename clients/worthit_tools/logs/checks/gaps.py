@@ -38,7 +38,7 @@ def break_after_s(gaps_s: Floats, at: Floats, usual_task_s: float) -> float:
 def breaks_by_place_s(gaps_s: Floats, place: Ints, break_s: float) -> Floats:
     """The longest wait for each gap. At an airport it is longer than the log's own `break_s`."""
     rows = np.flatnonzero((gaps_s >= 0) & (gaps_s <= LONGEST_WAIT_S))
-    rows = rows[np.lexsort((gaps_s[rows], place[rows]))]
+    rows = rows[np.argsort(place[rows] * 2.0 * LONGEST_WAIT_S + gaps_s[rows])]
     places, firsts, counts = np.unique(place[rows], return_index=True, return_counts=True)
     medians_s = np.zeros(place.max() + 1)
     medians_s[places] = gaps_s[rows[firsts + counts // 2]] * (counts >= FEWEST_WAITS)

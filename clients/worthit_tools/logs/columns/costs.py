@@ -72,6 +72,8 @@ def choose_costs(free: FreeColumns, pay: PayColumns, sums: Sums, hints: Hints) -
         paid.append(free.take(column))
         if column in signs:
             notes.append(f"{column} is in the pay, but was paid out too, so it is taken off.")
+        elif _is_fuel(column):
+            notes.append(f"{column} is taken off the pay, so leave it out of --cost-per-distance.")
         elif column.name != "cost":
             notes.append(
                 f"{column} is taken off the pay. If it is off already, or was paid back on top, "

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, islice, zip_longest
+from itertools import chain, count, islice, takewhile, zip_longest
 from typing import Any, TextIO
 
 import msgspec
@@ -17,11 +17,12 @@ from worthit_tools.logs.parse.formats.cells import as_text, cell_as_text
 from worthit_tools.logs.parse.formats.encoding import LONGEST_LINE, blocks_of_lines
 from worthit_tools.logs.parse.formats.grid import CHUNK_ROWS, NO_HEADER, in_chunks, table_of
 from worthit_tools.logs.parse.formats.header import SEARCHED_ROWS, columns_that_matter, find_header
-from worthit_tools.logs.parse.source import BLOCK_BYTES, check_rows
+from worthit_tools.logs.parse.source import check_rows
 from worthit_tools.logs.table import Column, Table
 from worthit_tools.logs.text import listed
 
 MAX_FIELDS = 2000
+COUNTED_AT_ONCE = 1 << 14
 
 Record = dict[str, Any]
 Chunk = tuple[Sequence[int], Sequence[Any]]
@@ -40,28 +41,29 @@ def read_json(text: TextIO, hints: Hints) -> Table:
     try:
         if _is_one_record_a_line(text):
             return _table_of_records("JSON Lines", _chunks_of_lines(text), hints)
-        return _table_of_document(_whole(text), hints)
+        _check_rows(text)
+        return _table_of_document(text.read(), hints)
     except RecursionError:
         raise UserError("the JSON is nested too deeply to be a log of tasks") from None
 
 
 def _is_one_record_a_line(text: TextIO) -> bool:
-    head = text.read(LONGEST_LINE).split("\n", SEARCHED_ROWS)[:SEARCHED_ROWS]
-    starts = [line[:1] + line[-1:] for _, line in islice(_data_lines(head), 2)]
+    pieces = iter(lambda: text.readline(LONGEST_LINE), "")
+    lines = takewhile(lambda piece: len(piece) < LONGEST_LINE, pieces)
+    starts = [line[:1] + line[-1:] for _, line in islice(_data_lines(lines), 2)]
     text.seek(0)
     return len(starts) == 2 and starts[0] == "{}"
 
 
-def _whole(text: TextIO) -> str:
-    """Its rows are counted on the way, as once decoded each takes many times its text."""
-    blocks, braces, rows = [], 0, 0
-    while block := text.read(BLOCK_BYTES):
-        blocks.append(block)
+def _check_rows(text: TextIO) -> None:
+    """Before the document is held in memory, where each row takes many times its text."""
+    braces = rows = 0
+    while block := text.read(COUNTED_AT_ONCE):
         # Braces are quick to count, but a row may have several.
         if (braces := braces + (block.count("{") or block.count("["))) > source.MAX_ROWS:
             rows += len(_NEXT_ROW.findall(block))
             check_rows(rows)
-    return "".join(blocks)
+    text.seek(0)
 
 
 def _data_lines(text: Iterable[str], first: int = 1) -> Iterator[tuple[int, str]]:
