@@ -22,6 +22,7 @@ from worthit_tools.play import Floats
 
 # So many tasks with no time, or this share of all, may hide in the waits without harm.
 MOST_ASTRAY, MOST_ASTRAY_SHARE = 2, 0.03
+ROWS_TO_TELL = 10_000
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,10 @@ def read_working_day(rows: Rows) -> Idleness:
     if not (worked & ~np.isnan(at)).any():
         return Idleness("it has too few tasks")
     order, tasks = _spells(rows, at, worked)
-    if tasks.overlap_share > SLIPS and _may_be_ends(rows):
-        ended = _spells(rows, at - rows.duration_s, worked)[1]
-        if tasks.overlaps.sum() > 2 and ended.overlaps.sum() <= tasks.overlaps.sum() / 10:
-            at, tasks = at - np.nan_to_num(rows.duration_s) * ~rows.declined, ended
-            notes.append(f"{rows.layout.start} is read as each task's end, as then none overlap.")
+    if tasks.overlap_share > SLIPS and _are_ends(rows, at, order[:ROWS_TO_TELL]):
+        at = at - np.nan_to_num(rows.duration_s) * ~rows.declined
+        order, tasks = _spells(rows, at, worked)
+        notes.append(f"{rows.layout.start} is read as each task's end, as then none overlap.")
 
     are_stacked = tasks.overlap_share > SLIPS
     if are_stacked and not rows.hints.stacked and (reason := _why_mixed(rows, order, tasks)):
@@ -72,11 +72,16 @@ def read_working_day(rows: Rows) -> Idleness:
     return Idleness(waits, unshared_s, notes)
 
 
-def _may_be_ends(rows: Rows) -> bool:
+def _are_ends(rows: Rows, at: Floats, order: Ints) -> bool:
     """A statement's "Date/Time" is often when the task was paid."""
-    start = rows.layout.start
-    is_named = start is None or rows.layout.end or fit(start.column.name, Role.START)
-    return not (is_named or rows.hints.stacked)
+    start, end = rows.layout.start, rows.layout.end
+    if not start or end or fit(start.column.name, Role.START) or rows.hints.stacked:
+        return False
+    length_s, agent = rows.duration_s[order], rows.sequence.agent[order]
+    as_starts, as_ends = (
+        Spells(each, length_s, agent).overlaps.sum() for each in (at[order], at[order] - length_s)
+    )
+    return bool(as_starts > 2 and as_ends <= as_starts / 10)
 
 
 def _why_mixed(rows: Rows, order: Ints, tasks: Spells) -> str | None:
