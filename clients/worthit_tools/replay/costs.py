@@ -72,7 +72,7 @@ def costs_of(log: Log, per_distance: float | None) -> Costs:
         # An agent has one rate, so what a task cost above or below that counts as a toll does.
         if (beyond := np.nan_to_num(rates - per_distance) * distance).any():
             other = beyond if other is None else other + beyond
-    costs = Costs(per_distance, distance, other)
+    costs = Costs(0.0 if per_distance is None and log.has_fuel else per_distance, distance, other)
     if costs.are_counted and costs.taken_off(log.reward).min() < -LARGEST:
         raise UserError(f"a task would cost more than {LARGEST:g}; check --cost-per-distance")
     return costs
