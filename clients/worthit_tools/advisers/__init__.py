@@ -33,14 +33,14 @@ class Adviser(ABC):
 
     @abstractmethod
     def propose(self, offer: Offer, agent: int = 0) -> Advice:
-        """Answer one offer."""
+        """Answer one offer. Its `adds_to` is the `task_id` of earlier advice."""
 
     def choose(self, offers: Sequence[Offer], agent: int = 0) -> list[Advice]:
         """Answer offers that came together. They share the first one's time and place."""
         return [self.propose(offer, agent) for offer in offers]
 
     def complete(self, advice: Advice, report: Report) -> None:  # noqa: B027
-        """Hear how an accepted task ended."""
+        """Hear how a task ended: one that was advised, or one of the last few that were not."""
 
     def propose_batch(self, offers: Mapping[int, Offer]) -> list[Advice]:
         """Answer one offer for each of several agents."""

@@ -3,7 +3,9 @@
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
-from typing import TypeVar
+from typing import TypeVar, cast
+
+from msgspec import structs
 
 from worthit.agent.places import centre_of
 from worthit.agent.task import Report
@@ -61,6 +63,9 @@ class RemoteAdviser(Adviser):
             "place": _place(offer.place),
             "shift_ends_at": _moment(offer.shift_ends_at),
             "free_slots": offer.free_slots,
+            "home": _place(offer.home),
+            "bonuses": [cast(models.Bonus, structs.asdict(b)) for b in offer.bonuses or ()] or None,
+            "distance_left": offer.distance_left,
         }
 
 
@@ -71,6 +76,9 @@ def _task(offer: Offer) -> models.Task:
         "distance": offer.distance,
         "features": offer.features,
         "destination": _place(offer.destination),
+        "cost": offer.cost,
+        "platform": offer.platform,
+        "adds_to": offer.adds_to,
     }
 
 
@@ -80,6 +88,7 @@ def _report(report: Report) -> models.ReportFields:
         "duration_s": report.duration_s,
         "at": _moment(report.at),
         "place": _place(report.place),
+        "cost": report.stated_cost,
         "outcome": report.ending,
     }
 

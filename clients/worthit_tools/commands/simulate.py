@@ -22,7 +22,8 @@ def simulate(
         Option(
             help="A market: affine, concave or finite, from the paper; two_bands, jump,"
             " heavy_tails, all_good or shift. An app: courier, sets, depot or exponential_depot."
-            " A city: harbour, lunch_town, sprawl or even_city. Or a TOML file of your own."
+            " A city: harbour, lunch_town, sprawl or even_city. A courier's whole day: two_apps."
+            " Or a TOML file of your own."
         ),
     ] = "affine",
     policy: Annotated[
@@ -52,6 +53,10 @@ def simulate(
         list[str] | None,
         Option(help="Give an app a habit, as in copies or lost_to_others=0.5. Repeat it to mix."),
     ] = None,
+    without: Annotated[
+        list[str] | None,
+        Option(help="Also play a courier whose app leaves out this field, as in home. Repeatable."),
+    ] = None,
 ) -> None:
     """Measure policies against the best rule, in a made-up market, app or city."""
     from worthit_tools.simulator.scenarios.catalogue import kind_of
@@ -62,7 +67,9 @@ def simulate(
     kind = kind_of(scenario)
     if kind != "app":
         _refuse(scenario, "the apps, such as courier and depot", slots=slots, habit=habit)
-    if kind in ("app", "city"):
+    if kind != "courier":
+        _refuse(scenario, "a courier's whole day, such as two_apps", without=without)
+    if kind in ("app", "city", "courier"):
         _refuse(scenario, "the markets, such as affine", report=report)
     if kind == "app":
         summary = _simulate_app(scenario, policy, horizon, seeds, url, slots, habit or [])
@@ -70,6 +77,10 @@ def simulate(
         from worthit_tools.simulator.cities.summary import simulate_city
 
         summary = simulate_city(scenario, policy, horizon, seeds, url)
+    elif kind == "courier":
+        from worthit_tools.simulator.couriers.summary import simulate_courier
+
+        summary = simulate_courier(scenario, policy, horizon, seeds, url, without or [])
     else:
         summary = _simulate_market(scenario, policy, horizon, seeds, url, report)
     if as_json:

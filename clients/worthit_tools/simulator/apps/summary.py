@@ -41,7 +41,7 @@ class AppSummary:
         found, yardsticks = self.comparison, self.yardsticks
         runs = len(found.best_rule)
         rows = [
-            (policy, f"{pay.mean():,.2f}", *(_percent(gain(pay, y)) for y in yardsticks.values()))
+            (policy, f"{pay.mean():,.2f}", *(percent(gain(pay, y)) for y in yardsticks.values()))
             for policy, pay in found.policies.items()
         ]
         rows += [(TITLES[name], f"{pay.mean():,.2f}") for name, pay in yardsticks.items()]
@@ -74,6 +74,6 @@ def gain(pay: Floats, yardstick: Floats) -> Estimate:
     return Estimate.of((pay - yardstick) / (yardstick.mean() or 1.0))
 
 
-def _percent(share: Estimate) -> str:
+def percent(share: Estimate) -> str:
     error = "" if share.standard_error is None else f" ± {100 * share.standard_error:.1f}"
     return f"{share.mean:+.1%}{error}"

@@ -62,7 +62,9 @@ class Phones:
             return None
         if self.sends == "labels":
             return self.city.names[place]
-        lat, lon = (
-            self._chance.gauss(x, SCATTER_DEGREES) for x in self.city.points[place].tolist()
-        )
-        return cell_of(max(min(lat, 90), -90), (lon + 180) % 360 - 180)
+        return cell_near(self.city.points[place].tolist(), self._chance)
+
+
+def cell_near(point: list[float], chance: random.Random) -> Place:
+    lat, lon = (chance.gauss(x, SCATTER_DEGREES) for x in point)
+    return cell_of(max(min(lat, 90), -90), (lon + 180) % 360 - 180)

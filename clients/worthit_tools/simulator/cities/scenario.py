@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from worthit.learners.quantities import Checked
+from worthit_tools.errors import UserError
 from worthit_tools.play import Floats
 from worthit_tools.simulator.cities.city import City, Hours, Trips
 
@@ -65,16 +66,11 @@ class Fares(Checked):
         return self
 
 
-class CityScenario(Checked):
-    kind: Literal["city"]
-    description: str = ""
-    drivers: Annotated[int, Field(ge=1, le=1000)] = 12
-    days: Annotated[int, Field(ge=1, le=365)] = 10
-    group: bool = True
-    """Whether the drivers learn together."""
-    sends: Sends = "coordinates"
-    show_quote: bool = True
+class Town(Checked):
+    """The places, hours and fares, whoever works there."""
 
+    description: str = ""
+    days: Annotated[int, Field(ge=1, le=365)] = 10
     places: Annotated[list[Place], Field(min_length=1, max_length=1000)]
     outskirts: Outskirts | None = None
     shifts: Annotated[list[Shift], Field(min_length=1, max_length=12)]
@@ -102,12 +98,19 @@ class CityScenario(Checked):
                 raise ValueError("a shift must end before the next in the list starts, a day later")
         return self
 
+    def lasting(self, horizon_h: float | None) -> Self:
+        """Nights count too: 240 is ten days."""
+        if horizon_h is None:
+            return self
+        if not 0 < horizon_h <= 24 * 365:
+            raise UserError("--horizon must be above 0 and at most 8,760 hours in a city")
+        return self.model_copy(update={"days": math.ceil(horizon_h / 24)})
+
     def build(self) -> City:
         chance = np.random.default_rng(self.layout_seed)
         places = [*self.places, *self._scatter(chance)]
         points = np.array([(place.lat, place.lon) for place in places])
-        flat_km = points * KM_A_DEGREE * [1, math.cos(math.radians(points[0, 0]))]
-        road_km = DETOUR * np.linalg.norm(flat_km[:, None] - flat_km, axis=2)
+        road_km = roads_between(points)
         rates = np.array([place.offers_per_hour for place in places])
         leaves = 60 / self.patience_min if self.patience_min else 0.0
         return City(
@@ -160,3 +163,19 @@ class CityScenario(Checked):
             hours, km, fare = (np.tile(each[0], (len(places), 1)) for each in (hours, km, fare))
             to = chance.integers(len(places), size=shape)
         return Trips(hours, km, fare * [[place.fare_factor] for place in places], to)
+
+
+class CityScenario(Town):
+    kind: Literal["city"]
+    drivers: Annotated[int, Field(ge=1, le=1000)] = 12
+    group: bool = True
+    """Whether the drivers learn together."""
+    sends: Sends = "coordinates"
+    show_quote: bool = True
+
+
+def roads_between(points: Floats) -> Floats:
+    """The kilometres from each point to each other."""
+    flat_km = points * KM_A_DEGREE * [1, math.cos(math.radians(points[0, 0]))]
+    road_km: Floats = DETOUR * np.linalg.norm(flat_km[:, None] - flat_km, axis=2)
+    return road_km

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from worthit.learners.registry import DEFAULT_POLICY
-from worthit_tools.errors import UserError
 from worthit_tools.play import Floats
 from worthit_tools.simulator.cities.experiment import Comparison, Days, compare
 from worthit_tools.simulator.cities.play import total
@@ -25,12 +24,8 @@ def simulate_city(
     seeds: range,
     url: str | None = None,
 ) -> "CitySummary":
-    """`name` is a built-in city or a TOML file. `horizon_h` counts nights too: 240 is ten days."""
-    scenario = load_as(CityScenario, name)
-    if horizon_h is not None:
-        if not 0 < horizon_h <= 24 * 365:
-            raise UserError("--horizon must be above 0 and at most 8,760 hours in a city")
-        scenario = scenario.model_copy(update={"days": int(np.ceil(horizon_h / 24))})
+    """`name` is a built-in city or a TOML file."""
+    scenario = load_as(CityScenario, name).lasting(horizon_h)
     comparison = compare(scenario, list(dict.fromkeys(policies or [DEFAULT_POLICY])), seeds, url)
     return CitySummary(Path(name).name, scenario.drivers, comparison)
 

@@ -12,12 +12,12 @@ from worthit_tools.simulator.scenarios.scenario import Scenario
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_MARKETS, _APPS, _CITIES = (
+_MARKETS, _APPS, _CITIES, _COURIERS = (
     {
         file.name.removesuffix(".toml"): file
         for file in (files("worthit_tools.simulator") / folder / "builtin").iterdir()
     }
-    for folder in ("scenarios", "apps", "cities")
+    for folder in ("scenarios", "apps", "cities", "couriers")
 )
 SCENARIO_NAMES, APP_NAMES = sorted(_MARKETS), sorted(_APPS)
 
@@ -48,9 +48,9 @@ def explain(error: ValidationError) -> str:
 
 
 def _read(name_or_path: str) -> dict[str, Any]:
-    file = (_MARKETS | _APPS | _CITIES).get(name_or_path, Path(name_or_path))
+    file = (_MARKETS | _APPS | _CITIES | _COURIERS).get(name_or_path, Path(name_or_path))
     if not file.is_file():
-        names = ", ".join(SCENARIO_NAMES + APP_NAMES + sorted(_CITIES))
+        names = ", ".join(SCENARIO_NAMES + APP_NAMES + sorted(_CITIES) + sorted(_COURIERS))
         raise UserError(f"no scenario {name_or_path!r}; give a TOML file or one of {names}")
     try:
         return tomllib.loads(file.read_bytes().decode("utf-8-sig"))
