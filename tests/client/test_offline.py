@@ -10,6 +10,7 @@ from tests.client.network import THIRTY_AN_HOUR
 from worthit_client import (
     AccessError,
     AsyncClient,
+    Bonus,
     Client,
     Delivery,
     InvalidRequestError,
@@ -34,10 +35,28 @@ def test_offline_offers_are_held_against_the_last_threshold(phone, signal, agent
 def test_the_fallback_decides_as_the_service_does(phone, signal, agent_id, case):
     phone.configure_agent(agent_id, THIRTY_AN_HOUR | case.get("settings", {}))
     offer = {"duration_s": 1200, "dry_run": True} | case["offer"]
-    if "quote" in offer:
-        assert phone.propose(agent_id, **offer).decision == case["decision"]
+    answers = [phone.propose(agent_id, **offer)] if "quote" in offer else []
     signal.lose()
-    assert phone.propose(agent_id, **offer).decision == case["decision"]
+    for answer in [*answers, phone.propose(agent_id, **offer)]:
+        assert answer.decision == case["decision"]
+        assert answer.least_quote == pytest.approx(case.get("least_quote", answer.least_quote))
+
+
+def test_a_stack_that_was_taken_offline_arrives_with_every_field(phone, signal, agent_id):
+    bonus = Bonus(tasks_left=2, reward=20, within_s=3600, platform="red")
+    day = {"home": "hill", "bonuses": [bonus], "distance_left": 40}
+    order = {"duration_s": 600, "quote": 9, "platform": "red", "cost": 1}
+    signal.lose()
+    phone.propose(agent_id, task_id="first", **order, **day)
+    add_ons = [order | {"task_id": name, "adds_to": "first"} for name in ("second", "third")]
+    assert phone.choose(agent_id, add_ons, free_slots=0, **day).chosen == ["second"]
+    phone.complete(agent_id, "first", reward=9)
+    phone.complete(agent_id, "second", reward=9, cost=2)
+    signal.regain()
+    assert phone.deliver() == Delivery(4, 0, [])
+    [second] = [task for task in phone.history(agent_id) if task.task_id == "second"]
+    assert {name: second[name] for name in order | day} == order | day
+    assert (second.adds_to, second.report.cost, second.report.bonus) == ("first", 2, 20)
 
 
 def test_the_best_of_a_set_is_chosen_offline_and_delivered(phone, signal, agent_id):

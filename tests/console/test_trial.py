@@ -46,11 +46,54 @@ def test_it_gives_the_advice_with_its_price_and_parts_and_teaches_nothing(page, 
     advice = try_offer(page, 20, 12)
     expect(advice).to_contain_text(re.compile(r"Accept.*Priced at 30\.00 per hour now"))
     expect(advice.get_by_role("row")).to_have_text(
-        ["Costs1.50", "Its time10.00", "It breaks even at11.50", "Expected pay12.00"]
+        [
+            "Costs1.50",
+            "Its time10.00",
+            "It breaks even at11.50",
+            "Expected pay12.00",
+            "Least quote to take11.50",
+        ]
     )
     expect(try_offer(page, 30, 12)).to_contain_text(re.compile(r"Reject.*breaks even at16\.50"))
     assert sent_by(page, 30, "")["quote"] is None
     assert client.get_agent("driver") == before
+
+
+def test_a_couriers_fields_are_sent_and_priced(page, client, open_form):
+    open_form()
+    client.propose("driver", task_id="running", duration_s=600, quote=9)
+    typed = {"Tolls and fees": 2, "Platform": "red", "Adds to task id": "running", "Home": "hill"}
+    typed |= {"Range left": 5, "Bonus": 20, "For how many more tasks": 2, "Within (h)": 1.5}
+    for label, value in typed.items():
+        page.get_by_label(label, exact=True).fill(str(value))
+
+    sent = sent_by(page, 20, 11)
+    bonus = {"reward": 20, "tasks_left": 2, "within_s": 5400, "platform": None}
+    wanted = {"cost": 2, "platform": "red", "adds_to": "running", "home": "hill"}
+    assert sent == sent | wanted | {"distance_left": 5, "bonuses": [bonus]}
+    expect(try_offer(page, 20, 11)).to_contain_text(
+        re.compile(r"Reject.*Least quote to take12\.00")
+    )
+    page.get_by_label("Distance").fill("6")
+    expect(try_offer(page, 20, 50)).to_contain_text("farther than the agent can still drive")
+    page.get_by_label("Adds to task id").fill("unheard-of")
+    expect(try_offer(page, 20, 50)).to_contain_text("Adds to task id: this agent has no such task")
+    page.get_by_label("Within (h)").fill("")
+    expect(try_offer(page, 20, 50)).to_contain_text("Within (h): a bonus needs")
+
+
+def test_a_stack_and_its_bonus_show_among_the_latest_offers(page, client):
+    bonuses = [{"tasks_left": 2, "reward": 20, "within_s": 3600}]
+    order = {"duration_s": 600, "quote": 9, "platform": MARKUP, "bonuses": bonuses}
+    client.propose("driver", task_id=MARKUP, **order)
+    client.propose("driver", task_id="second", adds_to=MARKUP, cost=1, distance_left=30, **order)
+    for task_id in (MARKUP, "second"):
+        client.complete("driver", task_id, reward=9)
+    open_agent(page, "driver")
+
+    latest = page.get_by_role("table", name="Latest offers").get_by_role("row").nth(1)
+    expect(latest).to_contain_text(f"9.00 + 20.00 bonus{MARKUP}")
+    expect(latest).to_contain_text(f"adds to {MARKUP}, costs 1.00, range 30, 2 tasks to 20.00")
 
 
 def test_a_new_part_goes_by_its_name_and_what_is_left_of_zero_is_not_shown(page, open_form):
@@ -63,7 +106,13 @@ def test_a_new_part_goes_by_its_name_and_what_is_left_of_zero_is_not_shown(page,
     expect(advice).to_contain_text("Accept")
     expect(advice).not_to_contain_text("0.00000")
     expect(advice.get_by_role("row")).to_have_text(
-        ["Its time12.50", "Battery range−2.50", "It breaks even at10.00", "Expected pay12.00"]
+        [
+            "Its time12.50",
+            "Battery range−2.50",
+            "It breaks even at10.00",
+            "Expected pay12.00",
+            "Least quote to take10.00",
+        ]
     )
 
 

@@ -13,6 +13,7 @@ from worthit_client.errors import (
 )
 from worthit_client.models import (
     Answer,
+    Bonus,
     Choice,
     Delivery,
     OfferItem,
@@ -33,6 +34,7 @@ __all__ = [
     "AgentSummary",
     "Answer",
     "AsyncClient",
+    "Bonus",
     "Choice",
     "Client",
     "ConflictError",

@@ -6,6 +6,7 @@ type Schemas = components["schemas"];
 
 export type Offer = Schemas["Offer"];
 export type OfferSet = Schemas["OfferSet"];
+export type Bonus = Schemas["Bonus"];
 export type Report = Schemas["Report"];
 export type Settings = Schemas["Settings"];
 export type GroupSettings = Schemas["GroupSettings"];

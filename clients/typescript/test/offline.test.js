@@ -7,12 +7,13 @@ import { all, newPhone, office } from "./phone.js";
 // The Python client is held to the same cases.
 const CASES = new URL("../../../tests/client/fallback_cases.json", import.meta.url);
 
-for (const { name, settings, offer, decision } of JSON.parse(readFileSync(CASES))) {
+for (const { name, settings, offer, decision, least_quote } of JSON.parse(readFileSync(CASES))) {
   test(`the fallback's decision on ${name}`, async () => {
     const { app, agent_id, lose } = await newPhone(settings);
     lose();
     const answer = await app.propose({ agent_id, duration_s: 1200, ...offer });
     assert.deepEqual([answer.is_fallback, answer.decision], [true, decision]);
+    if (least_quote !== undefined) assert.equal(answer.least_quote, least_quote);
   });
 }
 

@@ -13,6 +13,7 @@ Item = dict[str, Any]
 
 _AS_GIVEN = ("quote", "distance", "waited_s", "status", "threshold_per_hour", "reason", "policy")
 _COLUMNS = ("task_id", "at", "duration_s", "expected_duration_s", "reward", "advice", *_AS_GIVEN)
+_IF_GIVEN = ("platform", "adds_to", "distance_left", "least_quote")
 
 
 def check_replaceable(path: Path) -> None:
@@ -39,6 +40,12 @@ def _row(item: Item) -> Item:
     places = {
         "place": item.get("place"),
         "destination": report.get("place") or item.get("destination"),
+        "home": item.get("home"),
+    }
+    extras = {
+        "cost": item.get("cost") if report.get("cost") is None else report["cost"],
+        "bonus_earned": report.get("bonus") or None,
+        **{name: item.get(name) for name in _IF_GIVEN},
     }
     return {
         "task_id": item["task_id"],
@@ -49,6 +56,7 @@ def _row(item: Item) -> Item:
         # Not "decision": a reader would take that for what the agent did, which `status` tells.
         "advice": item["decision"],
         **{name: item[name] for name in _AS_GIVEN},
+        **{name: value for name, value in extras.items() if value is not None},
         **{name: _place(place) for name, place in places.items() if place is not None},
         **{FEATURE_PREFIX + name: value for name, value in (item["features"] or {}).items()},
     }

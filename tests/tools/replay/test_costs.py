@@ -127,3 +127,27 @@ def test_a_new_group_and_its_members_get_the_cost(replayed, saved, client, servi
     flags = ("--agent", "driver", "--warm-start", agent_id, "--as-group", "--url", service.url)
     replayed(path, *WITH_FUEL, *flags)
     assert client.get_agent(f"{agent_id}-a")["settings"]["cost_per_distance"] == FUEL
+
+
+def test_a_couriers_history_is_read_back_with_its_fees_and_apps(
+    replayed, worthit, client, service, agent_id, tmp_path
+):
+    client.configure_agent(agent_id, {"policy": {"name": "fixed", "threshold_per_hour": 1}})
+    for n in range(40):
+        bonus = {"tasks_left": 10 - n % 10, "reward": 20, "within_s": 3600}
+        day = {"home": "hill", "distance_left": 200 - 3 * n, "bonuses": [bonus], "waited_s": 60}
+        order = {"duration_s": 600 + n, "quote": 9, "platform": ("red", "blue")[n % 2], "cost": 1}
+        client.propose(agent_id, task_id=f"order-{n}", **order, **day)
+        if n == 5:
+            client.propose(agent_id, task_id="extra", adds_to="order-5", **order)
+            client.complete(agent_id, "extra", reward=9, cost=3)
+        client.complete(agent_id, f"order-{n}", reward=9)
+    worthit("history", agent_id, tmp_path / "seen.csv", "--url", service.url)
+
+    rows = list(csv.DictReader((tmp_path / "seen.csv").read_text().splitlines()))
+    assert (rows[6]["adds_to"], rows[0]["home"]) == ("order-5", "hill")
+    assert sum(float(row["bonus_earned"] or 0) for row in rows) == 80
+    result = replayed(tmp_path / "seen.csv", *QUICKLY)
+    assert (result["total_reward"], result["total_cost"]) == (41 * 9, 40 + 3)
+    assert len(result["by_platform"]) == 2
+    assert not {"home", "distance_left", "least_quote"} & set(result["columns"].values())

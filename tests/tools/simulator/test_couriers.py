@@ -50,9 +50,9 @@ def test_a_floor_is_left_to_the_courier_if_the_app_names_no_platform():
     assert advised(0, day, choosy, without="platform").taken_for_a_floor > 0
 
 
-def test_a_live_service_gives_the_same_day(service_url):
+def test_a_live_service_gives_the_same_day(service):
     day = Orders(WEEK.lasting(24))
-    assert advised(0, day, url=service_url) == advised(0, day)
+    assert advised(0, day, url=service.url) == advised(0, day)
 
 
 def test_an_unknown_field_cannot_be_left_out():

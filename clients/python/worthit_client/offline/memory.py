@@ -30,6 +30,7 @@ class LastKnown:
     expected: float = 0.0
     """Discounted sums over recent answers, of the quotes and of the pay expected for them."""
     shadow: bool = False
+    overtime_per_hour: float | None = None
 
     @property
     def pay_per_quote(self) -> float:
@@ -44,6 +45,7 @@ class LastKnown:
         self.shadow = _is_shadow_day(asked, result, self.shadow)
         if isinstance(result, Agent):
             self.cost_per_distance = result.settings.cost_per_distance
+            self.overtime_per_hour = result.settings.overtime_per_hour
             self.limits = dict(result.settings.limits or {})
         elif isinstance(result, Answer) and "quote" in asked and result.expected_reward is not None:
             self.quoted = DISCOUNT * self.quoted + float(asked["quote"])

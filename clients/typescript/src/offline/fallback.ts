@@ -18,15 +18,16 @@ export function decide(
   return { task_id, reason: "fallback", is_fallback: true, warnings: [], shadow, ...grounds };
 }
 
-/** The acceptable offers with the most surplus, one for each free slot. */
+/** The acceptable offers with the most surplus, one for each free slot, or one add-on. */
 export function choose(set: OfferSet, fallback: Fallback, known: LastKnown, now: Date): Choice {
   const answers = set.offers.map((offer) =>
     decide(identified({ ...set, ...offer }), fallback, known, now),
   );
+  const areAddOns = set.offers.some(({ adds_to }) => adds_to != null);
   const chosen = answers
     .filter(({ decision }) => decision === "accept")
     .sort((a, b) => (b.surplus ?? 0) - (a.surplus ?? 0))
-    .slice(0, set.free_slots ?? 1)
+    .slice(0, areAddOns ? 1 : (set.free_slots ?? 1))
     .map(({ task_id }) => task_id);
   for (const answer of answers) {
     if (!chosen.includes(answer.task_id)) answer.decision = "reject";
@@ -36,30 +37,44 @@ export function choose(set: OfferSet, fallback: Fallback, known: LastKnown, now:
 
 function byThreshold(offer: Offer, known: LastKnown, now: Date) {
   if (typeof offer.duration_s !== "number") throw invalid("duration_s", "should be a number");
-  const { threshold_per_hour, quoted, expected } = known;
-  const cost = known.cost_per_distance * (offer.distance ?? 0);
+  const { threshold_per_hour, overtime_per_hour, quoted, expected } = known;
+  const lateS = secondsLate(offer, now);
+  const overtime =
+    ((overtime_per_hour ?? 0) * Math.max(Math.min(lateS, offer.duration_s), 0)) / 3600;
+  const cost = (offer.cost ?? 0) + known.cost_per_distance * (offer.distance ?? 0) + overtime;
   const break_even = cost + (threshold_per_hour * offer.duration_s) / 3600;
   const payPerQuote = quoted > 0 && expected > 0 ? expected / quoted : 1;
   const pay = offer.quote == null ? null : offer.quote * payPerQuote;
   const surplus = pay === null ? null : pay - break_even;
+  const isInTime = lateS <= 0 || overtime_per_hour !== null;
+  const isPossible = isInTime && fits(offer) && isWithin(known.limits, offer);
+  const least = Math.max(break_even / payPerQuote, leastBy(known.limits, offer));
+  const least_quote = isPossible && pay !== null ? least : null;
   // With the pay hidden there is nothing to hold against the threshold.
-  const paysEnough = surplus === null || surplus >= 0;
-  const accept = paysEnough && fits(offer, now) && isWithin(known.limits, offer, pay);
+  const accept = isPossible && (offer.quote == null || offer.quote >= least);
   const decision: FallbackAnswer["decision"] = accept ? "accept" : "reject";
-  return { decision, threshold_per_hour, expected_reward: pay, break_even, surplus };
+  return { decision, threshold_per_hour, expected_reward: pay, break_even, surplus, least_quote };
 }
 
-function fits(offer: Offer, now: Date): boolean {
+function secondsLate(offer: Offer, now: Date): number {
   const startsAt = offer.at ? Date.parse(offer.at) : now.getTime();
   const freeBy = offer.shift_ends_at ? Date.parse(offer.shift_ends_at) : Infinity;
-  return offer.free_slots !== 0 && startsAt + 1000 * offer.duration_s <= freeBy;
+  return (startsAt - freeBy) / 1000 + offer.duration_s;
 }
 
-function isWithin(limits: Limits, offer: Offer, pay: number | null): boolean {
-  const payPerDistance = offer.distance && pay !== null ? pay / offer.distance : null;
+function fits(offer: Offer): boolean {
+  const hasASlot = offer.free_slots !== 0 || offer.adds_to != null;
+  return hasASlot && (offer.distance ?? 0) <= (offer.distance_left ?? Infinity);
+}
+
+function leastBy({ min_reward, min_reward_per_distance }: Limits, { distance }: Offer): number {
+  const byDistance = distance ? (min_reward_per_distance ?? -Infinity) * distance : -Infinity;
+  return Math.max(min_reward ?? -Infinity, byDistance);
+}
+
+/** The limits that no quote can meet. */
+function isWithin(limits: Limits, offer: Offer): boolean {
   const inOrder = [
-    [limits.min_reward, pay],
-    [limits.min_reward_per_distance, payPerDistance],
     [offer.duration_s, limits.max_duration_s],
     [offer.distance, limits.max_distance],
   ];

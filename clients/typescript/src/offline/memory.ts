@@ -11,6 +11,7 @@ export interface LastKnown {
   quoted: number;
   expected: number;
   shadow: boolean;
+  overtime_per_hour: number | null;
 }
 
 type Asked = { agent_id: string } & Partial<
@@ -26,6 +27,7 @@ export const NOTHING_KNOWN: LastKnown = {
   quoted: 0,
   expected: 0,
   shadow: false,
+  overtime_per_hour: null,
 };
 // Pay beyond the quote is judged on about the last ten answers.
 const DISCOUNT = 0.9;
@@ -59,6 +61,7 @@ function after(known: LastKnown, asked: Partial<Asked>, result: Heard): LastKnow
   next.shadow = isShadowDay(asked, result, known.shadow);
   if ("settings" in result) {
     next.cost_per_distance = result.settings.cost_per_distance ?? 0;
+    next.overtime_per_hour = result.settings.overtime_per_hour ?? null;
     next.limits = result.settings.limits ?? {};
   } else if ("decision" in result && asked.quote != null && result.expected_reward != null) {
     next.quoted = DISCOUNT * known.quoted + asked.quote;

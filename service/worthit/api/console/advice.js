@@ -14,6 +14,9 @@ const PARTS = new Map([
   ["place", "Where it ends"],
   ["slots", "Holding a slot"],
   ["shift_end", "The end of the shift"],
+  ["overtime", "Overtime"],
+  ["bonus", "Bonuses"],
+  ["distance_left", "The range that it uses"],
 ]);
 
 /** `offer` is what was asked, and `which` tells it from others of its set. */
@@ -49,7 +52,7 @@ function ruledOutBy(limit, { destination, features }, { limits }) {
 }
 
 /** During an upgrade, a replica of an earlier release may answer, and it gives no parts. */
-function sum({ parts = {}, break_even: breakEven, expected_reward: expected }, guessed) {
+function sum({ parts = {}, break_even: breakEven, expected_reward: expected, least_quote: least }, guessed) {
   const largest = Math.max(...[breakEven, ...Object.values(parts)].map(Math.abs));
   const line = (name, text, kind) =>
     html("tr", { class: kind }, html("th", { scope: "row" }, name), html("td", {}, text));
@@ -64,6 +67,7 @@ function sum({ parts = {}, break_even: breakEven, expected_reward: expected }, g
     lines,
     line("It breaks even at", guessed.size ? format.about(total) : format.money(total), "total"),
     line("Expected pay", expected === null ? "not known yet" : format.money(expected)),
+    Number.isFinite(least) && line("Least quote to take", guessed.size ? format.about(least) : format.money(least)),
   );
 }
 

@@ -25,9 +25,13 @@ export class Field {
     return new Field(name, html("input", { type: "number", step: "any", inputmode: "decimal", ...attributes }));
   }
 
+  static text(name, attributes) {
+    return new Field(name, html("input", { autocapitalize: "none", ...attributes }));
+  }
+
   static place(name, list) {
     const placeholder = "label, or lat, lon";
-    return new Field(name, html("input", { list, placeholder, maxlength: LONGEST_LABEL, autocapitalize: "none" }));
+    return Field.text(name, { list, placeholder, maxlength: LONGEST_LABEL });
   }
 
   /** Each option is [value, text]. */
@@ -44,6 +48,10 @@ export class Field {
   /** An empty field is unknown, which is not zero. */
   asNumber() {
     return this.element.hidden || this.input.value === "" ? null : Number(this.input.value);
+  }
+
+  asText() {
+    return this.input.value.trim() || null;
   }
 
   asPlace(places) {

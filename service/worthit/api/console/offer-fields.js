@@ -2,7 +2,7 @@
 // service knows them by, and `read(known)`, where `known` is `{ agent, offers, outlook, clock }`.
 
 import { html } from "./dom.js";
-import { Field } from "./fields.js";
+import { Field, FieldError } from "./fields.js";
 import * as format from "./format.js";
 import { quiet } from "./parts.js";
 
@@ -14,6 +14,8 @@ export function offerFields(number, knownPlaces) {
   const distance = Field.number("Distance", { min: 0 });
   const destination = Field.place("Destination", knownPlaces);
   const features = new Field("Features", html("textarea", { rows: 2, placeholder: "weather=rain\nsurge=1.4" }));
+  const cost = Field.number("Tolls and fees", { min: 0 });
+  const [platform, addsTo] = [Field.text("Platform"), Field.text("Adds to task id")];
   return {
     element: html(
       "fieldset",
@@ -21,15 +23,16 @@ export function offerFields(number, knownPlaces) {
       html("legend", { class: "quiet" }, `Offer ${number}`),
       row(minutes, quote, distance),
       destination.element,
-      html("details", {}, html("summary", {}, "What else is known"), features.element, quiet(FEATURES_HINT)),
+      folded("What else is known", row(cost, platform, addsTo), features.element, quiet(FEATURES_HINT)),
     ),
-    fields: { duration_s: minutes, quote, distance, destination, features },
+    fields: { duration_s: minutes, quote, distance, destination, features, cost, platform, adds_to: addsTo },
     read: (known) => ({
       duration_s: minutes.asNumber() * 60,
       quote: quote.asNumber(),
       distance: distance.asNumber(),
       destination: destination.asPlace(known.outlook.places),
       features: features.asFeatures((name) => takesLabels(name, known)),
+      ...filledIn({ cost: cost.asNumber(), platform: platform.asText(), adds_to: addsTo.asText() }),
     }),
   };
 }
@@ -42,12 +45,16 @@ export function situationFields(knownPlaces) {
   const day = Field.choice("Day", upTo(7, format.weekday));
   const shift = Field.number("Hours left in shift", { min: 0, max: 1000 });
   const free = Field.number("Free slots", { min: 0, step: 1, placeholder: "as counted" });
+  const home = Field.place("Home", knownPlaces);
+  const range = Field.number("Range left", { min: 0 });
+  const bonus = bonusFields();
+  const rest = folded("The way home, range and a bonus", row(home, range), bonus.element);
   let daysDiffer = false;
   const offerDay = () => (day.element.hidden = !daysDiffer || hour.input.value === "");
   hour.input.addEventListener("input", offerDay);
   return {
-    element: html("div", { class: "stack" }, place.element, row(hour, day, shift, free)),
-    fields: { place, at: hour, shift_ends_at: shift, free_slots: free },
+    element: html("div", { class: "stack" }, place.element, row(hour, day, shift, free), rest),
+    fields: { place, at: hour, shift_ends_at: shift, free_slots: free, home, distance_left: range, bonuses: bonus.reward },
     show({ agent, outlook, clock }) {
       hour.element.firstChild.textContent = `Hour (${clock.zone})`;
       free.element.hidden = agent.settings.slots === 1;
@@ -60,9 +67,39 @@ export function situationFields(knownPlaces) {
       const atMs = hour.asNumber() === null ? null : clock.next(hour.asNumber(), day.asNumber(), latestMs);
       const endMs = shift.asNumber() === null ? null : (atMs ?? Date.now()) + 3_600_000 * shift.asNumber();
       const [at, end] = [atMs, endMs].map((ms) => (ms === null ? null : new Date(ms).toISOString()));
-      return { place: place.asPlace(outlook.places), at, shift_ends_at: end, free_slots: free.asNumber() };
+      return {
+        place: place.asPlace(outlook.places),
+        at,
+        shift_ends_at: end,
+        free_slots: free.asNumber(),
+        ...filledIn({ home: home.asPlace(outlook.places), distance_left: range.asNumber(), bonuses: bonus.read() }),
+      };
     },
   };
+}
+
+function bonusFields() {
+  const reward = Field.number("Bonus", { min: 0 });
+  const tasks = Field.number("For how many more tasks", { min: 1, max: 10_000, step: 1 });
+  const time = Field.number("Within (h)", { min: 0, max: 1000 });
+  const platform = Field.text("Only those of", { placeholder: "any platform" });
+  function read() {
+    const missing = [reward, tasks, time].filter((field) => field.asNumber() === null);
+    if (missing.length === 3 && platform.asText() === null) return null;
+    if (missing.length) throw new FieldError(missing[0], "a bonus needs its amount, its tasks and its time");
+    const within = 3600 * time.asNumber();
+    return [{ reward: reward.asNumber(), tasks_left: tasks.asNumber(), within_s: within, platform: platform.asText() }];
+  }
+  return { element: row(reward, tasks, time, platform), reward, read };
+}
+
+/** During an upgrade, a replica of an earlier release may answer. It refuses these even as null. */
+function filledIn(fields) {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null));
+}
+
+function folded(summary, ...content) {
+  return html("details", {}, html("summary", {}, summary), html("div", { class: "stack" }, ...content));
 }
 
 /** Whether the agent's limits or its app's own offers treat this feature as a label. */

@@ -16,10 +16,13 @@ const COLUMNS = [
   { title: "Quote", cell: (o) => format.money(o.quote), kind: "number" },
   { title: "Expected", cell: (o) => format.money(o.expected_reward), kind: "number" },
   { title: "Break-even", cell: (o) => format.money(o.break_even), kind: "number" },
+  { title: "Least quote", cell: (o) => format.money(o.least_quote), kind: "number", needs: ["least_quote"] },
   { title: "Paid", cell: outcomeOf, kind: "number" },
   { title: "Free slots", cell: (o) => format.count(o.free_slots), kind: "number", needs: ["free_slots"] },
+  { title: "Platform", cell: (o) => (o.platform ? foreign(o.platform) : format.UNKNOWN), needs: ["platform"] },
   { title: "Route", cell: routeOf, kind: "small route", needs: ["place", "destination"] },
   { title: "Features", cell: featuresOf, kind: "small", needs: ["features"] },
+  { title: "Also", cell: extrasOf, kind: "small", needs: ["adds_to", "cost", "distance_left", "bonuses"] },
   { title: "Task id", cell: (o) => html("code", {}, foreign(o.task_id)), kind: "id" },
 ];
 
@@ -79,7 +82,19 @@ function featuresOf({ features }) {
   return pairs.length ? foreign(pairs.join(", ")) : format.UNKNOWN;
 }
 
+function extrasOf({ adds_to: base, cost, distance_left: range, bonuses, report }) {
+  const paid = report?.cost ?? cost;
+  const extras = [
+    base && ["adds to ", foreign(base)],
+    Number.isFinite(paid) && `costs ${format.money(paid)}`,
+    Number.isFinite(range) && `range ${format.rough(range)}`,
+    ...(bonuses ?? []).map((bonus) => `${format.counted(bonus.tasks_left, "task")} to ${format.money(bonus.reward)}`),
+  ].filter(Boolean);
+  return extras.length ? extras.flatMap((extra) => [", ", extra]).slice(1).flat() : format.UNKNOWN;
+}
+
 function outcomeOf({ status, report }) {
+  if (status === "completed" && report.bonus) return `${format.money(report.reward)} + ${format.money(report.bonus)} bonus`;
   if (status === "completed") return format.money(report.reward);
   return status === "rejected" ? format.UNKNOWN : status;
 }

@@ -66,7 +66,7 @@ export function trialCard(id, leaving, ifErased) {
       result.replaceChildren(...answers.map((answer, index) => advice(answer, which(index), asked[index], known)));
     } catch (problem) {
       if (signal.aborted) return;
-      if (problem.status === 404) ifErased();
+      if (problem.status === 404 && problem.field !== "adds_to") ifErased();
       else refuse(problem instanceof FieldError ? problem : inFormsWords(problem));
     }
   }
