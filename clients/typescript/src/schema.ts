@@ -1251,7 +1251,7 @@ export interface components {
             bonuses?: components["schemas"]["Bonus"][] | null;
             /**
              * Distance Left
-             * @description How far it can still drive in this shift.
+             * @description How far it can still drive in this shift, once any running task is done.
              */
             distance_left?: number | null;
             /**
@@ -1411,7 +1411,7 @@ export interface components {
             bonuses?: components["schemas"]["Bonus"][] | null;
             /**
              * Distance Left
-             * @description How far it can still drive in this shift.
+             * @description How far it can still drive in this shift, once any running task is done.
              */
             distance_left?: number | null;
             /**
