@@ -43,11 +43,7 @@ def choose_costs(free: FreeColumns, pay: PayColumns, sums: Sums, hints: Hints) -
         return CostColumns([], [], None, [])
     per_distance = free.best(Role.COST_PER_DISTANCE, holds_money)
     if hints.cost:
-        asked = free.asked_several(hints.cost, "+", "--cost")
-        if unreadable := [each for each in asked if each.filled.any() and not holds_money(each)]:
-            raise UserError(
-                f"--cost: cannot read {unreadable[0].cite(unreadable[0].filled)}, as money"
-            )
+        asked = _asked_costs(free, hints.cost)
         return CostColumns(asked, [], per_distance, [], any(map(_is_fuel, asked)))
 
     added = [term[0] for term in pay.terms]
@@ -81,6 +77,14 @@ def choose_costs(free: FreeColumns, pay: PayColumns, sums: Sums, hints: Hints) -
             )
     refunded = [refund for refund in refunds if paid and refund not in signs]
     return CostColumns(paid, refunded, per_distance, notes, has_fuel)
+
+
+def _asked_costs(free: FreeColumns, names: str) -> list[Column]:
+    asked = free.asked_several(names, "+", "--cost")
+    for column in asked:
+        if column.filled.any() and not holds_money(column):
+            raise UserError(f"--cost: cannot read {column.cite(column.filled)}, as money")
+    return asked
 
 
 def _without_repeats(outlays: list[Column]) -> list[Column]:
