@@ -270,7 +270,7 @@ _SIGNS: dict[Role, list[Sign]] = {
         Sign(_set("adr")),
         Sign(_set("hourly nightly daily billable"), _set("avg average"), needs=_set("rate price")),
         Sign(_set(f"{_PRICES} rate"), _set("avg average") | _LENGTH, needs=_set("per")),
-        Sign(_set("rate"), _LENGTH),
+        Sign(_set("rate"), _LENGTH | _set("gross booked all freight carrier con confirmed")),
         Sign(_set("perdistance rpm"), _set(f"{_PRICES} rate")),
     ],
     Role.EXTRA_PAY: [Sign(_EXTRAS, never=_LABEL | _RATE, strong=True)],
@@ -400,18 +400,20 @@ _SIGNS: dict[Role, list[Sign]] = {
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _PER_UNIT = re.compile(r"/\s*(?=(h|hr|hour|std|min|km|mi|mile|night|day)\b)")
 _ITEM = "|".join(_EXTRAS | _OUTLAYS | FEE_WORDS | _set("cost costs taxes mwst tva iva"))
+_ITEM += "|wait(?:ing)? time"
 _ITEMS = rf"(?P<items>(?:(?:{_ITEM})\b(?:[ ,&+/]|and\b|und\b)*)+)"
 _IN = r"incl?|including|inclusive of|inkl|with|w/|mit|plus|and"
 _OUT = r"ex|excl?|excluding|exclusive of|without|w/o|no|not including|ohne|less|minus|after|net of"
 # "Pay (less tolls)" is pay and no toll. Such a clause says only what the pay holds.
 _CLAUSES = [
-    re.compile(rf"(?<=.)(?:\b(?:(?P<out>{_OUT}|before)|{_IN})(?:\W+|\b)|[+&] ?){_ITEMS}"),
+    re.compile(rf"(?<=.)(?:\b(?:(?P<out>{_OUT}|before|pre)|{_IN})(?:\W+|\b)|[+&/] ?){_ITEMS}"),
     re.compile(rf"(?<=[(,] |.[(,]){_ITEMS}(?:(?P<out>not incl|excl|deducted|removed)|incl)\w*"),
 ]
 # Phrases that mean one thing, which their words apart do not.
 _PHRASES = {
     re.compile(r"\bper +(distance|mile|mi|km|kilomet(er|re))\b"): " perdistance ",
     re.compile(r"\b(per|for the) (trip|ride|order|delivery|task|job|load|shift)\b"): "",
+    re.compile(r"\b(no|number)\W+of (?=hours|hrs|min)|(?<=time )to (complete|finish)\b"): "",
     re.compile(r"(?<=hours )(.*)\bper day\b"): r"\1",
     re.compile(r"\b(check|en)\W*(in|out|route)\b"): r"\1\2",
 }
@@ -482,7 +484,8 @@ def _what_is_held(clause: re.Match[str]) -> str:
     if items & TIP_WORDS:
         said.append("exclusive" if clause["out"] else "inclusive")
     if items & (_OUTLAYS | {"cost", "costs"}):
-        said.append("beforecosts" if clause["out"] in (None, "before") else "aftercosts")
+        holds_them = clause["out"] in (None, "before", "pre")
+        said.append("beforecosts" if holds_them else "aftercosts")
     return f" {' '.join(said)} "
 
 

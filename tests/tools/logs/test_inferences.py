@@ -103,6 +103,20 @@ def test_every_label_that_is_never_paid_is_waiting_but_a_break(read):
     assert log.waits.seconds.tolist() == WAITS_S
 
 
+@pytest.mark.parametrize("label", ["Drive", ""])
+def test_unpaid_rows_that_take_turns_with_the_tasks_are_waiting_under_any_label(read, label):
+    def row(r):
+        mode = "Idle" if r.odd_one else label
+        return f"{mode},{WAITS_S[r.number] // 60},\nDrive,{r.minutes},{r.pay}"
+
+    assert read(rides("mode,minutes,pay", row)).waits.seconds.tolist() == WAITS_S
+
+
+def test_waiting_rows_give_no_offer_rate_beside_more_unpaid_rows_of_no_known_kind(read):
+    text = rides("mode,minutes,pay", lambda r: f"Idle,1,\n,4,\n,5,\nRide,{r.minutes},{r.pay}")
+    assert isinstance(read(text).waits, str)
+
+
 @pytest.mark.parametrize(("name", "minutes"), [("Wait (min)", 2), ("Idle (min)", 90)])
 def test_logged_waits_that_the_times_contradict_give_way(read, name, minutes):
     text = rides(f"start,end,{name},pay", lambda r: f"{r.start},{r.end},{minutes},{r.pay}")
@@ -116,6 +130,7 @@ def test_logged_waits_that_the_times_contradict_give_way(read, name, minutes):
         ("Online Time,Active Time", lambda r: f"{r.end - r.free},{r.end - r.start}"),
         ("Total (min),Engaged (min)", lambda r: f"{(r.end - r.free).seconds // 60},{r.minutes}"),
         ("Logged in mins,Trip mins", lambda r: f"{(r.end - r.free).seconds // 60},{r.minutes}"),
+        ("Min worked,Active min", lambda r: f"{(r.end - r.free).seconds // 60},{r.minutes}"),
         ("Start,End,Active minutes", lambda r: f"{r.free},{r.end},{r.minutes}"),
     ],
 )
@@ -126,15 +141,18 @@ def test_time_online_holds_the_work_and_the_rest_is_waiting(read, names, cells):
     assert "--duration" not in notes(log)
 
 
-def test_a_time_that_holds_the_duration_is_never_offered_for_adding(read):
-    log = read(rides("Total min,Drive min,Pay", lambda r: f"{r.minutes + 6},{r.minutes},{r.pay}"))
+@pytest.mark.parametrize("names", ["Total min,Drive min", "Duration (min),Active (min)"])
+def test_a_time_that_holds_the_other_is_never_offered_for_adding(read, names):
+    log = read(rides(f"{names},Pay", lambda r: f"{r.minutes + 6},{r.minutes},{r.pay}"))
     assert "+" not in notes(log)
 
 
-def test_a_blank_duration_is_end_minus_start_unless_those_are_rough(read):
+@pytest.mark.parametrize("blank", ["", 0])
+def test_a_blank_duration_is_end_minus_start_unless_those_are_rough(read, blank):
     def text(rounded):
         def row(r):
-            return f"{rounded(r.start)},{rounded(r.end)},{'' if r.odd_one else r.minutes},{r.pay}"
+            minutes = blank if r.odd_one else r.minutes
+            return f"{rounded(r.start)},{rounded(r.end)},{minutes},{r.pay}"
 
         return rides("start,end,minutes,pay", row)
 
@@ -155,7 +173,15 @@ def test_a_blank_pay_is_filled_only_from_about_the_same_money(read, times, kept)
 
 
 @pytest.mark.parametrize(
-    "name", ["Time on road (hrs)", "Hours Online", "Arbeitszeit (Std)", "Block Length (hrs)"]
+    "name",
+    [
+        "Time on road (hrs)",
+        "Hours Online",
+        "Arbeitszeit (Std)",
+        "No. of hours",
+        "Time to complete (h)",
+        "Block Length (hrs)",
+    ],
 )
 def test_the_only_column_of_hours_is_the_duration(read, name):
     assert_are_the_rides(read(rides(f"{name},Pay", lambda r: f"{r.minutes / 60},{r.pay}")))
@@ -171,21 +197,27 @@ def test_the_only_column_of_hours_is_the_duration(read, name):
         "earnings_net_of_tolls",
         "Total earnings for the day",
         "Pay per trip",
+        "Gross (pre-tax)",
+        "Earnings/Tips",
+        "Fare (with surge and wait time)",
     ],
 )
 def test_a_pay_whose_name_says_more_is_still_the_pay(read, name):
     assert_are_the_rides(read(rides(f"Minutes,{name}", lambda r: f"{r.minutes},{r.pay}")))
 
 
-def test_a_rate_is_the_whole_pay_only_if_the_file_shows_it(read, refusal):
-    by_size = rides("Minutes,Rate", lambda r: f"{r.minutes},{r.pay}")
+@pytest.mark.parametrize("rate", ["Rate", "Trip Rate", "All-in rate"])
+def test_a_rate_is_the_whole_pay_only_if_the_file_shows_it(read, refusal, rate):
+    by_size = rides(f"Minutes,{rate}", lambda r: f"{r.minutes},{r.pay}")
     assert_are_the_rides(read(by_size))
     assert "leave out --reward-per" in notes(read(by_size, reward_per=Unit.HOURS))
     by_mile = rides("Minutes,Miles,Rate,RPM", lambda r: f"9,{r.minutes},80,{80 / r.minutes:.2f}")
     assert set(read(by_mile).reward) == {80}
     random = Random(0)
-    hourly = rides("Minutes,Rate", lambda r: f"{r.minutes},{random.choice([60, 80, 95])}")
+    hourly = rides(f"Minutes,{rate}", lambda r: f"{r.minutes},{random.choice([60, 80, 95])}")
     assert "--reward-per h" in refusal(hourly)
+    per_km = rides(f"Minutes,km,{rate}", lambda r: f"{r.minutes},{r.pay},{2 + r.odd_one / 10}")
+    assert f'--reward "km*{rate}"' in refusal(per_km)
 
 
 def test_a_rate_per_distance_is_never_offered_as_one_per_hour(read, refusal):

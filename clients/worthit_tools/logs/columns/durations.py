@@ -4,12 +4,21 @@ from itertools import pairwise
 
 import numpy as np
 
+from worthit_tools.logs.checks.evidence import holds
 from worthit_tools.logs.columns.contents import ANY_MARK, holds_durations
 from worthit_tools.logs.columns.free import FreeColumns, refuse_ties
 from worthit_tools.logs.hints import Hints, Unit
 from worthit_tools.logs.parse.values.durations import Durations, read_durations
 from worthit_tools.logs.table import Column, Ints, nearly_all
-from worthit_tools.logs.vocabulary import UNIT_WORDS, Role, fit, may_name_work, unit_of, words_of
+from worthit_tools.logs.vocabulary import (
+    ACTIVE_WORDS,
+    UNIT_WORDS,
+    Role,
+    fit,
+    may_name_work,
+    unit_of,
+    words_of,
+)
 from worthit_tools.play import Floats
 
 # Rounding evens out over a column, so the totals of two that agree are closer than this.
@@ -25,7 +34,9 @@ def choose_durations(free: FreeColumns, hints: Hints) -> list[Column]:
         return []
     # The time online is the tasks' only in a file that has no other.
     found = [column for column in found if not fit(column.name, Role.ONLINE)] or found
-    rows, best = free.table.sample_rows, found[0]
+    rows = free.table.sample_rows
+    found = [each for each in found if not _holds_the_active_time(each, found, rows)] or found
+    best = found[0]
     same = [column for column in found if column is best or _agree(column, best, rows)]
     parts = _parts_of_one(best, [column for column in found if column not in same[1:]], rows)
     rivals = [column for column in found if column not in same + parts]
@@ -41,6 +52,17 @@ def other_lengths(free: FreeColumns) -> list[Column]:
     named = free.all(Role.ONLINE) + free.all(Role.DURATION)
     named += [column for column in free.left() if may_name_work(column.name)]
     return [column for column in dict.fromkeys(named) if holds_durations(column)]
+
+
+def _holds_the_active_time(column: Column, found: list[Column], rows: Ints) -> bool:
+    """As "Hours worked" holds "Active hours". A "Duration" is one task's, and stays so."""
+    if "duration" in words_of(column.name):
+        return False
+    return any(
+        holds(_readings(column, rows)[0][0], _readings(other, rows)[0][0])
+        for other in found
+        if words_of(other.name) & ACTIVE_WORDS and unit_of(other.name) == unit_of(column.name)
+    )
 
 
 def _parts_of_one(best: Column, found: list[Column], rows: Ints) -> list[Column]:

@@ -10,7 +10,6 @@ from worthit_tools.logs.hints import Hints, Unit
 from worthit_tools.logs.table import Column, mostly
 from worthit_tools.logs.text import as_argument, listed
 from worthit_tools.logs.vocabulary import (
-    CURRENCY_WORDS,
     FEE_WORDS,
     TIP_WORDS,
     Role,
@@ -23,6 +22,7 @@ from worthit_tools.logs.vocabulary import (
 
 # Tips, tolls and taxes seldom double a fare. A column this many times larger is something else.
 FAR_LARGER = 3.0
+_RATE_UNITS = {"per", "perdistance", "rpm", "hourly", "nightly", "daily", "billable", "km", "miles"}
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,8 @@ def _empty(column: Column, free: FreeColumns) -> UserError:
 def is_bare_rate(column: Column) -> bool:
     """A "Rate" is the whole pay to a trucker, and an hour's to a freelancer."""
     words = words_of(column.name)
-    return "rate" in words and words <= {"rate", "total", *CURRENCY_WORDS}
+    names_its_unit = unit_of(column.name) or words & _RATE_UNITS
+    return "rate" in words and bool(fit(column.name, Role.PAY_RATE)) and not names_its_unit
 
 
 def _is_a_rate_for_time(column: Column) -> bool:

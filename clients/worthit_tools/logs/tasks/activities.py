@@ -60,8 +60,11 @@ def find_activities(
             if found.waiting.any():
                 # A file that logs waiting has other names for it too, such as "To hotspot".
                 _, codes = column.distinct
-                rest = unexplained & ~np.isin(codes, codes[~unpaid]) & ~column.matches(_UNSETTLED)
-                rest &= column.filled & ~found.resting & ~found.on_the_way
+                rest = (
+                    unexplained & ~column.matches(_UNSETTLED) & ~found.resting & ~found.on_the_way
+                )
+                if not _take_turns(unexplained):
+                    rest &= column.filled & ~np.isin(codes, codes[~unpaid])
                 return replace(found, waiting=found.waiting | rest)
             if (found.resting | found.on_the_way).any():
                 return found
@@ -70,10 +73,14 @@ def find_activities(
 
 def find_unlabelled_waiting(unpaid: Mask) -> Activities | None:
     """One unpaid row between every two tasks is the time between them, whatever it is called."""
-    turns = unpaid[1:] != unpaid[:-1]
-    if len(turns) < FEWEST_TURNS or not nearly_all(turns):
+    if not _take_turns(unpaid):
         return None
     return Activities(None, unpaid, *np.zeros((2, len(unpaid)), dtype=bool))
+
+
+def _take_turns(unpaid: Mask) -> bool:
+    turns = unpaid[1:] != unpaid[:-1]
+    return len(turns) >= FEWEST_TURNS and nearly_all(turns)
 
 
 def _activities(column: Column, unpaid: Mask, waiting: Mask) -> Activities:

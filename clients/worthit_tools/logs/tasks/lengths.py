@@ -102,7 +102,10 @@ def _stated(
         account.notes.append(f"{columns[0]} is taken for the duration, as no other column fits.")
     if span_s is not None:
         spanned = f"{layout.end} minus {layout.start}"
-        seconds = mended(seconds, span_s, "duration", spanned, layout, account)
+        # A meter that failed writes a zero.
+        stated_s = np.where(seconds == 0, np.nan, seconds)
+        mended_s = mended(stated_s, span_s, "duration", spanned, layout, account)
+        seconds = np.where(np.isnan(mended_s), seconds, mended_s)
     others = {
         column: read_side_lengths(
             column, marks, unit if durations.unitless.any() else hints.duration_unit
@@ -144,6 +147,9 @@ def _note_other(
 ) -> None:
     """A flag is offered only where the start and end, or else the sizes, leave room for it."""
     if agree(seconds, span_s) or agree(seconds, other_s):
+        return
+    is_named_a_part = words_of(other.name) & ACTIVE_WORDS or "total" in words_of(duration[0].name)
+    if is_named_a_part and holds(seconds, other_s):
         return
     together = "+".join(column.name for column in (*duration, other))
     if holds(other_s, seconds) and not agree(seconds + other_s, span_s):

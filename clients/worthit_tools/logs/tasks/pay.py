@@ -78,16 +78,19 @@ def read_pay(
 
 
 def _check_is_whole(layout: Layout, pay: Floats, duration_s: Floats, marks: Marks) -> None:
+    name, or_by_distance = layout.pay.first.name, ""
     if layout.distance:
         distance = read_distances(layout.distance, marks)
         by_distance = (distance * amounts_in(column) for column in layout.table.columns)
         if grows_with(pay, distance) or any(agree(pay, each) for each in by_distance):
             return
+        product = as_argument(f"{layout.distance.name}*{name}")
+        or_by_distance = f"; if it is paid by the distance, give --reward {product}"
     if not grows_with(pay, duration_s):
-        flag = f"--reward {as_argument(layout.pay.first.name)}"
         raise UserError(
             f"nothing in the file shows what {layout.pay} is paid for. If it is a task's whole "
-            f"pay, give {flag}; if it is an hour's, add --reward-per h"
+            f"pay, give --reward {as_argument(name)}; if it is an hour's, add --reward-per h"
+            + or_by_distance
         )
 
 

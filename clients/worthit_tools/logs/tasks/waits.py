@@ -54,8 +54,9 @@ def _in_rows(rows: Rows, by_clock: Idleness) -> Idleness | None:
         return None
     count, tasks = int(waiting.sum()), int(rows.kept.sum())
     waits_s = rows.sequence.handed_on(rows.duration_s, waiting, rows.kept)
-    # A few such rows cannot be all of the waiting.
-    is_a_part = rows.hints.wait is None and (rows.layout.wait or 4 * count < tasks)
+    # A few such rows cannot be all of the waiting, nor can fewer than the other unpaid rows.
+    others = len(rows.account.skipped.get("blank_reward", ()))
+    is_a_part = rows.hints.wait is None and (rows.layout.wait or count < max(tasks / 4, others))
     found = (
         None if is_a_part else _logged(rows, waits_s, rows.activities.describe(waiting), by_clock)
     )
