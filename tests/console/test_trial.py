@@ -62,8 +62,8 @@ def test_it_gives_the_advice_with_its_price_and_parts_and_teaches_nothing(page, 
 def test_a_couriers_fields_are_sent_and_priced(page, client, open_form):
     open_form()
     client.propose("driver", task_id="running", duration_s=600, quote=9)
-    typed = {"Tolls and fees": 2, "Platform": "red", "Adds to task id": "running", "Home": "hill"}
-    typed |= {"Range left": 5, "Bonus": 20, "For how many more tasks": 2, "Within (h)": 1.5}
+    typed = {"Tolls and fees": 2, "Platform": "red", "Adds to task": "running", "Home": "hill"}
+    typed |= {"Range left": 5, "Bonus": 20, "Tasks to go": 2, "Within (h)": 1.5}
     for label, value in typed.items():
         page.get_by_label(label, exact=True).fill(str(value))
 
@@ -76,8 +76,8 @@ def test_a_couriers_fields_are_sent_and_priced(page, client, open_form):
     )
     page.get_by_label("Distance").fill("6")
     expect(try_offer(page, 20, 50)).to_contain_text("farther than the agent can still drive")
-    page.get_by_label("Adds to task id").fill("unheard-of")
-    expect(try_offer(page, 20, 50)).to_contain_text("Adds to task id: this agent has no such task")
+    page.get_by_label("Adds to task").fill("unheard-of")
+    expect(try_offer(page, 20, 50)).to_contain_text("Adds to task: this agent has no such task")
     page.get_by_label("Within (h)").fill("")
     expect(try_offer(page, 20, 50)).to_contain_text("Within (h): a bonus needs")
 

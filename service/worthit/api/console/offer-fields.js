@@ -15,7 +15,7 @@ export function offerFields(number, knownPlaces) {
   const destination = Field.place("Destination", knownPlaces);
   const features = new Field("Features", html("textarea", { rows: 2, placeholder: "weather=rain\nsurge=1.4" }));
   const cost = Field.number("Tolls and fees", { min: 0 });
-  const [platform, addsTo] = [Field.text("Platform"), Field.text("Adds to task id")];
+  const [platform, addsTo] = [Field.text("Platform"), Field.text("Adds to task")];
   return {
     element: html(
       "fieldset",
@@ -80,7 +80,7 @@ export function situationFields(knownPlaces) {
 
 function bonusFields() {
   const reward = Field.number("Bonus", { min: 0 });
-  const tasks = Field.number("For how many more tasks", { min: 1, max: 10_000, step: 1 });
+  const tasks = Field.number("Tasks to go", { min: 1, max: 10_000, step: 1 });
   const time = Field.number("Within (h)", { min: 0, max: 1000 });
   const platform = Field.text("Only those of", { placeholder: "any platform" });
   function read() {
@@ -90,7 +90,7 @@ function bonusFields() {
     const within = 3600 * time.asNumber();
     return [{ reward: reward.asNumber(), tasks_left: tasks.asNumber(), within_s: within, platform: platform.asText() }];
   }
-  return { element: row(reward, tasks, time, platform), reward, read };
+  return { element: html("div", { class: "stack" }, row(reward, tasks, time), platform.element), reward, read };
 }
 
 /** During an upgrade, a replica of an earlier release may answer. It refuses these even as null. */
