@@ -112,6 +112,14 @@ def test_unpaid_rows_that_take_turns_with_the_tasks_are_waiting_under_any_label(
     assert read(rides("mode,minutes,pay", row)).waits.seconds.tolist() == WAITS_S
 
 
+def test_a_task_whose_pay_was_left_out_is_not_waiting(read):
+    def row(r):
+        pay = "" if r.number == 5 else r.pay
+        return f"Idle,{WAITS_S[r.number] // 60},\nDrive,{r.minutes},{pay}"
+
+    assert read(rides("mode,minutes,pay", row)).waits.seconds.sum() == sum(WAITS_S)
+
+
 def test_waiting_rows_give_no_offer_rate_beside_more_unpaid_rows_of_no_known_kind(read):
     text = rides("mode,minutes,pay", lambda r: f"Idle,1,\n,4,\n,5,\nRide,{r.minutes},{r.pay}")
     assert isinstance(read(text).waits, str)

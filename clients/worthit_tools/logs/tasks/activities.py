@@ -63,8 +63,7 @@ def find_activities(
                 rest = (
                     unexplained & ~column.matches(_UNSETTLED) & ~found.resting & ~found.on_the_way
                 )
-                if not _take_turns(unexplained):
-                    rest &= column.filled & ~np.isin(codes, codes[~unpaid])
+                rest &= column.filled & ~np.isin(codes, codes[~unpaid]) | _in_turn(unexplained)
                 return replace(found, waiting=found.waiting | rest)
             if (found.resting | found.on_the_way).any():
                 return found
@@ -76,6 +75,12 @@ def find_unlabelled_waiting(unpaid: Mask) -> Activities | None:
     if not _take_turns(unpaid):
         return None
     return Activities(None, unpaid, *np.zeros((2, len(unpaid)), dtype=bool))
+
+
+def _in_turn(unpaid: Mask) -> Mask:
+    """A task whose pay was left out lies between two waits, and so is not among these."""
+    beside = np.pad(unpaid, 1)
+    return np.asarray(unpaid & ~beside[:-2] & ~beside[2:] & _take_turns(unpaid))
 
 
 def _take_turns(unpaid: Mask) -> bool:
