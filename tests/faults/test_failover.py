@@ -5,6 +5,7 @@ from contextlib import ExitStack
 import pytest
 
 from loadtest.servers import Service, open_cluster, open_sentinel_set, wait_until
+from tests.faults.stored import tasks_on
 from worthit.store.keys import AgentKeys
 
 ANN = AgentKeys.of("ann")
@@ -12,7 +13,7 @@ ANN = AgentKeys.of("ann")
 
 def write_one_offer_to_both_and_one_to_the_master(client, master, replica, end_master):
     client.propose("ann", task_id="kept", duration_s=60, quote=5)
-    wait_until(lambda: replica.client.keys(ANN.tasks), "the replica has the offer")
+    wait_until(lambda: tasks_on(replica, "ann"), "the replica has the offer")
     with replica.frozen():
         master.client.client_kill_filter(_type="replica")
         assert client.propose("ann", task_id="lost", duration_s=60, quote=5).offers_seen == 2
@@ -24,7 +25,7 @@ def assert_it_goes_on_from_what_the_new_master_holds(client, new_master):
     assert client.propose("ann", task_id="lost", duration_s=60, quote=9).offers_seen == 2
     assert client.complete("ann", "kept", reward=5).status == "recorded"
     assert [task["quote"] for task in client.history("ann")] == [9, 5]
-    assert new_master.client.hlen(ANN.tasks) == 2
+    assert tasks_on(new_master, "ann") == {"kept", "lost"}
 
 
 @pytest.mark.parametrize("fate", ["killed", "silent"])
@@ -67,8 +68,8 @@ def test_a_replaced_master_that_still_takes_writes_is_left(start, folder):
     redis.point_at(replica)
 
     def writes_to_the_new_master():
-        return replica.client.hexists(ANN.tasks, client.propose("ann", duration_s=60).task_id)
+        return client.propose("ann", duration_s=60).task_id in tasks_on(replica, "ann")
 
     wait_until(writes_to_the_new_master, "the service has moved over")
     assert master.is_master
-    assert client.get_agent("ann")["offers_seen"] == replica.client.hlen(ANN.tasks)
+    assert client.get_agent("ann")["offers_seen"] == len(tasks_on(replica, "ann"))

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from tests.store.driving import eventually
+from tests.store.driving import Worker, eventually
 from tests.store.outlooks.town import (
     DAY_S,
     MEMBERS,
@@ -27,6 +27,16 @@ pytestmark = pytest.mark.anyio
 
 on_one_server = pytest.mark.parametrize("backend", ["embedded"], indirect=True)
 on_a_cluster_too = pytest.mark.parametrize("backend", ["embedded", "cluster"], indirect=True)
+
+
+async def solved_for_all(worker, member):
+    """A first solve may have begun before the last member was there."""
+
+    async def holds_them_all():
+        solution = await solution_of(worker, member)
+        return solution and solution.members == len(MEMBERS)
+
+    await eventually(holds_them_all)
 
 
 @on_a_cluster_too
@@ -110,6 +120,7 @@ async def test_an_agent_is_solved_again_only_once_it_has_new_evidence(worker, ch
     await drive(worker, "ann", day=1, offers=20)
     await drive(worker, "bob")
     await shuns(worker, "bob")
+    await worker.settle()
     assert [chore.name for chore, result in chores if result is Result.DONE] == ["ann", "bob"]
 
     await drive(worker, "ann", day=2, offers=50)
@@ -127,6 +138,7 @@ async def test_nothing_is_solved_for_a_burst_of_offers_or_a_policy_that_has_no_u
     await drive(worker, "hand-set")
     await drive(worker, "ann")
     await shuns(worker, "ann")
+    await worker.settle()
     assert {chore.name for chore, _ in chores} == {"ann"}
 
 
@@ -146,7 +158,7 @@ async def test_a_new_time_zone_is_solved_for_at_once(worker):
     await shuns(worker, "ann")
     first = await solution_of(worker, "ann")
     await worker.configure("ann", "auto", timezone="Asia/Tokyo")
-    assert (await eventually(lambda: solution_of(worker, "ann"))).solved_at > first.solved_at
+    assert await eventually(lambda: solution_of(worker, "ann")) != first
 
 
 @on_one_server
@@ -170,17 +182,22 @@ async def test_a_damaged_table_stops_no_offer_and_is_solved_again(
 @on_one_server
 @pytest.mark.parametrize("group", [None, "north"])
 async def test_tables_are_solved_again_after_an_export_and_import(
-    backend, worker, new_worker, group
+    backend, chores, new_worker, group
 ):
-    await drive_together(worker, group=group)
-    await shuns(worker, "ann")
-    records = await worker.export()
+    # It has ended before Redis is wiped, so that none of its background work comes after.
+    async with Worker.open(backend.url, survey_every_s=0.05) as first:
+        await drive_together(first, group=group)
+        await shuns(first, "ann")
+        records = await first.export()
     backend.wipe()
     other = await new_worker(survey_every_s=0.05)
     for record in records:
         await other.restore(record, overwrite=True)
     await shuns(other, "ann")
-    assert (await solution_of(other, "ann")).members == (len(MEMBERS) if group else 1)
+    if group:
+        await solved_for_all(other, "ann")
+    else:
+        assert (await solution_of(other, "ann")).members == 1
 
 
 @on_one_server
@@ -200,12 +217,14 @@ async def test_an_agent_that_cannot_be_solved_is_not_tried_at_every_load(
 
 
 @on_one_server
-async def test_a_worker_with_no_room_for_all_tables_still_serves_each_group(worker, monkeypatch):
+async def test_a_worker_with_no_room_for_all_tables_still_serves_each_group(
+    worker, new_worker, monkeypatch
+):
+    for group in ("north", "south"):
+        await drive_together(worker, [f"{group} {name}" for name in MEMBERS], group=group)
+        await solved_for_all(worker, f"{group} ann")
     monkeypatch.setattr(shelf, "MOST_BYTES", 1)
-    await drive_together(worker)
-    await drive_together(worker, ["gus", "hal", "ida"], group="south")
-    await shuns(worker, "ann")
-    await shuns(worker, "gus")
-    small = shelf.Shelf(worker.store.database)
-    await small.fetch(["north", "south"])
-    assert ("north" in small, "south" in small) == (False, True)
+    small = await new_worker()
+    for group, other in (("north", "south"), ("south", "north"), ("north", "south")):
+        assert await worth_of(small, f"{group} ann") is not None
+        assert other not in small.store.upkeep._shelf

@@ -112,3 +112,13 @@ def test_a_lack_of_memory_is_not_blamed_on_the_file(refusal, monkeypatch):
     pq.write_table(pa.table({"minutes": [5], "pay": [9]}), file := io.BytesIO())
     monkeypatch.setattr(parquet, "array_as_text", lambda _: pa.allocate_buffer(1 << 60))
     assert "not enough memory" in refusal(file.getvalue())
+
+
+@pytest.mark.parametrize(
+    "cells", [[LONG], [[1.5] * 250], [LONG, *[""] * ROWS]], ids=["text", "list", "one of many"]
+)
+def test_one_huge_cell_of_parquet_is_refused(refusal, monkeypatch, cells):
+    columns = {"minutes": [5] * len(cells), "pay": [9] * len(cells), "a": cells}
+    pq.write_table(pa.table(columns), file := io.BytesIO())
+    monkeypatch.setattr(parquet, "LONGEST_LINE", 1000)
+    assert "without that column" in refusal(file.getvalue())

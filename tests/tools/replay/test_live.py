@@ -8,6 +8,7 @@ from worthit_client import Client, UnavailableError
 from worthit_tools.errors import UserError
 from worthit_tools.launch import LocalService
 from worthit_tools.logs.reader import read_log
+from worthit_tools.replay.teaching import sending
 
 
 @pytest.fixture
@@ -250,4 +251,5 @@ def test_what_a_busy_service_turned_away_is_sent_again(warm_start, first, monkey
     monkeypatch.setattr(
         Client, "propose_batch", lambda *call: next(turned_away, None) or propose_batch(*call)
     )
+    monkeypatch.setattr(sending, "PAUSES_S", (0,))
     assert warm_start(first(12))["taught"] == 12

@@ -11,9 +11,11 @@ import pyarrow.parquet as pq
 from worthit_tools.errors import UserError
 from worthit_tools.logs.hints import Hints
 from worthit_tools.logs.parse.formats.cells import array_as_text
+from worthit_tools.logs.parse.formats.encoding import LONGEST_LINE
 from worthit_tools.logs.parse.formats.header import columns_that_matter
 from worthit_tools.logs.parse.source import MAX_BYTES, check_rows, check_size
 from worthit_tools.logs.table import Column, Table
+from worthit_tools.logs.text import quoted
 
 BATCH_ROWS = 8192
 BYTES_A_VALUE = 8
@@ -42,6 +44,7 @@ def _read(stream: IO[bytes], hints: Hints) -> Table:
         for name, chunks in kept.items():
             chunks.append(array_as_text(flat[name].combine_chunks()))
             size += chunks[-1].nbytes
+            _check_cell(name, pc.max(pc.binary_length(chunks[-1])).as_py() or 0)
         check_size(size)
     lines = np.arange(1, file.metadata.num_rows + 1)
     columns = [Column.of(name, kept.pop(name), lines) for name in list(kept)]
@@ -55,7 +58,10 @@ def _check_unpacked_size(stream: IO[bytes], metadata: pq.FileMetaData, names: li
         chunk = metadata.row_group(group).column(index)
         if any(f"{chunk.path_in_schema}.".startswith(f"{name}.") for name in names):
             width = max(metadata.schema.column(index).length, BYTES_A_VALUE)
-            size += max(chunk.total_uncompressed_size, chunk.num_values * width)
+            unpacked = max(chunk.total_uncompressed_size, chunk.num_values * width)
+            rows = max(metadata.row_group(group).num_rows, 1)
+            _check_cell(chunk.path_in_schema, unpacked // rows)
+            size += unpacked
             if chunk.physical_type == "BYTE_ARRAY":
                 texts.append((group, chunk))
     check_size(size)
@@ -75,6 +81,14 @@ def _check_unpacked_size(stream: IO[bytes], metadata: pq.FileMetaData, names: li
         for batch in file.iter_batches(max(rows, 1), [group], [path], use_threads=False):
             size += _text_bytes(batch.column(0))
             check_size(size)
+
+
+def _check_cell(name: str, size: int) -> None:
+    if size > LONGEST_LINE:
+        raise UserError(
+            f"a cell of {quoted(name)} is larger than the limit of {LONGEST_LINE:,} bytes; "
+            "export the file without that column"
+        )
 
 
 def _text_bytes(values: pa.Array) -> int:
