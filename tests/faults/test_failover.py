@@ -13,7 +13,7 @@ ANN = AgentKeys.of("ann")
 
 def write_one_offer_to_both_and_one_to_the_master(client, master, replica, end_master):
     client.propose("ann", task_id="kept", duration_s=60, quote=5)
-    wait_until(lambda: tasks_on(replica, "ann"), "the replica has the offer")
+    wait_until(lambda: replica.client.keys(ANN.tasks), "the replica has the offer")
     with replica.frozen():
         master.client.client_kill_filter(_type="replica")
         assert client.propose("ann", task_id="lost", duration_s=60, quote=5).offers_seen == 2
