@@ -18,6 +18,8 @@ AGENTS, AGE = 300, 1000
 DEADLINE_S = 2
 PATIENCE_S = 60
 WHO = {"agent_id": "driver-AGENT"}
+RIDES = [{"agent_id": f"driver-{number}", "task_id": "ride"} for number in range(AGENTS)]
+REPORTS = [ride | {"reward": 9} for ride in RIDES]
 
 
 def _offers(count: int, features: int = 0) -> list[dict[str, Any]]:
@@ -36,11 +38,18 @@ CASES: dict[str, tuple[str, str, object]] = {
     "The same, with 30 features each": ("POST", "/choose", WHO | {"offers": _offers(100, 30)}),
     "A batch of 100": ("POST", "/propose/batch", _batch(100)),
     "A batch of 1,000": ("POST", "/propose/batch", _batch(1000)),
+    "A report, sent again": ("POST", "/complete", REPORTS[0] | WHO),
+    "A batch of 300 of them": ("POST", "/complete/batch", {"items": REPORTS}),
     "An agent's state": ("GET", "/agents/driver-AGENT", None),
     "Its settings": ("PUT", "/agents/driver-AGENT", {}),
     "1,000 tasks of its history": ("GET", "/agents/driver-AGENT/history?limit=1000", None),
     "Its outlook": ("GET", "/agents/driver-AGENT/outlook", None),
+    "Its impact": ("GET", "/agents/driver-AGENT/impact", None),
+    "A group": ("GET", "/groups/north", None),
+    "The group's outlook": ("GET", "/groups/north/outlook", None),
+    "The group's impact": ("GET", "/groups/north/impact", None),
     "The list of agents": ("GET", "/agents?limit=1000", None),
+    "The list of warnings": ("GET", "/warnings", None),
     "A page of an export": ("GET", "/backup", None),
     "Metrics": ("GET", "/metrics", None),
 }
@@ -52,6 +61,10 @@ def rows(folder: Path, connections: int, seconds: int, only: str) -> Iterator[Se
     yield "Request", "Answered", "Refused", "Other", "Slowest, s", "A new caller's slowest, s"
     with Service(folder, "--deadline-s", DEADLINE_S) as service:
         import_fleet(service.url, AGENTS, [aged_state(0, AGE, with_history=True)])
+        with service.patient_client() as client:
+            client.propose("member", duration_s=600, group="north")
+            for ride in RIDES:
+                client.propose(ride["agent_id"], task_id=ride["task_id"], duration_s=600, quote=9)
         for name, (method, path, body) in CASES.items():
             if only not in path:
                 continue
