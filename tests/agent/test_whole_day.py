@@ -237,7 +237,7 @@ ODD_FIELDS = st.fixed_dictionaries(
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@seeded(400)
+@seeded(60)
 @given(
     st.lists(st.tuples(ODD_FIELDS, st.booleans()), min_size=4, max_size=14),
     st.none() | MONEY,

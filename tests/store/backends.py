@@ -11,7 +11,17 @@ from loadtest.servers import Server, TlsServer, installed, open_cluster, open_se
 from worthit.store.keys import AgentKeys
 from worthit.store.redis.embedded import embedded_server
 from worthit.store.tasks.pages import inflate
-from worthit.store.tasks.tail import events_in
+from worthit.store.tasks.tail import read_tail
+
+
+def task_ids_in(redis, agent_id):
+    """Of tasks in the tail, loose and packed, expired or not."""
+    where = AgentKeys.of(agent_id)
+    state, fields = redis.hgetall(where.state), redis.hgetall(where.tasks)
+    pages = [page for name, page in fields.items() if name.startswith(b"\xffp")]
+    loose = {name.decode() for name in fields if not name.startswith(b"\xff")}
+    packed = {kept.task.id for page in pages for kept in inflate(page)}
+    return loose | packed | set(read_tail(state).latest if state else ())
 
 
 @dataclass
@@ -31,13 +41,7 @@ class Backend:
         return {key for master in self.masters for key in master.scan_iter(count=1000)}
 
     def stored_task_ids(self, agent_id):
-        """Of tasks in the tail, loose and packed, expired or not."""
-        where, redis = AgentKeys.of(agent_id), self.holder(agent_id)
-        fields = redis.hgetall(where.tasks)
-        pages = [page for name, page in fields.items() if name.startswith(b"\xffp")]
-        loose = {name.decode() for name in fields if not name.startswith(b"\xff")}
-        others = events_in(redis.hgetall(where.state)) + [k for p in pages for k in inflate(p)]
-        return loose | {kept.task.id for kept in others}
+        return task_ids_in(self.holder(agent_id), agent_id)
 
     def wipe(self):
         for master in self.masters:

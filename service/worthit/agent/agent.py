@@ -6,15 +6,16 @@ from typing import Any
 
 from msgspec import Struct, structs
 
-from worthit.agent import retries, rules, sets, shadow
+from worthit.agent import idle, retries, rules, sets, shadow
 from worthit.agent.account.repeats import Repeats
 from worthit.agent.account.timeline import Timeline
 from worthit.agent.errors import ConflictError, NotFoundError, RefusalError, TooManyOpenTasksError
 from worthit.agent.events import lessons, offers, reports
+from worthit.agent.idle import Guidance, Question
 from worthit.agent.level import Level
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
-from worthit.agent.task import Base, Draw, Report, Task
+from worthit.agent.task import Base, Draw, Report, Sighting, Task
 from worthit.learners.base import FORGONE, Learner, Offer
 from worthit.learners.registry import new_learner
 from worthit.learners.situation import Situation
@@ -187,6 +188,11 @@ class Agent:
             )
         return settled
 
+    def guide(self, asked: Question, *, now: float, agent_id: str = "") -> Guidance:
+        """Tell an idle agent where to wait. If the call brought news, that is to be applied."""
+        at = now if asked.at is None else asked.at
+        return idle.guide(asked, at, agent_id, self.settings, self.learner, self.life)
+
     def explained(self, task: Task) -> Task:
         """A record that is not to be applied, with the grounds of its answer."""
         verdict, limits = task.verdict, self.settings.limits
@@ -197,8 +203,11 @@ class Agent:
         verdict.limit = None if limits is None else limits.broken_by(task.offer)
         return task
 
-    def apply(self, task: Task) -> None:
+    def apply(self, task: Task | Sighting) -> None:
         """Take in a record that was made above. This is also how stored events replay."""
+        if isinstance(task, Sighting):
+            idle.sighted(self.life, task)
+            return
         life, report, settings = self.life, task.report, self.settings
         task.verdict.parts = None
         if report is not None:
@@ -212,7 +221,7 @@ class Agent:
             if task.serial > life.learned_after:
                 lessons.amended(self.learner, life, task, task.superseded)
         else:
-            offers.offered(life, task, settings.slots, settings.floors)
+            offers.offered(life, task, settings)
             lessons.offered(self.learner, life, task)
         if task.changed_at > life.tally.next_due:
             life.tally.expire(task.changed_at)
@@ -238,10 +247,9 @@ class Agent:
             uptake.open = [a for a in uptake.open if a.end > (life.timeline.heard_at or 0.0)]
         self.settings = settings
 
-    def _draw(self, agent_id: str, offer: Offer, now: float, at: float | None) -> Draw:
+    def _draw(self, agent_id: str, offer: Offer, now: float, at: float | None) -> Draw | None:
         came_at = next(time for time in (at, offer.at, now) if time is not None)
-        day = (self.life.days or shadow.Days()).of(came_at, self.settings.timezone)
-        return shadow.draw(agent_id, day, self.settings.shadow_share)
+        return shadow.draw_at(agent_id, came_at, self.settings, self.life.days)
 
     def _draft(
         self,
@@ -266,17 +274,19 @@ class Agent:
             raise RefusalError("free_slots", f"more than the agent's slots, which are {slots}")
         if stated is not None and slots == 1:
             offer.free_slots, busy = None, not stated
+        idled = None
         if base is None:
-            situation = timeline.situate(
-                offer, came_at, busy, slots, draw is not None and draw.shadow
-            )
+            if timeline.idling is not None and not busy:
+                idled = idle.before(offer, came_at, timeline, learner)
+            is_shadow = draw is not None and draw.shadow
+            situation = timeline.situate(offer, came_at, busy, slots, is_shadow, idled)
         else:
             situation, busy, stated = timeline.situate_on(base, offer, came_at, slots), None, None
         if offer.home is not None and offer.shift_ends_at is not None:
             situation.roads = roads = life.roads_to(offer.home)
             situation.way_home = roads.way_home(situation.place)
         if learner.outlook is not None:
-            offer.usual = learner.outlook.usual(situation)
+            offer.usual = learner.outlook.usual(situation, idled.stays if idled else ())
         is_full = stated == 0 or situation.free_slots == 0
         verdict, lesson = rules.judge(offer, situation, learner, settings.limits, is_full)
         if stated == 0 and timeline.spare:
@@ -305,6 +315,7 @@ class Agent:
             lesson=lesson,
             draw=draw,
             base=base,
+            idled=idled,
         )
         return task, situation
 

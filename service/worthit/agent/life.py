@@ -14,7 +14,7 @@ from worthit.agent.tally import Tally
 from worthit.agent.units import Units
 from worthit.agent.warnings import Checkup, WarningCode
 from worthit.learners.base import Place
-from worthit.learners.roads import Roads
+from worthit.learners.roads import Roads, is_same_place
 
 
 class Life(Struct, array_like=True):
@@ -53,7 +53,7 @@ class Life(Struct, array_like=True):
 
     def roads_to(self, home: Place) -> Roads:
         """What is known between cells holds for any home."""
-        if self.roads is None or self.roads.home != home:
+        if self.roads is None or not is_same_place(self.roads.home, home):
             return Roads(home) if self.roads is None else Roads(home, self.roads.by_km)
         return self.roads
 

@@ -30,6 +30,7 @@ def choose(
     free_slots = 1 if best.offer.free_slots is None or best.base else best.offer.free_slots
     free_slots -= best.verdict.accept
     for task in ranked[1:]:
+        task.idled = None
         task.offer.waited_s = None if best.offer.waited_s is None else 0.0
         if task.lesson is None:
             _judge_again(task, now, settings, learner, free_slots)

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from msgspec import Struct
 
+from worthit.agent.settings import Settings
 from worthit.agent.task import Draw
 from worthit.learners.quantities import HOUR_S
 
@@ -61,3 +62,10 @@ def draw(agent_id: str, day: int, share: float) -> Draw:
     """The same on every worker. A larger share only adds shadow days."""
     digest = hashlib.sha256(f"{day} {agent_id}".encode()).digest()
     return Draw(day, share, int.from_bytes(digest[:6]) / 2**48 < share)
+
+
+def draw_at(agent_id: str, at: float, settings: Settings, days: Days | None) -> Draw | None:
+    """None if the agent has no shadow days."""
+    if not settings.shadow_share:
+        return None
+    return draw(agent_id, (days or Days()).of(at, settings.timezone), settings.shadow_share)

@@ -16,6 +16,7 @@ from worthit.learners.base import (
     Receipt,
     Verdict,
 )
+from worthit.learners.idle import Stay
 
 Ending = Literal["completed", "skipped", "cancelled", "void"]
 
@@ -64,6 +65,28 @@ class Draw(Struct, array_like=True, frozen=True, gc=False):
     day: int
     share: float
     shadow: bool
+
+
+class Idled(Struct, array_like=True, omit_defaults=True, gc=False):
+    """How the time between two offers was spent, by the agent's calls to `/idle`."""
+
+    stays: list[Stay]
+    off_s: float = 0.0
+
+
+class Sighting(Struct, array_like=True, omit_defaults=True, gc=False):
+    """A call to `/idle` that brought news. It is an event too, but belongs to no task."""
+
+    at: float
+    place: Place | None
+    off_duty: bool = False
+    shift_ends_at: float | None = None
+    distance: float | None = None
+    """From where the agent was last seen."""
+    heading: Place | None = None
+    """Where it was advised to go."""
+    home: Place | None = None
+    day: int | None = None
 
 
 class Superseded(Struct, array_like=True, gc=False):
@@ -122,6 +145,7 @@ class Task(Struct, array_like=True, omit_defaults=True, gc=False):
     draw: Draw | None = None
     """None if the agent had no `shadow_share`."""
     base: Base | None = None
+    idled: Idled | None = None
 
     @property
     def shadow(self) -> bool:

@@ -21,6 +21,7 @@ from worthit.api.routes import (
     backup,
     console,
     groups,
+    idle,
     impact,
     operations,
     outlooks,
@@ -34,6 +35,7 @@ from worthit.store.store import Store, open_store
 SUMMARY = "Is this task worth its time? Propose each offer, and report what the task paid."
 ROUTERS = (
     tasks.router,
+    idle.router,
     agents.router,
     warnings.router,
     groups.router,
@@ -70,7 +72,7 @@ def create_app(config: Config, redis_url: str, metrics_folder: Path | None = Non
     for router in ROUTERS:
         api.include_router(router)
 
-    routes = (*tasks.router.routes, *backup.router.routes)
+    routes = (*tasks.router.routes, *idle.router.routes, *backup.router.routes)
     direct = [route for route in routes if isinstance(route, Route) and route.methods == {"POST"}]
     gateway = Gateway(
         api,

@@ -13,7 +13,8 @@ from worthit.api.problems import ProblemError
 
 KIB, MIB = 2**10, 2**20
 MAX_BYTES = 64 * KIB
-MAX_BYTES_BY_PATH = {"/propose/batch": 4 * MIB, "/complete/batch": 4 * MIB, "/backup": 256 * MIB}
+MAX_BYTES_BY_PATH = {f"/{call}/batch": 4 * MIB for call in ("propose", "complete", "idle")}
+MAX_BYTES_BY_PATH["/backup"] = 256 * MIB
 LONGEST_SILENCE_S = 30
 BYTES_HELD_BY_KIND = 32 * MIB
 BYTES_HELD_BY_TOKEN = 4 * MIB

@@ -13,7 +13,17 @@ from worthit.api.throttle import Throttle
 Headers = dict[bytes, bytes]
 
 PROBES = frozenset({"/healthz", "/readyz"})
-TASK_PATHS = frozenset({"/propose", "/choose", "/complete", "/propose/batch", "/complete/batch"})
+TASK_PATHS = frozenset(
+    {
+        "/propose",
+        "/choose",
+        "/complete",
+        "/idle",
+        "/propose/batch",
+        "/complete/batch",
+        "/idle/batch",
+    }
+)
 AGENT_PATH = re.compile(r"/agents/([^/]+)(?:/history|/outlook|/impact)?")
 PUBLIC_PAGES = re.compile(r"/openapi\.json|/docs(?:/[^/]+)?")
 PROXY_HEADERS = frozenset(

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from typing import get_args
 
 from prometheus_client import (
     CollectorRegistry,
@@ -19,6 +20,7 @@ from prometheus_client import (
     values,
 )
 
+from worthit.agent.idle import Decision
 from worthit.agent.task import Report, Task, busy_s
 from worthit.agent.warnings import WarningCode
 from worthit.api.guard import TASK_PATHS
@@ -63,6 +65,8 @@ class Metrics(Observer):
         self._reasons = {reason: reasons.labels(reason) for reason in Reason}
         warnings = counter("warnings", "Those offers whose answer had a warning.", "warning")
         self._warnings: dict[str, Counter] = {code: warnings.labels(code) for code in WarningCode}
+        guidance = counter("idle_answers", "Idle agents that were told where to wait.", "decision")
+        self._guidance = {decision: guidance.labels(decision) for decision in get_args(Decision)}
         self._amended_offers = counter("amended_offers", "Offers that were decided again.")
         self._free_slots = histogram(
             "free_slots", "Free slots that offers met, if an agent has several.", FREE_SLOTS_BUCKETS
@@ -101,6 +105,9 @@ class Metrics(Observer):
         if not self._answered:
             asyncio.get_running_loop().call_soon(self._count_answered)
         self._answered[route, status].append(seconds)
+
+    def guided(self, decision: Decision) -> None:
+        self._guidance[decision].inc()
 
     def round_trip(self, seconds: float) -> None:
         self._round_trips.observe(seconds)

@@ -27,6 +27,7 @@ COUNTED_BY = {
     "/choose": b'"duration_s"',
     "/propose/batch": b'"duration_s"',
     "/complete/batch": b'"task_id"',
+    "/idle/batch": b'"agent_id"',
 }
 
 

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 from msgspec import Struct
 
+from worthit.learners.idle import Move, Option, Stay
 from worthit.learners.offer import Offer as Offer
 from worthit.learners.offer import Outcome as Outcome
 from worthit.learners.offer import Place as Place
@@ -119,8 +120,11 @@ Format 1 stored a tuple.
 class Outlook(Protocol):
     """What time is worth by place and hour. It is solved apart from any request."""
 
-    def usual(self, situation: Situation) -> Usual | None:
-        """None where the outlook knows no difference."""
+    def usual(self, situation: Situation, stays: Sequence[Stay] = ()) -> Usual | None:
+        """None where the outlook knows no difference. `stays` made up the wait, if it moved."""
+
+    def distance(self, start: Place, end: Place) -> float | None:
+        """Of the drive between two places."""
 
 
 class UnplaceableOfferError(ValueError):
@@ -143,7 +147,7 @@ PolicyT = TypeVar("PolicyT", bound=Policy)
 class Learner(ABC, Generic[PolicyT]):
     """One agent's use of one policy.
 
-    `decide` changes nothing. The verbs after it take facts and never decide. The same facts in
+    `decide` and `options` change nothing. The verbs after them take facts. The same facts in
     the same order give the same state, with or without a `dump` and `load` between them.
     """
 
@@ -181,6 +185,13 @@ class Learner(ABC, Generic[PolicyT]):
     @abstractmethod
     def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
         """Answer an offer, or raise `UnplaceableOfferError`. By default, the agent is idle."""
+
+    def options(self, now: Situation, moves: Sequence[Move] | None, taste: int) -> list[Option]:
+        """Where an idle agent could wait: here, and then the best few other places.
+
+        `moves` are those on the app's own map. Agents that differ in `taste` spread out.
+        """
+        return [Option(None, 0.0, None)]
 
     @abstractmethod
     def observe(self, offer: Offer, lesson: Lesson) -> None:

@@ -5,8 +5,11 @@ from msgspec import Struct
 Place = str | int
 """A label, or the H3 cell of a point."""
 
-Usual = tuple[int, int]
-"""The offer rate and the pay that are usual for a place and hour, in percent of the whole day's."""
+Usual = tuple[int, ...]
+"""The offer rate and the pay that are usual for a place and hour, in percent of the whole day's.
+
+For an agent that moves, a third follows: its offer rate, in percent of one that stays put.
+"""
 
 
 class Bonus(Struct, array_like=True, frozen=True, gc=False):

@@ -1,6 +1,7 @@
 """The base of the policies that take the offer rate to be steady: λ in the paper."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from msgspec import Struct, msgpack
@@ -16,7 +17,9 @@ from worthit.learners.base import (
     UnplaceableOfferError,
     Verdict,
 )
+from worthit.learners.idle import Move, Option
 from worthit.learners.quantities import HOUR_S, SHORTEST_MEAN_WAIT_S
+from worthit.learners.situation import Situation
 
 
 class Pace(Struct, array_like=True, gc=False):
@@ -48,6 +51,10 @@ class Paced(Learner[PolicyT]):
     def __init__(self, policy: PolicyT, terms: Terms) -> None:
         super().__init__(policy, terms)
         self.pace = Pace()
+
+    def options(self, now: Situation, moves: Sequence[Move] | None, taste: int) -> list[Option]:
+        wait_s = self.mean_wait_s()
+        return [Option(None, 0.0, wait_s if wait_s < math.inf else None)]
 
     def observe(self, offer: Offer, lesson: Lesson) -> None:
         self.pace.observe(offer.waited_s)

@@ -76,7 +76,7 @@ class Roads(Struct, array_like=True):
     def observe(self, offer: Offer) -> None:
         start, end, task = offer.place, offer.destination, (offer.duration_s, offer.distance)
         if isinstance(start, int) and isinstance(end, int):
-            self.by_km.add(_km(start, end), *task)
+            self.by_km.add(km_between(start, end), *task)
         elif isinstance(start, str) and isinstance(end, str):
             (self.within_a_label if start == end else self.between_labels).add(1.0, *task)
             other = end if start == self.home else start
@@ -89,7 +89,7 @@ class Roads(Struct, array_like=True):
     def way_home(self, place: Place | None) -> Way:
         home = self.home
         if isinstance(place, int) and isinstance(home, int):
-            km = _km(place, home)
+            km = 0.0 if is_same_place(place, home) else km_between(place, home)
             return km * self.by_km.time_s.slope(), km * self.by_km.distance.slope()
         if not (isinstance(place, str) and isinstance(home, str)):
             return self.usual_way if place is None else NO_WAY
@@ -108,6 +108,19 @@ def _driven(task: Line, local_task: Line) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _km(one: int, other: int) -> float:
+def km_between(one: int, other: int) -> float:
     km: float = h3.great_circle_distance(h3.cell_to_latlng(one), h3.cell_to_latlng(other))
     return km
+
+
+def is_same_place(one: Place | None, other: Place | None) -> bool:
+    """A GPS fix wobbles over a cell's edge, so cells that touch cannot be told apart."""
+    if one == other or one is None or other is None:
+        return True
+    return isinstance(one, int) and isinstance(other, int) and _touch(one, other)
+
+
+@lru_cache(maxsize=4096)
+def _touch(one: int, other: int) -> bool:
+    touch: bool = h3.are_neighbor_cells(one, other)
+    return touch

@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from worthit.learners.idle import Move
 from worthit.learners.offer import Bonus, Offer, Place
 from worthit.learners.roads import NO_WAY, Roads, Way
 
@@ -29,6 +30,10 @@ class Situation(Struct, gc=False):
     roads: Roads | None = None
     """None if the agent need not get home."""
     way_home: Way = NO_WAY
+    roams: bool = False
+    """Whether the agent asks where to wait, and so can be told to move on from a poor place."""
+    waits: bool = False
+    """Whether it is taken to stay where it is until the next offer."""
 
     @classmethod
     def stated_by(cls, offer: Offer) -> "Situation":
@@ -58,4 +63,11 @@ class Situation(Struct, gc=False):
             (*self.done_by_then, task.platform) if self.bonuses else (),
             roads,
             NO_WAY if roads is None else roads.way_home(destination),
+            self.roams,
         )
+
+    def moved(self, move: Move) -> "Situation":
+        """A move is a task that pays nothing, counts for no bonus, and ends in a wait."""
+        then = self.after(Offer(move.duration_s, distance=move.distance), move.duration_s, move.to)
+        then.done_by_then, then.waits = self.done_by_then, True
+        return then

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from worthit.agent.agent import Agent, Limits
 from worthit.agent.errors import ForbiddenError, NotFoundError
+from worthit.agent.idle import Guidance, Question
 from worthit.agent.retries import check_repeated_offer, check_repeated_set
 from worthit.agent.settings import Settings
 from worthit.agent.task import Report, Task
@@ -143,6 +144,25 @@ class Complete(Struct, gc=False):
         draft.apply(settled)
         status: ReportStatus = "recorded" if settled.replaced is None else "amended"
         return status, agent.learner.threshold_per_hour
+
+
+class Idle(Struct, gc=False):
+    asked: Question
+    group: str | None = None
+    dry_run: bool = False
+    task_ids = ()
+
+    def group_needed(self, draft: Draft) -> str | None:
+        return self.group if draft.agent is None else None
+
+    def run(self, draft: Draft, group: Group, now: float, limits: Limits) -> Guidance:
+        agent = draft.agent or _new_agent(Settings(group=self.group), group)
+        guidance = agent.guide(self.asked, now=now, agent_id=draft.agent_id)
+        if guidance.sighting is not None and not self.dry_run:
+            if draft.agent is None:
+                draft.put(agent)
+            draft.see(guidance.sighting)
+        return guidance
 
 
 class Inspect(Struct, Generic[T]):

@@ -9,6 +9,7 @@ worker would drop it without a word, and store the agent without it.
 | 2 | Older tasks are packed into pages. Tasks, settings and an agent's life have more fields. |
 | 3 | The summary is an array. A record in the tail is nowhere else until the next snapshot. |
 |   | A life has one timeline, which `agent/format_2.py` makes from the earlier parts. |
+|   | The tail also holds the sightings of an idle agent. |
 
 A learner's state is opaque here. It says which version it is, and migrates itself.
 """
@@ -22,7 +23,7 @@ from worthit.agent import format_2
 from worthit.agent.agent import Agent
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
-from worthit.agent.task import Task
+from worthit.agent.task import Sighting, Task
 from worthit.learners.registry import new_learner
 from worthit.store.errors import UnreadableError
 
@@ -30,6 +31,10 @@ FORMAT = 3
 
 encode = msgpack.Encoder().encode
 _decode_task = msgpack.Decoder(Task).decode
+_decode_sighting = msgpack.Decoder(Sighting).decode
+
+SIGHTING = b"\xc1"
+"""Stands before an event that is no task's record. MessagePack never uses this byte."""
 
 
 class _Snapshot(Struct, array_like=True):
@@ -93,7 +98,8 @@ def decode_state(fields: dict[bytes, bytes]) -> Agent:
     agent = decode_agent(snapshot)
     try:
         for event in tail:
-            agent.apply(_decode_task(event))
+            is_task = not event.startswith(SIGHTING)
+            agent.apply(_decode_task(event) if is_task else _decode_sighting(event[1:]))
     except Exception as error:
         raise UnreadableError("it is damaged: an event cannot be applied") from error
     return agent

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from msgspec import Struct
 
 from worthit.agent.agent import Agent
-from worthit.agent.task import Task
+from worthit.agent.task import Sighting, Task
 from worthit.store import codec, scripts
 from worthit.store.errors import UnreadableError
 from worthit.store.keys import AgentKeys
@@ -15,7 +15,7 @@ from worthit.store.outlooks.own import FIELD, NOT_SOLVED, OwnOutlook
 from worthit.store.redis.command import EVALSHA, Argument, Command
 from worthit.store.summary import encode_summary
 from worthit.store.tasks.pages import Kept, inflate
-from worthit.store.tasks.tail import Tail, events_in
+from worthit.store.tasks.tail import Tail, read_tail
 from worthit.store.writer import Writer
 
 NOT_LOADED = b"?"
@@ -114,7 +114,13 @@ class Draft:
         self.events.append(task)
         # What the encoder returns has up to half as much again in room that it did not use.
         self._records.append(record := memoryview(codec.encode(task)).tobytes())
-        self._tail.add(task, record)
+        self._tail.add(record, task)
+
+    def see(self, seen: Sighting) -> None:
+        assert self.agent is not None
+        self.agent.apply(seen)
+        self._records.append(record := codec.SIGHTING + codec.encode(seen))
+        self._tail.add(record)
 
     def split(self, task_ids: list[str]) -> tuple[list[str], list[str]]:
         """The ids that will be taken for new, and the others."""
@@ -207,10 +213,8 @@ class Draft:
         if fields and not self.version:
             raise UnreadableError("it is damaged: its version is missing")
         self.snapshot_bytes = len(fields.get(b"snapshot", b""))
-        self._tail, self._held, self.mark = Tail(), {}, None
+        self._tail, self._held, self.mark = read_tail(fields) if fields else Tail(), {}, None
         self._promised_for = 0
-        for kept in events_in(fields) if fields else ():
-            self._tail.add(kept.task, kept.record)
         self._clear_changes()
 
     def _is_snapshot_due(self) -> bool:

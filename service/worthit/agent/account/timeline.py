@@ -11,11 +11,13 @@ from msgspec import Struct, field, structs
 
 from worthit.agent.account.breaks import Breaks
 from worthit.agent.account.clock import Clock
+from worthit.agent.account.idling import Idling, IsBreak, waited_s
 from worthit.agent.account.span import Span, span_of
 from worthit.agent.account.stacks import Stacks
 from worthit.agent.account.uptake import DURING_WORK, END, OPEN, Advice, Uptake
-from worthit.agent.task import Base, Report, Task
+from worthit.agent.task import Base, Idled, Report, Sighting, Task
 from worthit.learners.base import Offer, Place, Reason
+from worthit.learners.idle import Stay
 from worthit.learners.situation import Situation
 
 KEPT_ARRIVALS, KEPT_SPANS = 6, 2
@@ -52,22 +54,37 @@ class Timeline(Struct, array_like=True):
     stacks: Stacks = field(default_factory=Stacks)
     hears_at_work: int = 0
     """Counts down from the last shadow task during which offers came."""
+    idling: Idling | None = None
+    """Kept from the first call to `/idle`."""
 
     def situate(
-        self, offer: Offer, at: float, busy: bool | None, slots: int, shadow: bool = False
+        self,
+        offer: Offer,
+        at: float,
+        busy: bool | None,
+        slots: int,
+        shadow: bool = False,
+        idled: Idled | None = None,
     ) -> Situation:
         """The agent's situation at an offer, whose wait and free slots are filled in."""
-        since, came_from = self.idle_since(at, busy, slots, offer.free_slots if shadow else None)
+        since: float | None
+        if idled is not None:
+            since, came_from = idled.stays[-1].start, idled.stays[-1].place
+        else:
+            counted = offer.free_slots if shadow else None
+            since, came_from = self.idle_since(at, busy, slots, counted)
         if shadow and self.hears_at_work and busy is None and since is not None:
             # The gaps in mid-task passed for waits. Cutting the last one short would bend them.
             since = self.heard_at
         if offer.waited_s is None:
-            offer.waited_s = self.wait_s(since, at, offer.duration_s)
+            offer.waited_s = self.wait_s(since, at, offer.duration_s, idled)
             came_from = None if offer.waited_s is None else came_from
         place = came_from if offer.place is None else offer.place
         now = Situation(
             at, 0.0, place, came_from, None, offer.shift_ends_at, offer.distance_left, offer.bonuses
         )
+        if self.idling is not None:
+            now.roams = self.idling.watched_for > 0
         if slots > 1:
             if offer.free_slots is None:
                 offer.free_slots = self._free_slots(offer, at, busy, slots)
@@ -85,6 +102,7 @@ class Timeline(Struct, array_like=True):
         )
         now = Situation.stated_by(offer)
         now.free_in_s, now.place, offer.waited_s = max(end - at, 0.0), place, None
+        now.roams = self.idling is not None and self.idling.watched_for > 0
         now.done_by_then = (base.platform,) * (1 if stack is None else len(stack.open))
         if slots > 1:
             counted = (
@@ -127,8 +145,29 @@ class Timeline(Struct, array_like=True):
             since, place = at if busy is False and work.end > at else work.end, work.place
         return (since, place) if since <= at else (None, None)
 
-    def wait_s(self, since: float | None, at: float, duration_s: float) -> float | None:
+    def last_seen(self, at: float) -> Stay:
+        """Where the agent was before a call to `/idle`. That call shows it to be free."""
+        if self.idling is not None and self.idling.stays:
+            return self.idling.stays[-1]
+        since, place = self.idle_since(at, False, 1)
+        return Stay(None, at, at) if since is None else Stay(place, since, since)
+
+    def see(self, seen: Sighting) -> None:
+        idling = self.idling = self.idling or Idling()
+        idling.stays = idling.stays or [self.last_seen(seen.at)]
+        idling.see(seen, self._is_break(seen.at, self.usual_task_s()))
+
+    def idled(self, offer: Offer, at: float, distance: float | None) -> Idled | None:
+        """The time since the last offer, if there were calls to `/idle` in it."""
+        is_break = self._is_break(at, offer.duration_s)
+        return self.idling and self.idling.ended_by_offer(at, offer.place, distance, is_break)
+
+    def wait_s(
+        self, since: float | None, at: float, duration_s: float, idled: Idled | None = None
+    ) -> float | None:
         """The idle time before an offer, unless it was a break."""
+        if idled is not None:
+            return waited_s(idled)
         if since is None or self.breaks.is_break(at - since, at, duration_s):
             return None
         return at - since
@@ -165,6 +204,8 @@ class Timeline(Struct, array_like=True):
         elif last is not None and is_in_order:
             elapsed_s = self._advance(task, last, slots)
             duty_s = duty_s if task.wait_given else elapsed_s
+        if self.idling is not None:
+            self.idling.offered()
         if self.clock.latest is not None:
             self.clock.offered(at)
         arrivals.append(Arrival(at, task.serial, offer.place, offer.duration_s, duty_s))
@@ -218,6 +259,8 @@ class Timeline(Struct, array_like=True):
                 else self._time(task, report, slots)
             )
             insort(self.done, span, key=END)
+            if self.idling is not None and first is None:
+                self.idling.worked(span.sure_until, span.place)
             over = (
                 len(self.done) - slots
                 if slots == 1
@@ -283,6 +326,9 @@ class Timeline(Struct, array_like=True):
                 running.append((first.end, first.place))
         return max(running, key=lambda work: work[0], default=None)
 
+    def _is_break(self, at: float, duration_s: float) -> IsBreak:
+        return lambda gap_s: self.breaks.is_break(gap_s, at, duration_s)
+
     def _is_sure(self, span: Span, at: float, duration_s: float) -> bool:
         return span.sure_until > at and self._fits(span, at, duration_s)
 
@@ -298,7 +344,9 @@ class Timeline(Struct, array_like=True):
         """Returns the time on duty since the last offer or confirmed work."""
         at, gap_s, advised, done = task.at, task.offer.waited_s, self.uptake.open, self.done
         duty_s = at - (done[-1].end if slots == 1 and done and done[-1].end > last else last)
-        if gap_s is None or task.wait_given:
+        if task.idled is not None:
+            gap_s, duty_s = gap_s or 0.0, duty_s - task.idled.off_s
+        elif gap_s is None or task.wait_given:
             counted = task.offer.free_slots if task.slots_given and task.shadow else None
             since, _ = self.idle_since(at, task.busy, slots, counted)
             if since is not None:

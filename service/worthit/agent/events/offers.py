@@ -1,14 +1,16 @@
 """An offer comes, is amended, or turns out to have been a mistake."""
 
-from worthit.agent.floor import DECLINED, NOT_COUNTED, TAKEN, Floors
+from worthit.agent.account.idling import distance_driven
+from worthit.agent.floor import DECLINED, NOT_COUNTED, TAKEN
 from worthit.agent.life import Life
+from worthit.agent.settings import Settings
 from worthit.agent.shadow import Days
 from worthit.agent.task import Report, Superseded, Task
 from worthit.learners.base import NOTHING, Reason
 
 
-def offered(life: Life, task: Task, slots: int, floors: Floors) -> None:
-    life.serial = task.serial
+def offered(life: Life, task: Task, settings: Settings) -> None:
+    life.serial, slots, floors = task.serial, settings.slots, settings.floors
     life.tally.offered(task)
     timeline, advised = life.timeline, task.advised
     if task.draw is not None:
@@ -31,11 +33,14 @@ def offered(life: Life, task: Task, slots: int, floors: Floors) -> None:
         return
     life.units.count_offer(task.offer, +1)
     life.earnings.duty_s += timeline.offered(task, slots)
+    if task.idled is not None:
+        life.earnings.pay -= settings.cost_per_distance * distance_driven(task.idled)
     at_work = timeline.is_at_work(task, slots)
     counts = not at_work and (task.lesson is None or _counts_for_floor(task))
     life.floor.observe(task.verdict, floors, counts, offer.platform)
     if offer.home is not None:
         life.roads = life.roads_to(offer.home)
+    if life.roads is not None:
         life.roads.observe(offer)
     if advised:
         timeline.advise(task, at_work, slots)

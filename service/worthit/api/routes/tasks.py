@@ -1,17 +1,13 @@
 """Offers and reports, singly and in batches."""
 
-import asyncio
-import logging
 import secrets
-import time
-from collections.abc import Callable, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Mapping
 
 from worthit.agent import task
 from worthit.agent.errors import ConflictError, NotFoundError
 from worthit.api.access import Caller
+from worthit.api.batches import charge, failed, run_all
 from worthit.api.context import Context, Current
-from worthit.api.problems import FORESEEN, ProblemError
 from worthit.api.routing import errors, new_router
 from worthit.api.schemas.fields import FailedItem, place_of
 from worthit.api.schemas.tasks import (
@@ -30,15 +26,8 @@ from worthit.api.schemas.tasks import (
     answer_to,
 )
 from worthit.learners import base
-from worthit.learners.offer import Bonus
 from worthit.learners.quantities import as_label
-from worthit.store.actions import Action, Choose, Complete, Propose, ReportStatus
-from worthit.store.errors import UnavailableError
-
-logger = logging.getLogger("worthit")
-
-Item = TypeVar("Item", Offer, Report)
-T = TypeVar("T")
+from worthit.store.actions import Choose, Complete, Propose, ReportStatus
 
 router = new_router("Tasks")
 
@@ -54,7 +43,7 @@ async def choose(body: OfferSet, context: Current) -> Choice:
     """Ask which of several offers that came together to take, if any."""
     caller = context.caller
     caller.check_agent(body.agent_id)
-    _charge(len(body.offers), context)
+    charge(len(body.offers), context)
     offers = [(each.task_id or _new_id(), _offer(each, body)) for each in body.offers]
     action = Choose(offers, body.at, caller.group_for(body.group), body.dry_run, body.busy)
     ranked = {each.id: each for each in await context.run(body.agent_id, action)}
@@ -78,11 +67,9 @@ async def complete(body: Report, context: Current) -> Receipt:
 @router.post("/propose/batch", responses=errors(429))
 async def propose_batch(body: Offers, context: Current) -> Answers:
     """Many offers. Each gets its own answer or error, and those of one agent keep their order."""
-    results = await _run_all(body.items, _proposal, context)
+    results = await run_all(body.items, _proposal, context)
     return {
-        "items": [
-            _failed(r, context) if isinstance(r, Exception) else answer_to(r) for r in results
-        ]
+        "items": [failed(r, context) if isinstance(r, Exception) else answer_to(r) for r in results]
     }
 
 
@@ -90,11 +77,11 @@ async def propose_batch(body: Offers, context: Current) -> Answers:
 async def complete_batch(body: Reports, context: Current) -> Receipts:
     """Many reports. Each gets its own receipt or error, and those of one agent keep their order."""
     items: list[Receipt | FailedItem] = []
-    results = await _run_all(body.items, _completion, context)
+    results = await run_all(body.items, _completion, context)
     for report, result in zip(body.items, results, strict=True):
         if isinstance(result, Exception):
             _count_refusal(result, context)
-            items.append(_failed(result, context))
+            items.append(failed(result, context))
         else:
             items.append(_receipt(report, *result, context))
     return {"items": items}
@@ -108,7 +95,7 @@ def _proposal(body: Offer, caller: Caller) -> Propose:
 
 def _offer(offered: OfferedTask, situation: Situation) -> base.Offer:
     features, place, destination = offered.features, situation.place, offered.destination
-    home, bonuses = situation.home, situation.bonuses
+    home = situation.home
     return base.Offer(
         offered.duration_s,
         offered.quote,
@@ -123,9 +110,7 @@ def _offer(offered: OfferedTask, situation: Situation) -> base.Offer:
         platform=offered.platform,
         adds_to=offered.adds_to,
         home=None if home is None else place_of(home),
-        bonuses=None
-        if not bonuses
-        else tuple(Bonus(b.tasks_left, b.reward, b.within_s, b.platform) for b in bonuses),
+        bonuses=situation.known_bonuses if situation.bonuses else None,
         distance_left=situation.distance_left,
     )
 
@@ -166,40 +151,3 @@ def _receipt(body: Report, status: ReportStatus, threshold: float, context: Cont
 def _count_refusal(error: Exception, context: Context) -> None:
     if isinstance(error, NotFoundError | ConflictError):
         context.metrics.reports["unknown" if isinstance(error, NotFoundError) else "conflict"].inc()
-
-
-def _charge(items: int, context: Context) -> None:
-    if (agent_id := context.caller.agent_id) is not None:
-        context.guard.throttle.charge(agent_id, items, time.monotonic())
-
-
-async def _run_all(
-    items: Sequence[Item], action_for: Callable[[Item, Caller], Action[T]], context: Context
-) -> list[T | Exception]:
-    caller, committer = context.caller, context.store.committer
-    _charge(len(items), context)
-    committer.admit(len(items))
-    under_way: list[asyncio.Future[T | Exception] | Exception] = []
-    for item in items:
-        if isinstance(item, Exception):
-            under_way.append(ProblemError.of(item))
-            continue
-        try:
-            action = action_for(item, caller)
-            under_way.append(committer.submit(item.agent_id, action, caller.mark, context.waited_s))
-        except ProblemError as refusal:
-            under_way.append(refusal)
-    results = [each if isinstance(each, Exception) else await each for each in under_way]
-    # A 503 for the whole makes a client send it again, which is safe and keeps the order.
-    if results and all(isinstance(result, UnavailableError) for result in results):
-        raise UnavailableError(str(results[0]))
-    return results
-
-
-def _failed(error: Exception, context: Context) -> FailedItem:
-    problem = ProblemError.of(error).problem
-    context.metrics.failed_items(problem["status"]).inc()
-    if not isinstance(error, FORESEEN):
-        fields = {"request_id": context.request_id.decode()}
-        logger.error("an item of a batch failed", extra=fields, exc_info=error)
-    return {"error": problem}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, overload
 
 from pydantic import (
     Field,
@@ -102,10 +102,18 @@ Place = Annotated[
 ]
 
 
+@overload
+def place_of(given: str | Point) -> base.Place: ...
+@overload
+def place_of(given: str | Point | None) -> base.Place | None: ...
 def place_of(given: str | Point | None) -> base.Place | None:
     return given if given is None or isinstance(given, str) else cell_of(given.lat, given.lon)
 
 
+@overload
+def place_text(place: base.Place) -> str | Centre: ...
+@overload
+def place_text(place: base.Place | None) -> str | Centre | None: ...
 def place_text(place: base.Place | None) -> str | Centre | None:
     if not isinstance(place, int):
         return place

@@ -11,6 +11,7 @@ from worthit.agent.settings import MAX_SLOTS, Id, Platform
 from worthit.agent.task import Ending, Task
 from worthit.api.schemas.fields import FailedItem, Features, Items, Place, UnixTime, Warnings
 from worthit.learners.base import Reason
+from worthit.learners.offer import Bonus as KnownBonus
 from worthit.learners.quantities import Checked, Money, NonNegative, Seconds
 from worthit.store.actions import ReportStatus
 
@@ -70,21 +71,15 @@ class Bonus(Checked):
     """Whose tasks count. When absent, all do."""
 
 
-class Situation(Checked):
+class Standing(Checked):
     """Who is asked, when and where."""
 
     agent_id: Id
     """An unknown agent is created, with its group's settings or the defaults."""
-    waited_s: Seconds | None = None
-    """The idle time before this offer. When absent, it is derived from `at` or the clock."""
     at: UnixTime | None = None
-    """When the offer came."""
+    """When the offer or the question came."""
     place: Place | None = None
     """Where the agent is."""
-    busy: bool | None = None
-    """Whether the agent is on a task now. When absent, that is worked out from its reports."""
-    free_slots: Annotated[int, Field(ge=0, le=MAX_SLOTS)] | None = None
-    """How many of its slots are free now. When absent, that is worked out too."""
     shift_ends_at: UnixTime | None = None
     """When the agent must be free."""
     home: Place | None = None
@@ -96,6 +91,25 @@ class Situation(Checked):
     """The zone or fleet that a new agent starts from. An existing agent keeps its own."""
     dry_run: bool = False
     """Answer, but store and learn nothing."""
+
+    @property
+    def known_bonuses(self) -> tuple[KnownBonus, ...] | None:
+        if not self.bonuses:
+            return None
+        return tuple(
+            KnownBonus(b.tasks_left, b.reward, b.within_s, b.platform) for b in self.bonuses
+        )
+
+
+class Situation(Standing):
+    """What else is known of the agent at an offer."""
+
+    waited_s: Seconds | None = None
+    """The idle time before this offer. When absent, it is derived from `at` or the clock."""
+    busy: bool | None = None
+    """Whether the agent is on a task now. When absent, that is worked out from its reports."""
+    free_slots: Annotated[int, Field(ge=0, le=MAX_SLOTS)] | None = None
+    """How many of its slots are free now. When absent, that is worked out too."""
 
 
 class Offer(OfferedTask, Situation):

@@ -17,12 +17,14 @@ from worthit.learners.auto.state import (
     decode_state,
     encode,
 )
+from worthit.learners.auto.stats.scale import NEGLIGIBLE
 from worthit.learners.auto.task import curve, view
 from worthit.learners.auto.task.appraiser import Appraisal
 from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
 from worthit.learners.auto.value.curves import Curves
 from worthit.learners.auto.value.level import usual_pay
 from worthit.learners.auto.value.market import Market
+from worthit.learners.auto.value.moves import best_moves
 from worthit.learners.auto.value.outlook import Table
 from worthit.learners.auto.value.prices import Prices
 from worthit.learners.auto.value.sample import Sample, is_needed
@@ -41,6 +43,7 @@ from worthit.learners.base import (
     Terms,
     Verdict,
 )
+from worthit.learners.idle import Move, Option
 from worthit.learners.quantities import HOUR_S
 from worthit.learners.situation import Situation
 
@@ -127,6 +130,18 @@ class Auto(Learner[AutoPolicy]):
             self._state.task.least_quote(task, break_even, self._tuning),
             parts,
         )
+
+    def options(self, now: Situation, moves: Sequence[Move] | None, taste: int) -> list[Option]:
+        nothing = Offer(0.0, shift_ends_at=now.shift_ends_at, bonuses=now.bonuses)
+        nothing.distance_left = now.distance_left
+        prices, level = self._prices(nothing, now), self._state.level
+        if (table := prices.table) is None:
+            rate = self.terms.offers_per_hour or HOUR_S / level.pace.mean_wait_s
+            return [Option(None, 0.0, HOUR_S / rate if rate else None)]
+        stay = Option(None, 0.0, 1 / table.offers_per_s(now.place, now.at or 0.0))
+        prices.level_per_s = prices.level_per_s or table.level_per_s
+        prices.cost_per_distance = self.terms.cost_per_distance
+        return [stay, *best_moves(now, moves, prices, taste, self._tuning)]
 
     def observe(self, offer: Offer, lesson: Lesson) -> None:
         level, terms, tuning = self._state.level, self.terms, self._tuning
@@ -228,15 +243,17 @@ class Auto(Learner[AutoPolicy]):
         per_s = level.per_s(offer, self.terms, tuning)
         if table is None or not (isinstance(table, Table) and table.holds_for(now)):
             table = None
-        elif level.prices is None:
-            per_s = level.beside(per_s, table.level_per_s, tuning)
+        else:
+            table = table.of(now)
+            if level.prices is None:
+                per_s = level.beside(per_s, table.level_per_s, tuning)
         prices = Prices(per_s, level.prices, table, tuning.unused_tasks * level.market.typical_s)
         if now.shift_ends_at is not None or now.bonuses:
             terms, overtime = self.terms, self.terms.overtime_per_hour
-            prices.turn_s = level.task_pay[0] / per_s if level.task_pay and per_s else 0.0
+            prices.lasts_s = tuning.place_lasts * (level.market.typical_s + level.wait_s(terms))
             prices.cost_per_distance = terms.cost_per_distance
             prices.overtime_per_s = None if overtime is None else overtime / HOUR_S
-            if per_s and is_needed(offer, self.terms):
+            if per_s > NEGLIGIBLE and is_needed(offer, self.terms):
                 prices.curves = self._curves_of(
                     self._state.sample or first_sample(self._state, self.terms, tuning)
                 )

@@ -197,6 +197,8 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     # The shift's end
     unused_tasks: float = 0.8
     """Before a hard end, the time of about so many typical tasks cannot be filled."""
+    place_lasts: float = 0.4
+    """In tasks with their waits. With more time left, an agent can steer home on paid work."""
 
     # Bonuses, ranges and overtime
     sampled_offers: int = 200
@@ -259,15 +261,20 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     """One agent's history cannot tell more apart, and every agent has a table in memory."""
     fewest_mentions: int = 4
     """A place that fewer offers start or end in is not worth a column of the table."""
-    split_mentions: int = 60
-    """A cell is split into its seven children once they would hold a few offers each."""
+    split_mentions: int = 20
+    """A cell is split into its seven children once it is named this often."""
     coarsest_resolution: int = 5
     """H3 cells about 17 km across: a small city is one or two of them."""
     finest_resolution: int = 8
     """H3 cells about 1 km across, which a driver crosses while waiting for an offer."""
+    own_mentions: int = 150
+    spill_ratio: float = 3.0
+    """Such a cell is part of a busier neighbour if it has fewer mentions, or so many times fewer."""
 
     least_log_evidence: float = 2.0
     """An effect is used once it makes the data e² times as likely. Noise does so 1 time in 40."""
+    least_own_rhythm: float = 0.25
+    """Where both place and hour matter, each place's log rate varies by the hour at least so."""
     offers_prior: float = 20.0
     """However a place's first offers stand out, the city's count as this many beside them. Chance
     in where they lead would otherwise make a quiet corner look too good to leave."""
@@ -283,6 +290,16 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     """Offers that stand for the market in the solver, shared among the places."""
     fewest_samples: int = 48
     """...and the least for each place."""
+
+    # Where to wait
+    moves_weighed: int = 24
+    """From each place. A further one is reached by way of these."""
+    ways_prior: float = 3.0
+    """A guess at a drive, by the map or by way of other places, counts as so many tasks."""
+    move_margin: float = 0.05
+    """A move must gain this share of what the drive itself costs in time and money."""
+    crowd: float = 100.0
+    """In a group of so many, each gain is weighed by a lot from 0 to 1. In a smaller one, less."""
 
     without: frozenset[str] = frozenset()
     """Mechanisms that are switched off, by the names in docs/places.md."""

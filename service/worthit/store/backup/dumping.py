@@ -13,7 +13,7 @@ from worthit.store.pacing import Pacer
 from worthit.store.redis.command import Command
 from worthit.store.redis.database import Database
 from worthit.store.tasks.pages import Label
-from worthit.store.tasks.tail import events_in
+from worthit.store.tasks.tail import read_tail
 
 FIELDS_PER_READ = 64
 TRIES = 10
@@ -48,7 +48,7 @@ async def dump_agent(database: Database, name: str) -> Record | None:
         by_serial[codec.decode_task(record).serial] = record
         await pacer.breathe()
     del loose
-    by_serial |= {kept.task.serial: kept.record for kept in events_in(fields)}
+    by_serial |= {event.serial: event.record for event in read_tail(fields).latest.values()}
     records = deque(map(by_serial.pop, sorted(by_serial)))
     sealed = await seal_agent(codec.encode_agent(agent), records, deque(map(pages.pop, labels)))
     if len(sealed) > MOST_STATE_BYTES:

@@ -31,7 +31,8 @@ async def read_history(
         if len(by_serial) > limit:
             break
         by_serial |= {k.task.serial: k.task for k in inflate(page) if k.task.serial <= highest}
-    by_serial |= {task.serial: task for task in map(codec.decode_task, loose)}
+    records = (record for record in loose if not record.startswith(codec.SIGHTING))
+    by_serial |= {task.serial: task for task in map(codec.decode_task, records)}
     serials = sorted((serial for serial in by_serial if lowest <= serial <= highest), reverse=True)
     onward = serials[limit] if len(serials) > limit else lowest - 1 if lowest else None
     tasks, now = [by_serial[serial] for serial in serials[:limit]], time.time()

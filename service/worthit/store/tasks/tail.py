@@ -1,4 +1,4 @@
-"""The events since an agent's snapshot. Each is a task's record, and is stored nowhere else.
+"""The events since an agent's snapshot. A task's record among them is stored nowhere else.
 
 With the next snapshot, Redis files the latest record of each task among the loose ones.
 """
@@ -6,9 +6,9 @@ With the next snapshot, Redis files the latest record of each task among the loo
 from msgspec import Struct
 
 from worthit.agent.task import Task
+from worthit.store.codec import SIGHTING, decode_task
 from worthit.store.errors import UnreadableError
 from worthit.store.redis.command import Argument
-from worthit.store.tasks.pages import Kept
 
 
 class Event(Struct, gc=False):
@@ -25,12 +25,13 @@ class Tail(Struct, gc=False):
     expires_at: float = 0.0
     """The latest of its tasks', and of earlier tails' if it took their place."""
 
-    def add(self, task: Task, record: bytes) -> None:
-        self.latest[task.id] = Event(self.length, task.serial, record)
+    def add(self, record: bytes, task: Task | None = None) -> None:
+        if task is not None:
+            self.latest[task.id] = Event(self.length, task.serial, record)
+            if task.expires_at > self.expires_at:
+                self.expires_at = task.expires_at
         self.length += 1
         self.size += len(record)
-        if task.expires_at > self.expires_at:
-            self.expires_at = task.expires_at
 
     def filing(self) -> list[Argument]:
         """What tells commit.lua which events to keep."""
@@ -40,8 +41,8 @@ class Tail(Struct, gc=False):
         return words
 
 
-def events_in(fields: dict[bytes, bytes]) -> list[Kept]:
-    """From an agent's state hash, oldest first."""
+def read_tail(fields: dict[bytes, bytes]) -> Tail:
+    """From an agent's state hash."""
     try:
         length = int(fields[b"tail"])
         records = [fields[b"event:%d" % place] for place in range(length)]
@@ -49,4 +50,7 @@ def events_in(fields: dict[bytes, bytes]) -> list[Kept]:
         raise UnreadableError("it is damaged: a part is missing") from None
     if length < 0:
         raise UnreadableError("it is damaged: its tail has a negative length")
-    return list(map(Kept.read, records))
+    tail = Tail()
+    for record in records:
+        tail.add(record, None if record.startswith(SIGHTING) else decode_task(record))
+    return tail

@@ -51,7 +51,6 @@ def test_an_absent_place_or_destination_is_priced_as_the_usual_one(table):
     assert price(table, "hub", "hub")[0] < price(table, "hub")[0] < price(table, "hub", "edge")[0]
     assert price(table, "edge", "mid")[0] < price(table, None, "mid")[0]
     assert price(table, None, "mid")[0] < price(table, "hub", "mid")[0]
-    assert price(table, "hub")[1] is None
 
 
 def test_an_unseen_label_is_priced_within_the_known_ones(table):
@@ -74,7 +73,7 @@ def test_places_that_are_alike_are_left_to_the_plain_threshold():
     town = Town({f"place {number}": 8 for number in range(10)})
     tables = [alone(town.history(days=15, seed=seed)) for seed in range(20)]
 
-    assert sum(price(table, "place 0", "place 1") is None for table in tables) >= 14
+    assert sum(price(table, "place 0", "place 1")[1] == 0 for table in tables) >= 14
 
 
 def test_an_unseen_cell_borrows_from_its_neighbours():

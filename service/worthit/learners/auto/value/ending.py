@@ -38,7 +38,7 @@ def way_at_the_end(situation: Situation, prices: Prices) -> Way:
         return NO_WAY
     (here_s, here), (usual_s, usual) = situation.way_home, situation.roads.usual_way
     to_fill_s = usable_s((situation.left_s or 0.0) - here_s, prices.unused_s)
-    stays = math.exp(-to_fill_s / prices.turn_s) if prices.turn_s else 1.0
+    stays = math.exp(-to_fill_s / prices.lasts_s) if prices.lasts_s else 1.0
     return usual_s + stays * (here_s - usual_s), usual + stays * (here - usual)
 
 

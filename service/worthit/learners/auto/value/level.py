@@ -50,6 +50,9 @@ class Level(Struct, array_like=True, gc=False):
     audit: Audit = field(default_factory=Audit)
     task_pay: tuple[float, float] | None = None
     """Of the offers worth taking: E[r], and E[r²]/E[r], by which earnings vary as by one task."""
+    by_moving: float = 1.0
+    """How many times as fast offers come for moving. `pace` is that of staying put, so that it
+    holds while the advice on where to wait changes."""
 
     def per_s(self, offer: Offer, terms: Terms, tuning: Tuning) -> float:
         """The threshold for this offer. Among a few waits its own tells much, and may lower it."""
@@ -79,6 +82,10 @@ class Level(Struct, array_like=True, gc=False):
         self.offers += available
         self.arrivals = arrivals = self.arrivals + 1
         waited_s, pace = _usual_wait_s(offer), self.pace
+        if offer.usual is not None:
+            by_moving = offer.usual[2] / 100 if len(offer.usual) > 2 else 1.0
+            if by_moving != self.by_moving:
+                self.by_moving, self.next_pricing = by_moving, 0
         # While every slot is busy, nothing shows whether an offer would have been within reach.
         if (not available or self.available < 1) and (
             waited_s is not None or offer.free_slots != 0
@@ -175,7 +182,7 @@ class Level(Struct, array_like=True, gc=False):
         return (HOUR_S / rate if rate else self.pace.mean_wait_s) / self._had()
 
     def _had(self) -> float:
-        return self.available * self.uptake * self.audit.trust
+        return self.available * self.uptake * self.audit.trust * self.by_moving
 
     def _solve(self, terms: Terms, tuning: Tuning) -> tuple[SlotPrices | None, float]:
         market, wait_s = self.market, self.wait_s(terms)

@@ -18,8 +18,8 @@ class Prices(Struct, gc=False):
     table: Table | None
     unused_s: float
     """How much of its time before a hard end a slot usually cannot fill."""
-    turn_s: float = 0.0
-    """From the start of one task to that of the next."""
+    lasts_s: float = 0.0
+    """Over this much working time, where the agent is stops telling where it will end."""
     cost_per_distance: float = 0.0
     overtime_per_s: float | None = None
     curves: Curves | None = None

@@ -5,15 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from worthit.learners.auto.tuning import Tuning
-from worthit.learners.auto.value.outlook.arrays import Floats, pairs, ratio, sum_by
+from worthit.learners.auto.value.outlook.arrays import Floats, ratio, sum_by
 from worthit.learners.auto.value.outlook.clock import DAY_S, all_local_s
 from worthit.learners.auto.value.outlook.history import History
 from worthit.learners.auto.value.outlook.problem import Problem
+from worthit.learners.auto.value.outlook.records import NO_OFFER
 from worthit.learners.auto.value.outlook.rhythm import Rhythm
 from worthit.learners.auto.value.outlook.states import States
 from worthit.learners.auto.value.outlook.stored import (
+    USUAL_DESTINATION,
     USUAL_START,
     VERSION,
+    Drives,
     Evidence,
     Grid,
     Stored,
@@ -41,10 +44,13 @@ def assemble(
     starts = sum_by(offers.state, offers.weight / offers.weight.sum(), len(states))
     destinations = sum_by(offers.destination, offers.weight / offers.weight.sum(), len(states))
     to_columns = np.c_[np.eye(len(states)), starts, destinations]
-    worked = sum_by(offers.hour_of(hours), offers.weight, hours)
+    worked, to_values = rhythm.worked, to_columns
+    if problem.moves is not None:
+        usual = np.r_[to_columns[:, USUAL_START:], np.zeros((len(states), 2))]
+        to_values = np.c_[np.eye(2 * len(states)), usual]
 
     step_s = tuning.step_s if hours > 1 else HOUR_S
-    cycle = solve_cycle(problem, steady, step_s) @ to_columns
+    cycle = solve_cycle(problem, steady, step_s) @ to_values
     earned = cycle[0, USUAL_START] - cycle[:, USUAL_START]
     hourly_per_s = np.diff(earned[:: round(HOUR_S / step_s)]) / HOUR_S
     threshold_per_s = float(np.average(hourly_per_s, weights=worked))
@@ -52,12 +58,12 @@ def assemble(
         return None
 
     task_s = float(np.average(offers.time_s, weights=offers.weight))
-    turn_s = task_s + float(waits.length_s.mean())
+    turn_s = task_s + float(waits.length_s.sum() / max((waits.offer_state != NO_OFFER).sum(), 1))
     ending_hours = _ending_hours(histories, timezone, hours, tuning)
     steps = max(_ENDING_STEPS // max(len(ending_hours), 1), _FEWEST_ENDING_STEPS)
     left_s = turn_s * (np.geomspace(1, 2 * _ENDING_TASKS + 1, steps + 1) - 1) / 2
     endings = [
-        _ending(problem, cycle, step_s, hour * HOUR_S, left_s, to_columns) for hour in ending_hours
+        _ending(problem, cycle, step_s, hour * HOUR_S, left_s, to_values) for hour in ending_hours
     ]
 
     by_place = bool(np.ptp(steady.values) > 1e-4 * threshold_per_s * task_s)
@@ -69,6 +75,7 @@ def assemble(
     # Weighed so, a wait that is brought to the usual rate keeps its mean.
     rates = rhythm.offers_per_s[waits.hour_of(hours), waits.state]
     wait_s = 1 / float(np.average(rates, weights=waits.weight * waits.length_s))
+    at_ends_s = float(np.average(waits_s[:, USUAL_DESTINATION], weights=worked))
     level_per_s = threshold_per_s
     if by_place or hours > 1:
         pooled = problem.averaged(worked).pooled_threshold_per_s(
@@ -90,7 +97,7 @@ def assemble(
         values=Grid.of(cycle - cycle[:, [USUAL_START]]),
         ending_left_s=left_s.tolist() if endings else [],
         ending_hours=ending_hours,
-        endings=Grid.of(np.array(endings).reshape(-1, len(states) + 2)),
+        endings=Grid.of(np.array(endings).reshape(-1, to_values.shape[1])),
         log_offers_per_s=Grid.of(-np.log(waits_s)),
         usual_offers_per_s=1 / wait_s,
         pay_by_hour=(problem.pay_factor / np.average(problem.pay_factor, weights=worked)).tolist(),
@@ -98,6 +105,8 @@ def assemble(
         task_s=task_s,
         threshold_per_s=threshold_per_s,
         level_per_s=level_per_s,
+        drives=Drives.of(problem.moves) if problem.moves else None,
+        by_moving=at_ends_s / wait_s if problem.moves else 1.0,
     )
 
 
@@ -139,8 +148,8 @@ def _ending(
 
 def _evidence(rhythm: Rhythm, states: int, hours: int) -> Evidence:
     offers, waits = rhythm.offers, rhythm.waits
-    _, visited = pairs(np.r_[offers.state, waits.state], np.r_[offers.member, waits.member])
     return Evidence(
         np.bincount(offers.hour_of(hours), minlength=hours).tolist(),
-        *(np.bincount(s, minlength=states).tolist() for s in (offers.state, waits.state, visited)),
+        *(np.bincount(s, minlength=states).tolist() for s in (offers.state, waits.state)),
+        rhythm.visitors.tolist(),
     )

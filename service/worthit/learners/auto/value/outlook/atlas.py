@@ -90,15 +90,31 @@ def draw_atlas(mentions: Sequence[Counter[Place]], most: int, quorum: int, tunin
     places = dict.fromkeys(roots[:most])
     # The busiest cell is split first, so that detail goes where the evidence is.
     queue = [(-tallies[cell].mentions, cell) for cell in places if isinstance(cell, int)]
-    while queue and -queue[0][0] >= tuning.split_mentions:
+    heapq.heapify(queue)
+    while queue:
         _, cell = heapq.heappop(queue)
-        parts = sorted(filter(known, children[cell]))
-        if parts and len(places) - 1 + len(parts) <= most:
+        parts, mentioned = sorted(filter(known, children[cell])), tallies[cell].mentions
+        # Narrowing a cell to its one busy part thins no evidence, and puts its centre right.
+        narrows = len(parts) == 1 and 2 * tallies[parts[0]].mentions > mentioned
+        if (narrows or mentioned >= tuning.split_mentions) and parts and len(places) - 1 + len(parts) <= most:
             del places[cell]
             for part in parts:
                 places[part] = None
                 heapq.heappush(queue, (-tallies[part].mentions, part))
-    return Atlas(list(places))
+    spills = _spills({place: tallies[place].mentions for place in places}, tuning)
+    return Atlas([place for place in places if place not in spills])
+
+
+def _spills(mentions: dict[Place, int], tuning: Tuning) -> set[int]:
+    """The cells beside a busier one whose few fixes may well have wobbled out of it."""
+    cells = [place for place in mentions if isinstance(place, int)]
+    kept: dict[int, int] = {}
+    for cell in sorted(cells, key=lambda cell: -mentions[cell]):
+        own, beside = mentions[cell], max(kept.get(each, 0) for each in h3.grid_disk(cell, 1))
+        is_thin = own < tuning.own_mentions or beside >= tuning.spill_ratio * own
+        if not (beside and is_thin and h3.get_resolution(cell) == tuning.finest_resolution):
+            kept[cell] = own
+    return set(cells) - set(kept)
 
 
 def _add_parents(

@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from worthit.learners.base import Place
+from worthit.learners.idle import Stay
 
 MEMBERS_WANTED = 200
 """A larger group is sampled, since many days of some members teach more than one day of all."""
@@ -28,6 +29,8 @@ class PastOffer(Struct, array_like=True, gc=False):
     taken: bool = False
     ended_in: Place | None = None
     """Where it ended, if it was taken and that is known."""
+    stays: list[Stay] | None = None
+    """Where the wait was spent. None unless the app also tells of waits that bring no offer."""
 
 
 class History(Struct, array_like=True):

@@ -22,6 +22,12 @@ def hours() -> list[Floats]:
 
 
 @cache
+def hours_of_a_place() -> list[Floats]:
+    """Offices, homes and night life each have a part of the day."""
+    return [_around(BLOCKS_A_DAY, width) + 0.05 * np.eye(BLOCKS_A_DAY) for width in (0.6, 1.3)]
+
+
+@cache
 def weekdays() -> list[Floats]:
     """The weekend differs, or every day does."""
     weekend = np.arange(7) >= 5

@@ -6,9 +6,10 @@ from functools import cache
 import numpy as np
 
 from worthit.learners.auto.tuning import Tuning
-from worthit.learners.auto.value.outlook.arrays import Floats, Ints, ratio, sum_by
+from worthit.learners.auto.value.outlook.arrays import Flags, Floats, Ints, ratio, sum_by
 from worthit.learners.auto.value.outlook.records import Offers
 from worthit.learners.auto.value.outlook.shrinkage import believed_shares
+from worthit.learners.auto.value.outlook.ways import Ways
 
 _POOL_SAMPLES = 1024
 _NEWTON_STEPS = 5
@@ -27,14 +28,26 @@ class Samples:
 
 
 @dataclass(frozen=True)
+class Moves:
+    """The few empty drives that are weighed in each state. One that is padding costs infinity."""
+
+    to: Ints
+    time_s: Floats
+    distance: Floats
+    cost: Floats
+
+
+@dataclass(frozen=True)
 class Problem:
     offers_per_s: Floats
     """λ by hour and state."""
     pay_factor: Floats
     """By hour."""
-    moves: Floats
+    drift: Floats
     """The chance that a wait begun in the row's state ends in the column's."""
     samples: Samples
+    moves: Moves | None = None
+    """None for agents that wait wherever a task leaves them."""
 
     def averaged(self, hour_weights: Floats) -> "Problem":
         """The same market with no hours."""
@@ -55,10 +68,27 @@ class Problem:
 
 
 def fresh_starts(offers: Offers, states: int, tuning: Tuning) -> Floats:
-    """The moves of an agent that mostly stays where it waits, and now and then starts anywhere."""
+    """The drift of an agent that mostly stays where it waits, and now and then starts anywhere."""
     chance = 0.0 if "fresh start" in tuning.without else tuning.fresh_start
     anywhere = sum_by(offers.state, offers.weight / offers.weight.sum(), states)
     return (1 - chance) * np.eye(states) + chance * anywhere
+
+
+def choose_moves(
+    ways: Ways, leads_to: Flags, worth: Floats, cost_per_distance: float, count: int
+) -> Moves:
+    """From each state, the nearest places, and those that are `worth` most after the drive."""
+    is_open = (
+        leads_to & np.isfinite(ways.time_s) & (ways.time_s > 0) & ~np.eye(len(worth), dtype=bool)
+    )
+    keys = np.where(is_open, ways.time_s, np.inf), np.where(is_open, -worth, np.inf)
+    rank = np.minimum(*(key.argsort(axis=1, kind="stable").argsort(axis=1) for key in keys))
+    to = rank.argsort(axis=1, kind="stable")[:, : min(count, max(int(leads_to.sum()), 1))]
+    is_open, time_s, distance = (
+        np.take_along_axis(each, to, axis=1) for each in (is_open, ways.time_s, ways.distance)
+    )
+    cost = np.where(is_open, cost_per_distance * distance, np.inf)
+    return Moves(to, np.where(is_open, time_s, 0.0), distance, cost)
 
 
 def sample_offers(

@@ -10,6 +10,7 @@ from worthit.learners.auto.value.outlook.arrays import Flags, Floats, Ints
 from worthit.learners.auto.value.outlook.clock import DAY_S, all_local_s
 from worthit.learners.auto.value.outlook.history import History, PastOffer
 from worthit.learners.auto.value.outlook.states import States
+from worthit.learners.idle import Stay
 from worthit.learners.quantities import HOUR_S
 
 NO_OFFER = -1
@@ -60,9 +61,11 @@ class Waits(Rows):
 
     length_s: Floats
     offer_state: Ints
-    """Where the agent was when the offer came, or `NO_OFFER` if the shift ended first."""
+    """Where the agent was when the offer came, or `NO_OFFER` if it stopped waiting first."""
     doubtful: Flags
     """Whether it may have been a break."""
+    watched: Flags
+    """Whether the app said where it was spent. Any other is only a gap between offers."""
 
 
 def tabulate(histories: Sequence[History], states: States, timezone: str) -> tuple[Offers, Waits]:
@@ -77,10 +80,10 @@ def tabulate(histories: Sequence[History], states: States, timezone: str) -> tup
                 destination = states.after(state, offer.destination)
                 offers.append((*whose, state, offer.at, *task, destination))
         first_stretch += len(history.offers) // _OFFERS_IN_A_STRETCH + 1
-    o, w = np.array(offers).reshape(-1, 8).T, np.array(waits).reshape(-1, 7).T
+    o, w = np.array(offers).reshape(-1, 8).T, np.array(waits).reshape(-1, 8).T
     return (
         Offers(*_rows(o, timezone), o[4], o[5], o[6], o[7].astype(np.intp)),
-        Waits(*_rows(w, timezone), w[4], w[5].astype(np.intp), w[6] > 0),
+        Waits(*_rows(w, timezone), w[4], w[5].astype(np.intp), w[6] > 0, w[7] > 0),
     )
 
 
@@ -89,8 +92,8 @@ def _rows(columns: Floats, timezone: str) -> tuple[Ints, Ints, Ints, Floats, Flo
     return member, stretch, state, all_local_s(columns[3], timezone), np.ones(len(member))
 
 
-_Wait = tuple[int, float, float, int, bool]
-"""State, start, length, the offer's state, and whether it is doubtful."""
+_Wait = tuple[int, float, float, int, bool, bool]
+"""State, start, length, the offer's state, and whether it is doubtful and watched."""
 
 
 def _follow(
@@ -101,21 +104,33 @@ def _follow(
     shift_ends_at: float | None = None
     for offer in offers:
         waits: list[_Wait] = []
-        free_at = offer.free_since
+        free_at = offer.free_since if offer.stays is None else None
         if shift_ends_at is not None and shift_ends_at <= offer.at:
             # Leaving out the waits that no offer ended would flatter quiet places.
             if free_at is not None and free_in is not None and free_at < shift_ends_at:
-                waits.append((free_in, free_at, shift_ends_at - free_at, NO_OFFER, True))
+                waits.append((free_in, free_at, shift_ends_at - free_at, NO_OFFER, True, False))
             free_at = free_in = None
         state = states.of(offer.place, free_in)
         origin = state if free_in is None else free_in
-        if offer.waited_s is not None:
-            waits.append((origin, offer.at - offer.waited_s, offer.waited_s, state, False))
+        if offer.stays is not None:
+            waits = _watched(offer.stays, NO_OFFER if offer.waited_s is None else state, states)
+        elif offer.waited_s is not None:
+            waits.append((origin, offer.at - offer.waited_s, offer.waited_s, state, False, False))
         elif free_at is not None:
-            waits.append((origin, free_at, offer.at - free_at, state, True))
+            waits.append((origin, free_at, offer.at - free_at, state, True, False))
         yield offer, state, waits
         if offer.taken:
             free_in = states.after(state, offer.ended_in)
         elif waits or free_in is None:
             free_in = state
         shift_ends_at = offer.shift_ends_at
+
+
+def _watched(stays: list[Stay], offer_state: int, states: States) -> list[_Wait]:
+    """All but the last have failed, and count against the place where they were spent."""
+    ends = [*[NO_OFFER] * (len(stays) - 1), offer_state]
+    return [
+        (states.of(stay.place, None), stay.start, stay.end - stay.start, end, False, True)
+        for stay, end in zip(stays, ends, strict=False)
+        if stay.end > stay.start or end != NO_OFFER
+    ]

@@ -6,7 +6,7 @@ import numpy as np
 
 from worthit.learners.auto.tuning import Tuning
 from worthit.learners.auto.value.outlook import kernels
-from worthit.learners.auto.value.outlook.arrays import Flags, Floats, Ints, sum_by
+from worthit.learners.auto.value.outlook.arrays import Flags, Floats, Ints, pairs, sum_by
 from worthit.learners.auto.value.outlook.kernels import BLOCK_HOURS, BLOCKS_A_DAY, DAYS
 from worthit.learners.auto.value.outlook.records import NO_OFFER, Offers, Rows, Waits
 from worthit.learners.auto.value.outlook.regression import Factor, Regression
@@ -31,6 +31,19 @@ class Rhythm:
     """The offers, their pay brought to a factor of 1."""
     waits: Waits
     """The waits, without those that turned out to be breaks."""
+
+    @property
+    def worked(self) -> Floats:
+        """How much of the evidence is from each hour."""
+        hours = len(self.pay_factor)
+        return sum_by(self.offers.hour_of(hours), self.offers.weight, hours)
+
+    @property
+    def visitors(self) -> Ints:
+        """How many members have been in each state."""
+        offers, waits = self.offers, self.waits
+        _, visited = pairs(np.r_[offers.state, waits.state], np.r_[offers.member, waits.member])
+        return np.bincount(visited, minlength=self.offers_per_s.shape[1])
 
 
 def fit_rhythm(offers: Offers, waits: Waits, states: States, tuning: Tuning) -> Rhythm:
@@ -59,13 +72,15 @@ def _fit_rate(
     factors = {
         "place": Factor(pieces.state, len(states), pieces.stretch, alike),
         **_time_factors(pieces, today),
-        "place by hour": Factor(place_block, len(states) * BLOCKS_A_DAY, pieces.day, []),
+        "place by hour": Factor(place_block, len(states) * BLOCKS_A_DAY, pieces.day, kernels.hours_of_a_place()),
     }
     model = _regression(factors, tuning)
     real = ~waits.doubtful
     for _ in range(_SWEEPS):
         weight = pieces.weight * real[wait]
         model.sweep(weight * ends_in_offer, weight * pieces.length_s)
+        if factors["place"].variance and factors["hour"].variance:
+            factors["place by hour"].least_variance = tuning.least_own_rhythm
         # What is too long for a wait downtown can be an ordinary one in the suburbs.
         offers_due = sum_by(wait, pieces.length_s * model.rates())
         if "long waits" not in tuning.without:

@@ -22,12 +22,13 @@ class Posterior(NamedTuple):
 
 
 def shrink(
-    observed: Floats, precision: Floats, kernels: Sequence[Floats], least_log_evidence: float
+    observed: Floats, precision: Floats, kernels: Sequence[Floats], least_log_evidence: float, least_variance: float = 0.0
 ) -> Posterior:
     """Gaussian process regression, its kernel and variance chosen by restricted likelihood.
 
-    A kernel says which levels are alike. With none, levels are independent. A level of precision 0
-    has no data, and gets what its kernel implies.
+    A kernel says which levels are alike. A small one holds within each run of so many levels, and
+    with none, levels are independent. A level of precision 0 gets what its kernel implies.
+    With a `least_variance`, the levels are known to differ, and no evidence is asked for.
 
     >>> precise, vague = np.full(3, 1e4), np.full(3, 1.0)
     >>> shrink(np.array([-0.5, 0, 0.5]), precise, [], 2).effects.round(2).tolist()
@@ -35,33 +36,27 @@ def shrink(
     >>> shrink(np.array([-0.5, 0, 0.5]), vague, [], 2).variance
     0.0
     """
-    seen = np.flatnonzero(precision > 0)
-    root = np.sqrt(precision[seen])
     best = Posterior(float(np.average(observed, weights=precision)), np.zeros(len(observed)), 0.0)
-    candidates: Sequence[Floats | None] = kernels
-    for kernel in candidates or [None]:
+    if least_variance:
+        least_log_evidence = -np.inf
+    for kernel in kernels or [np.ones((1, 1))]:
         # In the kernel's eigenvectors, the levels are independent under every variance.
-        if kernel is None:
-            spectrum, ones, data = precision[seen], root, root * observed[seen]
-        else:
-            spectrum, basis = np.linalg.eigh(root[:, None] * kernel[np.ix_(seen, seen)] * root)
-            ones, data = root @ basis, (root * observed[seen]) @ basis
+        root = np.sqrt(precision).reshape(-1, 1, len(kernel))
+        spectrum, basis = np.linalg.eigh(root.mT * kernel * root)
+        spectrum, ones = spectrum.ravel(), (root @ basis).ravel()
+        data = (root * observed.reshape(root.shape) @ basis).ravel()
         total = 1 + _VARIANCES * np.maximum(spectrum, 0)
         information = (ones**2 / total).sum(axis=1)
         means = (ones * data / total).sum(axis=1) / information
         residual = data - means[:, None] * ones
         deviance = (np.log(total) + residual**2 / total).sum(axis=1) + np.log(information)
-        choice = int(deviance.argmin())
+        choice = int(np.where(_VARIANCES[:, 0] < least_variance, np.inf, deviance).argmin())
         log_evidence = (deviance[0] - deviance[choice]) / 2
         if log_evidence <= least_log_evidence:
             continue
         least_log_evidence, variance = log_evidence, float(_VARIANCES[choice, 0])
         pull = variance * residual[choice] / total[choice]
-        if kernel is None:
-            effects = np.zeros(len(observed))
-            effects[seen] = root * pull
-        else:
-            effects = kernel[:, seen] @ (root * (basis @ pull))
+        effects = (root * (pull.reshape(root.shape) @ basis.mT) @ kernel).ravel()
         best = Posterior(float(means[choice]), effects, variance)
     return best
 

@@ -2,12 +2,14 @@
 
 import statistics
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
-from worthit.learners.auto.value.outlook.arrays import Floats, sum_by
+from worthit.learners.auto.value.outlook.arrays import Flags, Floats
 from worthit.learners.auto.value.outlook.assembly import assemble
+from worthit.learners.auto.value.outlook.atlas import ELSEWHERE
 from worthit.learners.auto.value.outlook.history import (
     MEMBERS_WANTED,
     History,
@@ -16,15 +18,18 @@ from worthit.learners.auto.value.outlook.history import (
 from worthit.learners.auto.value.outlook.members import screen
 from worthit.learners.auto.value.outlook.problem import (
     Problem,
+    choose_moves,
     fresh_starts,
     own_shares,
     sample_offers,
 )
-from worthit.learners.auto.value.outlook.records import Offers, Waits, tabulate
+from worthit.learners.auto.value.outlook.records import NO_OFFER, Offers, Waits, tabulate
 from worthit.learners.auto.value.outlook.rhythm import Rhythm, fit_rhythm
-from worthit.learners.auto.value.outlook.states import choose_states
+from worthit.learners.auto.value.outlook.states import States, choose_states
+from worthit.learners.auto.value.outlook.stored import Stored
 from worthit.learners.auto.value.outlook.table import Table
 from worthit.learners.auto.value.outlook.values import Steady, solve_steady
+from worthit.learners.auto.value.outlook.ways import fit_ways
 
 
 def solve(
@@ -46,19 +51,49 @@ def solve(
 
 
 def _solve(histories: list[History], timezone: str, shared: bool, tuning: Tuning) -> Table | None:
+    """Agents that ask where to wait get a table of their own, with moves, from their own waits."""
     quorum = min(tuning.quorum, (len(histories) + 1) // 2)
     most = tuning.most_places if shared else tuning.most_places_alone
     states = choose_states(histories, most, quorum, tuning)
     offers, waits = screen(*tabulate(histories, states, timezone), quorum, tuning)
-    if not _enough(offers, waits, tuning):
-        return None
-    rhythm = fit_rhythm(offers, waits, states, tuning)
     cost = statistics.median(history.cost_per_distance for history in histories)
-    problem, steady = _pose(rhythm, cost, histories[0].slots, tuning)
-    if not steady.earnings_per_s > 0:
+
+    def solved(its_waits: Waits, *, roams: bool) -> Stored | None:
+        if not _enough(offers, its_waits, tuning):
+            return None
+        rhythm, ways = fit_rhythm(offers, its_waits, states, tuning), None
+        problem, steady = _pose(rhythm, cost, histories[0].slots, tuning)
+        if not steady.earnings_per_s > 0:
+            return None
+        if roams and states.atlas.places:
+            ways = fit_ways(offers, histories, states, tuning)
+            worth = steady.values - steady.earnings_per_s * ways.time_s - cost * ways.distance
+            leads_to = _may_be_advised(rhythm, states, shared, tuning)
+            moves = choose_moves(ways, leads_to, worth, cost, tuning.moves_weighed)
+            problem = replace(problem, moves=moves)
+            steady = solve_steady(problem.averaged(rhythm.worked))
+        stored = assemble(histories, states, rhythm, problem, steady, timezone, shared, tuning)
+        if stored and stored.drives and ways:
+            stored.drives.s_per_km = ways.s_per_km
+        return stored
+
+    roaming = solved(waits.take(waits.watched), roams=True)
+    if roaming and all(history.offers[-1].stays is not None for history in histories):
+        return Table(roaming)
+    if (stored := solved(waits, roams=False)) is None:
         return None
-    stored = assemble(histories, states, rhythm, problem, steady, timezone, shared, tuning)
-    return None if stored is None else Table(stored)
+    stored.roaming = roaming
+    return Table(stored)
+
+
+def _may_be_advised(rhythm: Rhythm, states: States, shared: bool, tuning: Tuning) -> Flags:
+    """Places that the outlook may show, and in which waits were seen to end in offers."""
+    waits, size = rhythm.waits, len(states)
+    ended = np.bincount(waits.state[waits.offer_state != NO_OFFER], minlength=size)
+    is_named = (np.arange(size) > ELSEWHERE) & (np.arange(size) <= len(states.atlas.places))
+    is_shown = rhythm.visitors >= (tuning.quorum if shared else 1)
+    may_be: Flags = is_named & is_shown & (ended >= tuning.fewest_mentions)
+    return may_be
 
 
 def _wanted(histories: Sequence[History]) -> list[History]:
@@ -79,14 +114,13 @@ def _pose(rhythm: Rhythm, cost: float, slots: int, tuning: Tuning) -> tuple[Prob
 
     Each of several slots is taken to get its share of the offers.
     """
-    offers, (hours, states) = rhythm.offers, rhythm.offers_per_s.shape
-    moves = fresh_starts(offers, states, tuning)
-    worked = sum_by(offers.hour_of(hours), offers.weight, hours)
+    offers, states = rhythm.offers, rhythm.offers_per_s.shape[1]
+    drift, worked = fresh_starts(offers, states, tuning), rhythm.worked
     count = max(tuning.samples // states, tuning.fewest_samples)
 
     def solved(worth: Floats, own_share: Floats) -> tuple[Problem, Steady]:
         samples = sample_offers(offers, cost, worth, own_share, count)
-        problem = Problem(rhythm.offers_per_s / slots, rhythm.pay_factor, moves, samples)
+        problem = Problem(rhythm.offers_per_s / slots, rhythm.pay_factor, drift, samples)
         return problem, solve_steady(problem.averaged(worked))
 
     net = offers.pay * np.average(rhythm.pay_factor, weights=worked) - cost * offers.distance

@@ -6,6 +6,8 @@ import numpy as np
 from msgspec import Struct
 
 from worthit.learners.auto.value.outlook.arrays import Floats
+from worthit.learners.auto.value.outlook.atlas import ELSEWHERE
+from worthit.learners.auto.value.outlook.problem import Moves
 from worthit.learners.base import Place
 
 VERSION = 1
@@ -36,6 +38,20 @@ class Evidence(Struct, array_like=True):
     """This and the next two are by state."""
     waits: list[int]
     members: list[int]
+
+
+class Drives(Struct, array_like=True):
+    """The moves that were weighed, by state. One to `ELSEWHERE` is padding."""
+
+    to: bytes
+    time_s: Grid
+    distance: Grid
+    s_per_km: float = 0.0
+
+    @classmethod
+    def of(cls, moves: Moves) -> Self:
+        to = np.where(np.isfinite(moves.cost), moves.to, ELSEWHERE).astype("<u2")
+        return cls(to.tobytes(), Grid.of(moves.time_s), Grid.of(moves.distance))
 
 
 class Stored(Struct):
@@ -72,3 +88,9 @@ class Stored(Struct):
     threshold_per_s: float
     level_per_s: float | None = None
     """The threshold of an agent that does not tell places apart. None before format 3."""
+    drives: Drives | None = None
+    """If the agent may move. In `values` and `endings`, the states' V is then followed by W."""
+    roaming: "Stored | None" = None
+    """For the members that ask where to wait, in a group where some do not."""
+    by_moving: float = 1.0
+    """`usual_offers_per_s`, as a multiple of the rate where tasks end."""

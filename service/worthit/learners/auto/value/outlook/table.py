@@ -2,13 +2,15 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Self, cast
+from typing import Any, Self, cast
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
-from worthit.learners.auto.value.outlook.atlas import Atlas
+from worthit.learners.auto.value.outlook.atlas import ELSEWHERE, Atlas
 from worthit.learners.auto.value.outlook.clock import DAY_S, local_s
 from worthit.learners.auto.value.outlook.states import States
 from worthit.learners.auto.value.outlook.stored import (
@@ -19,9 +21,14 @@ from worthit.learners.auto.value.outlook.stored import (
     Stored,
 )
 from worthit.learners.auto.value.outlook.view import View, describe
+from worthit.learners.idle import Move, Stay
 from worthit.learners.offer import Place, Usual
 from worthit.learners.quantities import HOUR_S
+from worthit.learners.roads import is_same_place, km_between
 from worthit.learners.situation import Situation
+
+_SHORTEST_WAY = 0.8
+"""As a share of what is usual for the straight line."""
 
 
 class Table:
@@ -55,15 +62,68 @@ class Table:
     def holds_for(self, situation: Situation) -> bool:
         return situation.at is not None and situation.at <= self.stale_at
 
-    def usual(self, situation: Situation) -> Usual | None:
+    def of(self, situation: Situation) -> "Table":
+        """The table that an agent in this situation goes by."""
+        return self._roaming if situation.roams and self.stored.roaming else self
+
+    def usual(self, situation: Situation, stays: Sequence[Stay] = ()) -> Usual | None:
         """For the wait that has just ended, and for the pay where it ended."""
-        stored = self.stored
-        if not self.holds_for(situation) or self._is_flat:
+        table = self.of(situation)
+        stored, at = table.stored, situation.at or 0.0
+        if not self.holds_for(situation) or table._is_flat:
             return None
-        hour = int(local_s(situation.at or 0.0, stored.timezone) // HOUR_S) % self._hours
-        rate = math.exp(self._log_rates[hour, self._state(situation.came_from)])
-        pay = stored.pay_by_hour[hour] * stored.pay_by_column[self._state(situation.place)]
-        return _percent(rate / stored.usual_offers_per_s), _percent(pay)
+        rate = table.offers_per_s(situation.came_from, at)
+        if len(stays) > 1 and (whole_s := sum([stay.end - stay.start for stay in stays])):
+            due = [
+                (each.end - each.start) * table.offers_per_s(each.place, each.end) for each in stays
+            ]
+            rate = sum(due) / whole_s
+        pay = (
+            stored.pay_by_hour[table._hour(at)]
+            * stored.pay_by_column[table._state(situation.place)]
+        )
+        usual = _percent(stored.by_moving * rate / stored.usual_offers_per_s), _percent(pay)
+        return usual if stored.drives is None else (*usual, _percent(stored.by_moving))
+
+    def offers_per_s(self, place: Place | None, at: float) -> float:
+        return math.exp(self._log_rates[self._hour(at), self._state(place)])
+
+    def distance(self, start: Place, end: Place) -> float | None:
+        table = self._roaming
+        there, drives = table._state(end), table._drives_from(table._state(start))
+        return next((distance or None for to, _, distance in drives if to == there), None)
+
+    def promising(
+        self, now: Situation, moves: Sequence[Move] | None, cost_per_distance: float
+    ) -> Iterator[Move]:
+        """The moves that may be advised, roughly best first: as if the shift had no end.
+
+        `moves` are the app's own. Without them, those that the solver weighed serve.
+        """
+        stored, place, here = self.stored, now.place, self._state(now.place)
+        if place is None or here == ELSEWHERE or not (stored.drives and stored.by_place):
+            return
+        drives = self._drives_from(here)
+        if moves is not None:
+            state = self._states.atlas.state
+            drives = [(state(move.to), move.duration_s, move.distance or 0.0) for move in moves]
+        steps, values, waiting = self._steps_to(now) + 0.5, self._values, len(self._states)
+        step = int(steps) % self._steps
+        per_s = (stored.earned[step + 1] - stored.earned[step]) / stored.step_s
+        losses = [
+            (
+                per_s * time_s
+                + cost_per_distance * distance
+                - values[int(steps + time_s / stored.step_s) % self._steps, waiting + to],
+                number,
+            )
+            for number, (to, time_s, distance) in enumerate(drives)
+            if to != here and to in self._targets
+        ]
+        for _, number in sorted(losses):
+            move = self._move(place, *drives[number]) if moves is None else moves[number]
+            if not is_same_place(move.to, place):
+                yield move
 
     def usual_s(self, now: Situation, then: Situation) -> float:
         """What is earned between two situations, wherever they are."""
@@ -101,6 +161,21 @@ class Table:
         return States(Atlas(self.stored.places), self.stored.blind_starts)
 
     @cached_property
+    def _roaming(self) -> "Table":
+        return Table(self.stored.roaming, self.stale_at) if self.stored.roaming else self
+
+    @cached_property
+    def _drives(self) -> tuple[NDArray[Any], ...]:
+        if (drives := self.stored.drives) is None:
+            return ()
+        to = np.frombuffer(drives.to, "<u2").reshape(-1, drives.time_s.columns)
+        return to, drives.time_s.rows(), drives.distance.rows()
+
+    @cached_property
+    def _targets(self) -> set[int]:
+        return set(self._drives[0].ravel().tolist()) - {ELSEWHERE} if self._drives else set()
+
+    @cached_property
     def _values(self) -> "memoryview[float]":
         return _readable(self.stored.values)
 
@@ -127,7 +202,22 @@ class Table:
         if situation.place is None and situation.free_in_s:
             after_blind = self._states.after_blind
             return after_blind.get(self._state(situation.came_from), USUAL_DESTINATION)
+        if situation.waits and situation.place is not None and self.stored.drives:
+            return self._state(situation.place) + len(self._states)
         return self._state(situation.place)
+
+    def _drives_from(self, state: int) -> list[tuple[int, float, float]]:
+        return list(zip(*[rows[state].tolist() for rows in self._drives], strict=True))
+
+    def _move(self, place: Place, to: int, time_s: float, distance: float) -> Move:
+        there, drives = self.stored.places[to - 1], self.stored.drives
+        if drives and isinstance(there, int) and isinstance(place, int):
+            # The agent may be far from the middle of its place.
+            time_s = max(time_s, _SHORTEST_WAY * drives.s_per_km * km_between(place, there))
+        return Move(there, time_s, distance or None)
+
+    def _hour(self, at: float) -> int:
+        return int(local_s(at, self.stored.timezone) // HOUR_S) % self._hours
 
     def _steps_to(self, situation: Situation) -> float:
         at_s = local_s(situation.at or 0.0, self.stored.timezone) % (self._hours * HOUR_S)

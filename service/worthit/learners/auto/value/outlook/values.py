@@ -3,14 +3,15 @@
     −∂V/∂t (z, t) = λ(z, t) · E[ max(r + V(z′, t + x), V(p, t)) − V(z, t) ]
 
 A wait at z ends with an offer that pays r, takes x and leads to z′. It finds the agent at p, which
-is z but for a small chance of a fresh start.
+is z but for a small chance of a fresh start. Where the agent may move, V is the better of waiting
+and of V(z′, t + T) less the drive's cost. Beside it comes W, the worth of staying until an offer.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from worthit.learners.auto.value.outlook.arrays import Floats, sum_by
+from worthit.learners.auto.value.outlook.arrays import Floats, Ints, sum_by
 from worthit.learners.auto.value.outlook.problem import Problem
 from worthit.learners.quantities import HOUR_S
 
@@ -19,6 +20,8 @@ _MOST_NEWTON_STEPS = 25
 _TOLERANCE = 0.02
 # Where the agent started is forgotten within this time, in any market with a daily rhythm.
 _RUN_IN_S = 8 * HOUR_S
+# W is that of an agent who gives up after about this long, where hardly any offer comes.
+_LONGEST_STAY_S = HOUR_S
 
 
 class Steady(NamedTuple):
@@ -26,75 +29,116 @@ class Steady(NamedTuple):
 
     earnings_per_s: float
     values: Floats
+    lost: Floats
+    """V − W."""
 
 
 def solve_steady(problem: Problem) -> Steady:
     """One step far longer than any task, so that Newton's method is policy iteration."""
     step_s = 1e3 * (problem.samples.time_s.max() + 1 / problem.offers_per_s.min())
-    values = np.zeros((3, len(problem.moves)))
-    _induct(problem, step_s * np.arange(3), values, 2, 0.0)
-    return Steady(float(values[-1].mean() / step_s), values[-1] - values[-1].mean())
+    values = np.zeros((3, len(problem.drift)))
+    lost = _induct(problem, step_s * np.arange(3), values, 2, 0.0)
+    return Steady(float(values[-1].mean() / step_s), values[-1] - values[-1].mean(), lost[-1])
 
 
 def solve_cycle(problem: Problem, steady: Steady, step_s: float) -> Floats:
     """V with no end in sight, at every step of the day or week, and at its end."""
     hours = len(problem.pay_factor)
     if hours == 1:
-        return np.array([steady.values + steady.earnings_per_s * HOUR_S, steady.values])
+        values = np.array([steady.values + steady.earnings_per_s * HOUR_S, steady.values])
+        return _with_waiting(problem, values, steady.lost)
     steps, run_in = round(hours * HOUR_S / step_s), round(_RUN_IN_S / step_s)
     beyond_s = problem.samples.time_s.max() + 2 * step_s
     left_s = np.r_[0, beyond_s + step_s * np.arange(steps + run_in + 1)]
-    values: Floats = steady.values + steady.earnings_per_s * left_s[:, None]
-    _induct(problem, left_s, values, 2, beyond_s + run_in * step_s)
-    return values[: -steps - 2 : -1]
+    values = steady.values + steady.earnings_per_s * left_s[:, None]
+    lost = _induct(problem, left_s, values, 2, beyond_s + run_in * step_s)
+    return _with_waiting(problem, values, lost)[: -steps - 2 : -1]
 
 
 def solve_ending(problem: Problem, ends_s: float, left_s: Floats) -> Floats:
     """V at each of these times before a shift's end, which no task may run past."""
-    values = np.zeros((len(left_s), len(problem.moves)))
-    _induct(problem, left_s, values, 1, ends_s)
-    return values
+    values = np.zeros((len(left_s), len(problem.drift)))
+    return _with_waiting(problem, values, _induct(problem, left_s, values, 1, ends_s))
 
 
-def _induct(problem: Problem, left_s: Floats, values: Floats, first: int, ends_s: float) -> None:
+def _with_waiting(problem: Problem, values: Floats, lost: Floats) -> Floats:
+    """Where the agent may move, the columns of W follow those of V."""
+    return values if problem.moves is None else np.c_[values, values - lost]
+
+
+class _Landing(NamedTuple):
+    """Where tasks or moves that begin at one row of V end: between which two of its numbers."""
+
+    index: Ints
+    part: Floats
+    within: Floats
+    """The weight of the row that is being solved, for one that ends within this step."""
+
+    @classmethod
+    def of(cls, left_s: Floats, k: int, time_s: Floats, to: Ints) -> "_Landing":
+        position = np.interp(left_s[k] - time_s, left_s, np.arange(len(left_s), dtype=np.float64))
+        below = np.minimum(position.astype(np.intp), k - 1)
+        part = position - below
+        return cls(below * len(to) + to, part, part * (below == k - 1))
+
+    def value(self, flat: Floats) -> Floats:
+        earlier: Floats = flat[self.index]
+        return earlier + self.part * (flat[self.index + len(earlier)] - earlier)
+
+
+def _induct(problem: Problem, left_s: Floats, values: Floats, first: int, ends_s: float) -> Floats:
     """Fill `values` from row `first` on. Row k is V at `left_s[k]` before the time `ends_s`.
 
-    The method is implicit Euler, which is stable for any step.
+    The method is implicit Euler, which is stable for any step. Returns V − W.
     """
-    offers, moves = problem.samples, problem.moves
-    states = len(moves)
-    identity, flat = np.eye(states), values.ravel()
+    offers, drift, moves = problem.samples, problem.drift, problem.moves
+    states = len(drift)
+    identity, flat, lost = np.eye(states), values.ravel(), np.zeros_like(values)
     route = (np.arange(states)[:, None] * states + offers.destination).ravel()
-    rows = np.arange(len(left_s), dtype=np.float64)
     tolerance = _TOLERANCE * (np.abs(offers.pay) @ offers.chance).mean()
     for k in range(first, len(left_s)):
         step_s = left_s[k] - left_s[k - 1]
         hour = int((ends_s - left_s[k] + step_s / 2) // HOUR_S) % len(problem.pay_factor)
         rate = problem.offers_per_s[hour]
         profit = offers.pay * problem.pay_factor[hour] - offers.cost
-
-        left_after_s = left_s[k] - offers.time_s
-        position = np.interp(left_after_s, left_s, rows)
-        below = np.minimum(position.astype(np.intp), k - 1)
-        part, index = position - below, below * states + offers.destination
+        tasks = _Landing.of(left_s, k, offers.time_s, offers.destination)
+        drives = moves and _Landing.of(left_s, k, moves.time_s, moves.to)
         # A task that only just fits does so for a part of the step.
-        fits = offers.chance * np.clip(left_after_s / step_s, 0, 1)
-        # A task that ends within this step depends on the row that is being solved.
-        within = part * (below == k - 1)
+        fits = offers.chance * np.clip((left_s[k] - offers.time_s) / step_s, 0, 1)
 
         value = values[k]
         value[:] = values[k - 1]
         if k > 1:
             value += (value - values[k - 2]).mean() * step_s / (left_s[k - 1] - left_s[k - 2])
         for _ in range(_MOST_NEWTON_STEPS):
-            after = flat[index]
-            gain = profit + after + part * (flat[index + states] - after) - value[:, None]
+            gain = profit + tasks.value(flat) - value[:, None]
             taken = fits * (gain > 0)
-            onward = sum_by(route, (within * taken).ravel(), states**2).reshape(states, states)
+            onward = sum_by(route, (tasks.within * taken).ravel(), states**2).reshape(states, -1)
             onward += identity * (1 - taken.sum(axis=1))
-            slope = rate * (moves @ (value + (gain * taken).sum(axis=1)) - value)
-            jacobian = identity / step_s - rate[:, None] * (moves @ onward - identity)
-            correction = np.linalg.solve(jacobian, slope - (value - values[k - 1]) / step_s)
+            slope = rate * (drift @ (value + (gain * taken).sum(axis=1)) - value)
+            jacobian = identity / step_s - rate[:, None] * (drift @ onward - identity)
+            residual = slope - (value - values[k - 1]) / step_s
+            if moves is None or drives is None:
+                correction = np.linalg.solve(jacobian, residual)
+            else:
+                moved = drives.value(flat) - moves.cost - value[:, None]
+                correction = _solve_with_moves(jacobian, residual, moved, drives.within, moves.to)
+                patience = rate + 1 / min(_LONGEST_STAY_S, left_s[k])
+                lost[k] = np.maximum(jacobian @ correction - residual, 0) / patience
             value += correction
             if np.abs(correction).max() <= tolerance:
                 break
+    return lost
+
+
+def _solve_with_moves(
+    jacobian: Floats, residual: Floats, gain: Floats, within: Floats, to: Ints
+) -> Floats:
+    """Howard's method: where a move does better than waiting, its equation takes that row."""
+    (movers,) = np.nonzero(gain.max(axis=1) > residual / jacobian.diagonal())
+    best = movers, gain[movers].argmax(axis=1)
+    jacobian, residual = jacobian.copy(), residual.copy()
+    jacobian[movers], residual[movers] = 0, gain[best]
+    jacobian[movers, movers], jacobian[movers, to[best]] = 1, -within[best]
+    correction: Floats = np.linalg.solve(jacobian, residual)
+    return correction

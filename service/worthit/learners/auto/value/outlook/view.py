@@ -82,7 +82,7 @@ def describe(stored: Stored) -> View:
     last_step = first_step + round(HOUR_S / stored.step_s)
     earned = np.array(stored.earned)
     thresholds = np.maximum(earned[last_step] - earned[first_step], 0)
-    values = stored.values.rows()
+    values = stored.values.rows()[:, np.r_[: len(evidence.offers), USUAL_START:0]]
     values = (values[first_step] + values[last_step]) / 2
     values -= values[:, [USUAL_DESTINATION]]
     local = np.maximum(thresholds[:, None] + values * HOUR_S / stored.task_s, 0)
