@@ -1,6 +1,7 @@
 """Calls an agent as the store would, and can reload it between any two calls."""
 
 from worthit.agent.agent import Agent
+from worthit.agent.idle import Question
 from worthit.agent.settings import Settings
 from worthit.agent.task import Report
 from worthit.learners.base import Offer
@@ -26,6 +27,11 @@ class Driver:
     def chooses(self, at, quotes, **fields):
         offers = [(f"pays-{quote}", Offer(600.0, quote, **fields)) for quote in quotes]
         return [self._apply(task) for task in self.agent.choose(offers, now=0, at=at)]
+
+    def idles(self, at, place=None, **fields):
+        guidance = self.agent.guide(Question(place, at, **fields), now=0)
+        self._apply(guidance.sighting)
+        return guidance
 
     def amends(self, task, quote, duration_s=600.0):
         return self._apply(self.agent.amend(task, Offer(duration_s, quote), now=0))

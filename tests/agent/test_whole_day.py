@@ -99,6 +99,18 @@ def test_near_the_end_a_trip_toward_home_is_cheaper_and_one_away_may_not_fit(age
     assert (trip(0, 0.5).accept, trip(12, 0.5).reason) == (True, Reason.PAST_SHIFT_END)
 
 
+def test_a_home_and_a_platforms_bonus_count_on_the_first_offer_that_has_them():
+    driver = Driver(AUTO)
+    for number in range(60):
+        driver.offered(None, 6.0 + number % 7, waited_s=240.0, platform="red")
+    toward, away = (
+        tried(driver.agent, 0.6, place=north(6), destination=north(km), home=HOME) for km in (0, 9)
+    )
+    assert toward.break_even < away.break_even or away.reason is Reason.PAST_SHIFT_END
+    chased = tried(driver.agent, platform="red", bonuses=(Bonus(4, 40.0, 2 * HOUR, "red"),))
+    assert chased.parts["bonus"] < -1
+
+
 def test_a_trip_must_leave_the_range_to_get_home(agent):
     toward, away = (
         tried(

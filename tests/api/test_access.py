@@ -21,6 +21,8 @@ BODIES = {
     "/complete": REPORT,
     "/propose/batch": {"items": [OFFER]},
     "/complete/batch": {"items": [REPORT]},
+    "/idle": {"agent_id": "mine"},
+    "/idle/batch": {"items": [{"agent_id": "mine"}]},
     "/backup": {"items": []},
 }
 OPEN_TO_THE_OWNER = {

@@ -104,6 +104,46 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/idle": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Idle
+         * @description Say where an agent is waiting, and ask whether it should stay.
+         */
+        post: operations["idle"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/idle/batch": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Idle Batch
+         * @description Many idle agents. Each gets its own answer or error.
+         */
+        post: operations["idle_batch"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/agents": {
         parameters: {
             query?: never;
@@ -970,6 +1010,48 @@ export interface components {
             /** Pooled At */
             pooled_at: string | null;
         };
+        /**
+         * Guidance
+         * @description Where to wait.
+         */
+        Guidance: {
+            /**
+             * Decision
+             * @description `stay`, `move` or `go_home`. More may follow.
+             */
+            decision: string;
+            /**
+             * To
+             * @description Null for `stay`.
+             */
+            to?: string | components["schemas"]["Centre"] | null;
+            /**
+             * Gain
+             * Format: double
+             * @description Of a `move`, over waiting here for the next offer.
+             */
+            gain: number;
+            /**
+             * Expected Wait S
+             * @description For the next offer, once the agent is at that place.
+             */
+            expected_wait_s: number | null;
+            /**
+             * Options
+             * @description The best few other places, best first.
+             */
+            options: components["schemas"]["Option"][];
+            /**
+             * Shadow
+             * @description Today is a shadow day: do not show this advice.
+             */
+            shadow: boolean;
+        };
+        /** Guidances */
+        Guidances: {
+            /** Items */
+            items: (components["schemas"]["Guidance"] | components["schemas"]["FailedItem"])[];
+        };
         /** Health */
         Health: {
             /**
@@ -1012,6 +1094,83 @@ export interface components {
              * Format: int64
              */
             offers: number;
+        };
+        /**
+         * Idle
+         * @description The agent is at `place` with nothing to do. Call then, and about every five minutes.
+         * @example {
+         *       "agent_id": "driver-7",
+         *       "place": "station"
+         *     }
+         */
+        Idle: {
+            /**
+             * Agent Id
+             * @description An unknown agent is created, with its group's settings or the defaults.
+             */
+            agent_id: string;
+            /**
+             * At
+             * @description When the offer or the question came.
+             */
+            at?: string | null;
+            /**
+             * Place
+             * @description Where the agent is.
+             */
+            place?: string | components["schemas"]["Point"] | null;
+            /**
+             * Shift Ends At
+             * @description When the agent must be free.
+             */
+            shift_ends_at?: string | null;
+            /**
+             * Home
+             * @description Where it must be then.
+             */
+            home?: string | components["schemas"]["Point"] | null;
+            /** Bonuses */
+            bonuses?: components["schemas"]["Bonus"][] | null;
+            /**
+             * Distance Left
+             * @description How far it can still drive in this shift, once any running task is done.
+             */
+            distance_left?: number | null;
+            /**
+             * Group
+             * @description The zone or fleet that a new agent starts from. An existing agent keeps its own.
+             */
+            group?: string | null;
+            /**
+             * Dry Run
+             * @description Answer, but store and learn nothing.
+             * @default false
+             */
+            dry_run?: boolean;
+            /**
+             * Moves
+             * @description Only these are weighed. When absent, travel times come from what the group has driven.
+             */
+            moves?: components["schemas"]["Move"][] | null;
+            /**
+             * Off Duty
+             * @description Start a pause, which the next offer or call to this route ends.
+             * @default false
+             */
+            off_duty?: boolean;
+        };
+        /** Idles */
+        Idles: {
+            /**
+             * Items
+             * @example [
+             *       {
+             *         "agent_id": "driver-7",
+             *         "place": "station"
+             *       }
+             *     ]
+             */
+            items: components["schemas"]["Idle"][];
         };
         /**
          * Impact
@@ -1197,6 +1356,21 @@ export interface components {
             direction?: "increasing" | "decreasing";
         };
         /**
+         * Move
+         * @description A drive that the agent could make, by the app's own map.
+         */
+        Move: {
+            /** To */
+            to: string | components["schemas"]["Point"];
+            /**
+             * Duration S
+             * Format: double
+             */
+            duration_s: number;
+            /** Distance */
+            distance?: number | null;
+        };
+        /**
          * Offer
          * @description A task on offer. Leave out what is not known: absent is not zero.
          * @example {
@@ -1213,13 +1387,8 @@ export interface components {
              */
             agent_id: string;
             /**
-             * Waited S
-             * @description The idle time before this offer. When absent, it is derived from `at` or the clock.
-             */
-            waited_s?: number | null;
-            /**
              * At
-             * @description When the offer came.
+             * @description When the offer or the question came.
              */
             at?: string | null;
             /**
@@ -1227,16 +1396,6 @@ export interface components {
              * @description Where the agent is.
              */
             place?: string | components["schemas"]["Point"] | null;
-            /**
-             * Busy
-             * @description Whether the agent is on a task now. When absent, that is worked out from its reports.
-             */
-            busy?: boolean | null;
-            /**
-             * Free Slots
-             * @description How many of its slots are free now. When absent, that is worked out too.
-             */
-            free_slots?: number | null;
             /**
              * Shift Ends At
              * @description When the agent must be free.
@@ -1265,6 +1424,21 @@ export interface components {
              * @default false
              */
             dry_run?: boolean;
+            /**
+             * Waited S
+             * @description The idle time before this offer. When absent, it is derived from `at` or the clock.
+             */
+            waited_s?: number | null;
+            /**
+             * Busy
+             * @description Whether the agent is on a task now. When absent, that is worked out from its reports.
+             */
+            busy?: boolean | null;
+            /**
+             * Free Slots
+             * @description How many of its slots are free now. When absent, that is worked out too.
+             */
+            free_slots?: number | null;
             /**
              * Duration S
              * Format: double
@@ -1373,13 +1547,8 @@ export interface components {
              */
             agent_id: string;
             /**
-             * Waited S
-             * @description The idle time before this offer. When absent, it is derived from `at` or the clock.
-             */
-            waited_s?: number | null;
-            /**
              * At
-             * @description When the offer came.
+             * @description When the offer or the question came.
              */
             at?: string | null;
             /**
@@ -1387,16 +1556,6 @@ export interface components {
              * @description Where the agent is.
              */
             place?: string | components["schemas"]["Point"] | null;
-            /**
-             * Busy
-             * @description Whether the agent is on a task now. When absent, that is worked out from its reports.
-             */
-            busy?: boolean | null;
-            /**
-             * Free Slots
-             * @description How many of its slots are free now. When absent, that is worked out too.
-             */
-            free_slots?: number | null;
             /**
              * Shift Ends At
              * @description When the agent must be free.
@@ -1425,6 +1584,21 @@ export interface components {
              * @default false
              */
             dry_run?: boolean;
+            /**
+             * Waited S
+             * @description The idle time before this offer. When absent, it is derived from `at` or the clock.
+             */
+            waited_s?: number | null;
+            /**
+             * Busy
+             * @description Whether the agent is on a task now. When absent, that is worked out from its reports.
+             */
+            busy?: boolean | null;
+            /**
+             * Free Slots
+             * @description How many of its slots are free now. When absent, that is worked out too.
+             */
+            free_slots?: number | null;
             /** Offers */
             offers: components["schemas"]["OfferedTask"][];
         };
@@ -1496,6 +1670,29 @@ export interface components {
              *     ]
              */
             items: components["schemas"]["Offer"][];
+        };
+        /**
+         * Option
+         * @description Another place to wait in.
+         */
+        Option: {
+            /** To */
+            to: string | components["schemas"]["Centre"];
+            /**
+             * Gain
+             * Format: double
+             * @description Over staying, after the drive. It may be negative.
+             */
+            gain: number;
+            /**
+             * Duration S
+             * Format: double
+             */
+            duration_s: number;
+            /** Distance */
+            distance: number | null;
+            /** Expected Wait S */
+            expected_wait_s: number | null;
         };
         /**
          * Outlook
@@ -2429,6 +2626,126 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Receipts"];
+                };
+            };
+            /** @description A field is missing, unknown or out of range. Nothing has changed. */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description The token asks too often, or the agent has too many open tasks. */
+            429: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Redis did not confirm in time, or the service is overloaded. Send the same again. */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Any other error, such as a missing key or a body that is not JSON. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    idle: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Idle"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Guidance"];
+                };
+            };
+            /** @description A field is missing, unknown or out of range. Nothing has changed. */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description The token asks too often, or the agent has too many open tasks. */
+            429: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Redis did not confirm in time, or the service is overloaded. Send the same again. */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Any other error, such as a missing key or a body that is not JSON. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    idle_batch: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Idles"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Guidances"];
                 };
             };
             /** @description A field is missing, unknown or out of range. Nothing has changed. */

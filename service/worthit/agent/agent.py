@@ -284,6 +284,9 @@ class Agent:
             situation, busy, stated = timeline.situate_on(base, offer, came_at, slots), None, None
         if offer.home is not None and offer.shift_ends_at is not None:
             situation.roads = roads = life.roads_to(offer.home)
+            if life.roads is None:
+                # Until there are others, this offer alone shows how fast the roads are.
+                roads.observe(offer)
             situation.way_home = roads.way_home(situation.place)
         if learner.outlook is not None:
             offer.usual = learner.outlook.usual(situation, idled.stays if idled else ())

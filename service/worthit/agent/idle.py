@@ -22,8 +22,6 @@ from worthit.learners.situation import Situation
 
 Decision = Literal["stay", "move", "go_home"]
 
-NO_RETURN_S = 2700
-"""For so long, an agent that has had no task is not sent back to the place that it left."""
 RANGE_TO_SPARE = 1.1
 
 
@@ -104,7 +102,7 @@ def _distance(
         return None
     if back := _listed(start, moves):
         return back.distance
-    return learner.outlook and learner.outlook.distance(start, end)
+    return learner.outlook.distance(start, end) if learner.outlook else None
 
 
 def _situation(asked: Question, at: float, place: Place | None, life: Life) -> Situation:
@@ -132,14 +130,13 @@ def _is_open(option: Option, asked: Question, now: Situation, life: Life) -> boo
     """Whether it gains, leaves the time and the range to get home, and is no turning back."""
     if option.move is None or option.appeal <= 0:
         return False
-    then, left = now.moved(option.move), life.timeline.idling and life.timeline.idling.left
+    then, idling = now.moved(option.move), life.timeline.idling
     way_s, way = life.roads_to(asked.home).way_home(then.place) if asked.home else (0.0, 0.0)
     if then.left_s is not None and then.left_s < way_s:
         return False
     if then.distance_left is not None and then.distance_left < RANGE_TO_SPARE * way:
         return False
-    has_just_left = left and left.place and 0 <= (now.at or 0.0) - left.end < NO_RETURN_S
-    return not (left and has_just_left and is_same_place(left.place, then.place))
+    return idling is None or not idling.has_just_left(option.move.to, now.at or 0.0)
 
 
 def _listed(place: Place | None, moves: list[Move] | None) -> Move | None:

@@ -17,6 +17,8 @@ CALL_EVERY_S = 300
 LONGEST_SILENCE_S = 3 * CALL_EVERY_S
 """A gap up to this long is never a break."""
 MOST_STAYS = 12
+NO_RETURN_S = 2700
+"""For so long, an agent that has had no task is not sent back to a place that it left."""
 WATCHED_OFFERS = 30
 """After a call, so many offers are taken to come from an app that would call if it had to wait."""
 
@@ -45,6 +47,16 @@ class Idling(Struct, array_like=True):
             or seen.at - last.end > CALL_EVERY_S - 1
             or self._has_moved(seen.place)
             or (seen.heading is not None and seen.heading != self.heading)
+        )
+
+    def has_just_left(self, place: Place, at: float) -> bool:
+        """Asked from somewhere else."""
+        return any(
+            stay
+            and stay.place
+            and is_same_place(stay.place, place)
+            and 0 <= at - stay.end < NO_RETURN_S
+            for stay in (self.left, *self.stays[-1:])
         )
 
     def see(self, seen: Sighting, is_break: IsBreak) -> None:

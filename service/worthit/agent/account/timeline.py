@@ -159,8 +159,10 @@ class Timeline(Struct, array_like=True):
 
     def idled(self, offer: Offer, at: float, distance: float | None) -> Idled | None:
         """The time since the last offer, if there were calls to `/idle` in it."""
+        if self.idling is None:
+            return None
         is_break = self._is_break(at, offer.duration_s)
-        return self.idling and self.idling.ended_by_offer(at, offer.place, distance, is_break)
+        return self.idling.ended_by_offer(at, offer.place, distance, is_break)
 
     def wait_s(
         self, since: float | None, at: float, duration_s: float, idled: Idled | None = None
@@ -216,6 +218,12 @@ class Timeline(Struct, array_like=True):
             # The clock has gone back for good, so what began after it was wrongly dated.
             self.done = [span for span in self.done if span.start <= heard_at]
             uptake.open = [advice for advice in uptake.open if advice.start <= heard_at]
+        self._settle_advice(task, slots)
+        return duty_s
+
+    def _settle_advice(self, task: Task, slots: int) -> None:
+        """Give up the advice that this arrival shows was not taken."""
+        at, offer, arrivals, uptake = task.at, task.offer, self.arrivals, self.uptake
         if uptake.open:
             uptake.offered(task, slots)
             if slots > 1 and task.serial % OFFERS_BETWEEN_SWEEPS == 0:
@@ -226,7 +234,6 @@ class Timeline(Struct, array_like=True):
             self.spare = offer.free_slots
         if task.draw is not None and task.draw.shadow:
             self.spare = 0
-        return duty_s
 
     def is_at_work(self, task: Task, slots: int) -> bool:
         """Whether the agent's one slot was known to be busy when this offer came."""

@@ -33,15 +33,11 @@ def offered(life: Life, task: Task, settings: Settings) -> None:
         return
     life.units.count_offer(task.offer, +1)
     life.earnings.duty_s += timeline.offered(task, slots)
-    if task.idled is not None:
-        life.earnings.pay -= settings.cost_per_distance * distance_driven(task.idled)
     at_work = timeline.is_at_work(task, slots)
     counts = not at_work and (task.lesson is None or _counts_for_floor(task))
     life.floor.observe(task.verdict, floors, counts, offer.platform)
-    if offer.home is not None:
-        life.roads = life.roads_to(offer.home)
-    if life.roads is not None:
-        life.roads.observe(offer)
+    if offer.home is not None or timeline.idling is not None:
+        _note_driving(life, task, settings)
     if advised:
         timeline.advise(task, at_work, slots)
     elif counts and task.verdict.accept:
@@ -84,3 +80,11 @@ def _counts_for_floor(task: Task) -> bool:
     if task.verdict.reason is Reason.NO_FREE_SLOT:
         return False
     return task.verdict.accept or task.arrival in (0, task.serial)
+
+
+def _note_driving(life: Life, task: Task, settings: Settings) -> None:
+    life.earnings.pay -= settings.cost_per_distance * distance_driven(task.idled)
+    if task.offer.home is not None:
+        life.roads = life.roads_to(task.offer.home)
+    if life.roads is not None:
+        life.roads.observe(task.offer)

@@ -8,6 +8,7 @@ import numpy as np
 from msgspec import Struct, structs
 from numpy.typing import NDArray
 
+from worthit.agent.account.idling import distance_driven
 from worthit.agent.account.timeline import Timeline
 from worthit.agent.settings import Settings
 from worthit.agent.shadow import Days
@@ -61,7 +62,7 @@ class Row(Struct, gc=False):
     reported: bool = False
     taken: bool = False
     pay: float = 0.0
-    """After costs."""
+    """After costs, those of the empty drives before it too."""
     busy_s: float = 0.0
 
 
@@ -115,9 +116,9 @@ class _Reader:
             if not task.wait_given:
                 # The reports are now known ahead, so this wait can be truer than the stored one.
                 offer = structs.replace(offer)
-                offer.waited_s = timeline.wait_s(since, at, offer.duration_s)
+                offer.waited_s = timeline.wait_s(since, at, offer.duration_s, task.idled)
                 task = structs.replace(task, offer=offer)
-            if offer.waited_s is None and since is not None:
+            if offer.waited_s is None and since is not None and task.idled is None:
                 lull_s = self._pause(since, at)
             waited_s = _or_nan(offer.waited_s)
             duty_s = timeline.offered(task, slots)
@@ -159,7 +160,9 @@ class _Reader:
             slots_given=task.slots_given,
             moves=self._is_elsewhere(offer.place)
             or self._is_elsewhere(offer.destination)
-            or bool(task.base or offer.bonuses or verdict.reason is Reason.OUT_OF_RANGE),
+            or bool(task.base or offer.bonuses or verdict.reason is Reason.OUT_OF_RANGE)
+            or bool(task.idled and any(stay.drive_s for stay in task.idled.stays)),
+            pay=-self._settings.cost_per_distance * distance_driven(task.idled),
         )
         return self._latest
 

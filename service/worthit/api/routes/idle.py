@@ -65,7 +65,7 @@ def _answer(body: Idle, guidance: agent_idle.Guidance, context: Context) -> Guid
     ]
     return {
         "decision": guidance.decision,
-        "to": chosen.move and (sent.get(chosen.move.to) or place_text(chosen.move.to)),
+        "to": (sent.get(chosen.move.to) or place_text(chosen.move.to)) if chosen.move else None,
         "gain": chosen.gain,
         "expected_wait_s": chosen.expected_wait_s,
         "options": options,

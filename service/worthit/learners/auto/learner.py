@@ -27,7 +27,7 @@ from worthit.learners.auto.value.market import Market
 from worthit.learners.auto.value.moves import best_moves
 from worthit.learners.auto.value.outlook import Table
 from worthit.learners.auto.value.prices import Prices
-from worthit.learners.auto.value.sample import Sample, is_needed
+from worthit.learners.auto.value.sample import Sample, is_needed, tag_of
 from worthit.learners.auto.value.terms import OF_GOALS, OF_PLACE, given_up
 from worthit.learners.base import (
     FORGONE,
@@ -278,7 +278,7 @@ class Auto(Learner[AutoPolicy]):
         if state.sample is None and is_needed(offer, self.terms):
             state.sample = first_sample(self._state, self.terms, tuning)
         if state.sample is not None:
-            state.sample.add(pay - task.cost, task.time_s, offer.distance, offer.platform)
+            state.sample.add(pay - task.cost, task.time_s, offer.distance, tag_of(offer.platform))
             state.sample.settle(level.wait_s(self.terms) * self.terms.slots, tuning)
         state.task.remember(task, pay, tuning)
         if task.pay_estimate is None:

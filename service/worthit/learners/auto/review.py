@@ -7,7 +7,7 @@ from worthit.learners.auto.state import State
 from worthit.learners.auto.task.recent import Judged, Recent
 from worthit.learners.auto.tuning import Tuning
 from worthit.learners.auto.value.market import Entry, Market
-from worthit.learners.auto.value.sample import Sample
+from worthit.learners.auto.value.sample import UNTAGGED, Sample
 from worthit.learners.base import Offer, Terms
 
 
@@ -56,7 +56,7 @@ def review(state: State, terms: Terms, tuning: Tuning, *, rebuild: bool) -> None
 def first_sample(state: State, terms: Terms, tuning: Tuning) -> Sample:
     sample = Sample()
     for offer, pay, time_s, _, _ in state.task.recent.judged():
-        sample.add(pay, time_s, offer.distance, None)
+        sample.add(pay, time_s, offer.distance, UNTAGGED)
     sample.settle(state.level.wait_s(terms) * terms.slots, tuning)
     return sample
 

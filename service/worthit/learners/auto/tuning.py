@@ -269,7 +269,7 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     """H3 cells about 1 km across, which a driver crosses while waiting for an offer."""
     own_mentions: int = 150
     spill_ratio: float = 3.0
-    """Such a cell is part of a busier neighbour if it has fewer mentions, or so many times fewer."""
+    """A cell is part of a busier neighbour if it has fewer mentions, or so many times fewer."""
 
     least_log_evidence: float = 2.0
     """An effect is used once it makes the data e² times as likely. Noise does so 1 time in 40."""

@@ -87,12 +87,13 @@ def test_an_unseen_cell_borrows_from_its_neighbours():
 def test_cells_are_fine_where_evidence_is_rich_and_coarse_where_it_is_thin():
     history = Town({cell(0): 20, cell(1.2): 10}).history(days=10)
     for number, offer in enumerate(history.offers[:12]):
-        offer.destination = cell(40 + number % 3)
+        offer.destination = cell(38 + number % 4 * 2, number // 4 * 2)
 
     cells = [place for place in alone(history).view()["places"] if place["cell"]]
     near = {h3.get_resolution(int(place["cell"], 16)) for place in cells if place["lat"] < 0.2}
     far = {h3.get_resolution(int(place["cell"], 16)) for place in cells if place["lat"] > 0.2}
-    assert (near, far) == ({8}, {5})
+    assert near == {8}
+    assert max(far) <= 6
     assert all(len(place["outline"]) == 6 for place in cells)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from worthit.learners.auto.stats.arrays import Floats
 from worthit.learners.auto.tuning import Tuning
-from worthit.learners.auto.value.sample import Sample, tag_of
+from worthit.learners.auto.value.sample import UNTAGGED, Sample, tag_of
 
 _NEWTON_STEPS = 6
 _PREMIUMS_IN_TASKS = np.r_[0, np.geomspace(0.03, 12, 23)]
@@ -50,6 +50,10 @@ class Curves:
         if (known := self._paces.get(platform)) is not None:
             return known
         counts = (self._tags == tag_of(platform)) | (platform is None)
+        # Offers of no known platform are dealt out by the share that this one has of the others.
+        is_untagged = self._tags == UNTAGGED
+        of_known = (counts[~is_untagged].sum() + 0.5) / (np.count_nonzero(~is_untagged) + 1)
+        counts |= is_untagged & (np.diff(np.floor(of_known * np.arange(len(counts) + 1))) > 0)
         pay = self._pay + self.task_s * _PREMIUMS_IN_TASKS[:, None] * counts
         taken = pay > self._roots(pay)[:, None] * self._time_s
         cycle_s, counted = self._wait_s + taken * self._time_s, taken & counts

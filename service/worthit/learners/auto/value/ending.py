@@ -60,6 +60,11 @@ def _ending(situation: Situation, per_s: float, prices: Prices) -> float:
     left_s, table = (situation.left_s or 0.0) - way_s, prices.table
     value = -per_s * way_s - prices.cost_per_distance * way
     if table is None or not table.knows_endings:
+        if table is not None:
+            # A place is worth nothing once no more tasks fit.
+            task_s = table.stored.task_s
+            fades = math.exp(-usable_s(left_s, task_s) / task_s)
+            value -= fades * prices.level_per_s * table.place_s(situation)
         # Beyond a few tasks the difference is constant, and must be so to the last digit.
         left_s = min(left_s, 40 * prices.unused_s)
         return value + per_s * (usable_s(left_s, prices.unused_s) - left_s)

@@ -12,6 +12,10 @@ RECORD = struct.Struct("<4f")
 """Pay after costs, seconds, distance or NaN, and the platform's tag."""
 
 
+UNTAGGED = -1
+"""For an offer from before the sample, whose platform was not kept."""
+
+
 def tag_of(platform: str | None) -> int:
     return 0 if platform is None else 1 + zlib.crc32(platform.encode()) % 2**16
 
@@ -29,10 +33,10 @@ class Sample(Struct, array_like=True, gc=False):
     """The mean wait as it was when the last batch joined."""
     pending: bytearray = bytearray()
 
-    def add(self, pay: float, time_s: float, distance: float | None, platform: str | None) -> None:
+    def add(self, pay: float, time_s: float, distance: float | None, tag: int) -> None:
         if abs(pay) + time_s + (distance or 0.0) < 1e30:
             far = float("nan") if distance is None else distance
-            self.pending += RECORD.pack(pay, time_s, far, tag_of(platform))
+            self.pending += RECORD.pack(pay, time_s, far, tag)
 
     def settle(self, wait_s: float, tuning: Tuning) -> None:
         if len(self.pending) >= tuning.sample_growth * len(self.records):

@@ -21,7 +21,9 @@ def hour(now: Situation, then: Situation, prices: Prices) -> float:
 
 def place(now: Situation, then: Situation, prices: Prices) -> float:
     """Leaving this place for that one."""
-    return 0.0 if prices.table is None else prices.level_per_s * prices.table.place_s(now, then)
+    if prices.table is None:
+        return 0.0
+    return prices.level_per_s * (prices.table.place_s(now) - prices.table.place_s(then))
 
 
 def slots(now: Situation, then: Situation, prices: Prices) -> float:

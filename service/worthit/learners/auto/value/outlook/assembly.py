@@ -150,6 +150,7 @@ def _evidence(rhythm: Rhythm, states: int, hours: int) -> Evidence:
     offers, waits = rhythm.offers, rhythm.waits
     return Evidence(
         np.bincount(offers.hour_of(hours), minlength=hours).tolist(),
-        *(np.bincount(s, minlength=states).tolist() for s in (offers.state, waits.state)),
+        np.bincount(offers.state, minlength=states).tolist(),
+        np.bincount(waits.state, minlength=states).tolist(),
         rhythm.visitors.tolist(),
     )

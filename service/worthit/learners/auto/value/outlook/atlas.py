@@ -96,7 +96,11 @@ def draw_atlas(mentions: Sequence[Counter[Place]], most: int, quorum: int, tunin
         parts, mentioned = sorted(filter(known, children[cell])), tallies[cell].mentions
         # Narrowing a cell to its one busy part thins no evidence, and puts its centre right.
         narrows = len(parts) == 1 and 2 * tallies[parts[0]].mentions > mentioned
-        if (narrows or mentioned >= tuning.split_mentions) and parts and len(places) - 1 + len(parts) <= most:
+        if (
+            (narrows or mentioned >= tuning.split_mentions)
+            and parts
+            and len(places) - 1 + len(parts) <= most
+        ):
             del places[cell]
             for part in parts:
                 places[part] = None

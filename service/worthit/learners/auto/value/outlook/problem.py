@@ -84,11 +84,9 @@ def choose_moves(
     keys = np.where(is_open, ways.time_s, np.inf), np.where(is_open, -worth, np.inf)
     rank = np.minimum(*(key.argsort(axis=1, kind="stable").argsort(axis=1) for key in keys))
     to = rank.argsort(axis=1, kind="stable")[:, : min(count, max(int(leads_to.sum()), 1))]
-    is_open, time_s, distance = (
-        np.take_along_axis(each, to, axis=1) for each in (is_open, ways.time_s, ways.distance)
-    )
-    cost = np.where(is_open, cost_per_distance * distance, np.inf)
-    return Moves(to, np.where(is_open, time_s, 0.0), distance, cost)
+    picked = np.arange(len(to))[:, None], to
+    cost = np.where(is_open, cost_per_distance * ways.distance, np.inf)[picked]
+    return Moves(to, np.where(is_open, ways.time_s, 0.0)[picked], ways.distance[picked], cost)
 
 
 def sample_offers(

@@ -72,7 +72,9 @@ def _fit_rate(
     factors = {
         "place": Factor(pieces.state, len(states), pieces.stretch, alike),
         **_time_factors(pieces, today),
-        "place by hour": Factor(place_block, len(states) * BLOCKS_A_DAY, pieces.day, kernels.hours_of_a_place()),
+        "place by hour": Factor(
+            place_block, len(states) * BLOCKS_A_DAY, pieces.day, kernels.hours_of_a_place()
+        ),
     }
     model = _regression(factors, tuning)
     real = ~waits.doubtful

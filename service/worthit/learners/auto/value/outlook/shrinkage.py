@@ -22,7 +22,11 @@ class Posterior(NamedTuple):
 
 
 def shrink(
-    observed: Floats, precision: Floats, kernels: Sequence[Floats], least_log_evidence: float, least_variance: float = 0.0
+    observed: Floats,
+    precision: Floats,
+    kernels: Sequence[Floats],
+    least_log_evidence: float,
+    least_variance: float = 0.0,
 ) -> Posterior:
     """Gaussian process regression, its kernel and variance chosen by restricted likelihood.
 

@@ -131,11 +131,9 @@ class Table:
             return then.free_in_s - now.free_in_s
         return (self._earned(then) - self._earned(now)) / self.level_per_s
 
-    def place_s(self, now: Situation, then: Situation) -> float:
-        """What their places differ by."""
-        if not self.stored.by_place:
-            return 0.0
-        return (self._value(now) - self._value(then)) / self.level_per_s
+    def place_s(self, situation: Situation) -> float:
+        """What its place is worth, against the usual one."""
+        return self._value(situation) / self.level_per_s if self.stored.by_place else 0.0
 
     def ending_s(self, situation: Situation, left_s: float) -> float:
         """What the end of the shift adds to V."""

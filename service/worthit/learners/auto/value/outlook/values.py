@@ -69,7 +69,7 @@ def _with_waiting(problem: Problem, values: Floats, lost: Floats) -> Floats:
 class _Landing(NamedTuple):
     """Where tasks or moves that begin at one row of V end: between which two of its numbers."""
 
-    index: Ints
+    earlier: Ints
     part: Floats
     within: Floats
     """The weight of the row that is being solved, for one that ends within this step."""
@@ -82,8 +82,8 @@ class _Landing(NamedTuple):
         return cls(below * len(to) + to, part, part * (below == k - 1))
 
     def value(self, flat: Floats) -> Floats:
-        earlier: Floats = flat[self.index]
-        return earlier + self.part * (flat[self.index + len(earlier)] - earlier)
+        earlier: Floats = flat[self.earlier]
+        return earlier + self.part * (flat[self.earlier + len(earlier)] - earlier)
 
 
 def _induct(problem: Problem, left_s: Floats, values: Floats, first: int, ends_s: float) -> Floats:
@@ -102,7 +102,7 @@ def _induct(problem: Problem, left_s: Floats, values: Floats, first: int, ends_s
         rate = problem.offers_per_s[hour]
         profit = offers.pay * problem.pay_factor[hour] - offers.cost
         tasks = _Landing.of(left_s, k, offers.time_s, offers.destination)
-        drives = moves and _Landing.of(left_s, k, moves.time_s, moves.to)
+        drives = _Landing.of(left_s, k, moves.time_s, moves.to) if moves else None
         # A task that only just fits does so for a part of the step.
         fits = offers.chance * np.clip((left_s[k] - offers.time_s) / step_s, 0, 1)
 
@@ -140,5 +140,4 @@ def _solve_with_moves(
     jacobian, residual = jacobian.copy(), residual.copy()
     jacobian[movers], residual[movers] = 0, gain[best]
     jacobian[movers, movers], jacobian[movers, to[best]] = 1, -within[best]
-    correction: Floats = np.linalg.solve(jacobian, residual)
-    return correction
+    return np.asarray(np.linalg.solve(jacobian, residual), np.float64)
