@@ -9,7 +9,7 @@ import pytest
 
 import worthit_client as sdk
 from tests.manual.pages import ROOT
-from worthit_client import state
+from worthit_client import models, state
 
 TYPE_BY_SCHEMA = {
     "Offer": sdk.OfferItem,
@@ -18,6 +18,10 @@ TYPE_BY_SCHEMA = {
     "Answer": sdk.Answer,
     "Choice": sdk.Choice,
     "Receipt": sdk.Receipt,
+    "Idle": sdk.IdleItem,
+    "Move": sdk.Move,
+    "Guidance": sdk.Guidance,
+    "Option": models.Option,
     "Settings": sdk.Settings,
     "GroupSettings": sdk.GroupSettings,
     "OfferLimits": sdk.Limits,
@@ -36,6 +40,7 @@ TYPE_BY_SCHEMA = {
     "PlaceView": state.OutlookPlace,
     "PlaceHour": state.PlaceHour,
 }
+ADDED_BY_THE_CLIENT = {"Guidance": {"is_fallback", "warnings"}}
 METHODS = {name for name, each in vars(sdk.Client).items() if callable(each) and name[0] != "_"}
 FOR_MONITORS = {"GET /healthz", "GET /metrics"}
 ARGUMENTS = {
@@ -43,7 +48,7 @@ ARGUMENTS = {
     "group_id": "{group_id}",
     "task_id": "ride",
     "settings": {},
-    **{name: [] for name in ("offers", "reports", "records")},
+    **{name: [] for name in ("offers", "reports", "questions", "records")},
 }
 
 
@@ -54,7 +59,10 @@ def document(http):
 
 @pytest.mark.parametrize("name", TYPE_BY_SCHEMA)
 def test_a_type_has_the_fields_of_its_schema(document, name):
-    fields = get_type_hints(TYPE_BY_SCHEMA[name]).keys() - {"error"}
+    fields = get_type_hints(TYPE_BY_SCHEMA[name]).keys() - {
+        "error",
+        *ADDED_BY_THE_CLIENT.get(name, ()),
+    }
     assert fields == document["components"]["schemas"][name]["properties"].keys()
 
 

@@ -47,6 +47,7 @@ def test_calls_are_answered_at_once_until_the_client_finds_the_signal_again(tunn
         assert app.choose(agent_id, [{"duration_s": 60}]).is_fallback
         assert app.propose_batch([{"agent_id": agent_id, "duration_s": 60}])[0].is_fallback
         assert app.complete(agent_id, "ride", reward=1).status == "queued"
+        assert app.idle(agent_id, place="north").is_fallback
         assert tunnel.posts == tries
 
         app.deadline_s, tunnel.is_open = 30, True
@@ -61,6 +62,8 @@ async def test_the_async_client_does_the_same(tunnel, agent_id):
         await app.propose(agent_id, duration_s=60)
         tries = tunnel.posts
         assert (await app.propose(agent_id, duration_s=60)).is_fallback
+        assert (await app.idle(agent_id)).is_fallback
+        assert (await app.idle_batch([{"agent_id": agent_id}]))[0].is_fallback
         assert tunnel.posts == tries
 
         app.deadline_s, tunnel.is_open = 30, True

@@ -11,7 +11,7 @@ from worthit_client import calls, models
 from worthit_client.calls import Call, Moment, Plan, RecordT, Resource, T
 from worthit_client.errors import WorthitError
 from worthit_client.exchange import Deadline, Exchange
-from worthit_client.models import Answer, Choice, Delivery, Fallback, Receipt
+from worthit_client.models import Answer, Choice, Delivery, Fallback, Guidance, Receipt
 from worthit_client.offline.database import Location
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
 from worthit_client.plans import Planner
@@ -64,6 +64,9 @@ class AsyncClient:
             self._planner.complete({"agent_id": agent_id, "task_id": task_id, **report})
         )
 
+    async def idle(self, agent_id: str, **question: Unpack[models.IdleFields]) -> Guidance:
+        return await self._follow(self._planner.idle({"agent_id": agent_id, **question}))
+
     async def propose_batch(
         self, offers: Iterable[models.OfferItem]
     ) -> list[Answer | WorthitError]:
@@ -73,6 +76,11 @@ class AsyncClient:
         self, reports: Iterable[models.ReportItem]
     ) -> list[Receipt | WorthitError]:
         return await self._follow(self._planner.complete_batch(reports))
+
+    async def idle_batch(
+        self, questions: Iterable[models.IdleItem]
+    ) -> list[Guidance | WorthitError]:
+        return await self._follow(self._planner.idle_batch(questions))
 
     async def deliver(self) -> Delivery:
         return await self._follow(self._planner.deliver(), deadline_each=True)

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 from urllib.parse import quote
 
 from worthit_client.errors import WorthitError, error_from
-from worthit_client.models import Answer, Choice, ModelT, Receipt, read
+from worthit_client.models import Answer, Choice, Guidance, ModelT, Receipt, read
 from worthit_client.record import Record
 from worthit_client.state import AgentSummary, Impact
 from worthit_client.wire import Json, given
@@ -70,6 +70,10 @@ def choose(offers: Json) -> Call[Choice]:
 
 def complete(report: Json) -> Call[Receipt]:
     return Call("POST", Resource("/complete"), lambda receipt: read(Receipt, receipt), report)
+
+
+def idle(question: Json) -> Call[Guidance]:
+    return Call("POST", Resource("/idle"), lambda guidance: read(Guidance, guidance), question)
 
 
 def batch(path: str, model: type[ModelT], items: list[Json]) -> Call[list[ModelT | WorthitError]]:

@@ -12,7 +12,7 @@ from worthit_client import calls, models, punctual
 from worthit_client.calls import Call, Moment, Plan, RecordT, Resource, T
 from worthit_client.errors import WorthitError
 from worthit_client.exchange import Deadline, Exchange
-from worthit_client.models import Answer, Choice, Delivery, Fallback, Receipt
+from worthit_client.models import Answer, Choice, Delivery, Fallback, Guidance, Receipt
 from worthit_client.offline.database import Location
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
 from worthit_client.plans import Planner
@@ -27,8 +27,9 @@ class Client:
     `key` is an operator key or an agent's token. Each call retries until `deadline_s` has passed,
     then raises `UnavailableError`. With a `fallback` the client answers an offer itself instead:
     by the agent's last known `"threshold"`, or always `"accept"` or `"reject"`. With an `outbox`,
-    the path of a file, such offers and any reports are kept there and delivered later.
-    While the signal is known to be lost, neither waits for the deadline.
+    the path of a file, such offers and any reports are kept there and delivered later. With either,
+    an idle agent is told to stay. While the signal is known to be lost, none of this waits for the
+    deadline.
     """
 
     def __init__(
@@ -74,6 +75,10 @@ class Client:
             self._planner.complete({"agent_id": agent_id, "task_id": task_id, **report})
         )
 
+    def idle(self, agent_id: str, **question: Unpack[models.IdleFields]) -> Guidance:
+        """Say where an agent is waiting, or that it is off duty, and ask whether it should stay."""
+        return self._follow(self._planner.idle({"agent_id": agent_id, **question}))
+
     def propose_batch(self, offers: Iterable[models.OfferItem]) -> list[Answer | WorthitError]:
         """Many offers at once. An item's error is returned in its place, not raised."""
         return self._follow(self._planner.propose_batch(offers))
@@ -81,6 +86,10 @@ class Client:
     def complete_batch(self, reports: Iterable[models.ReportItem]) -> list[Receipt | WorthitError]:
         """Many reports at once. An item's error is returned in its place, not raised."""
         return self._follow(self._planner.complete_batch(reports))
+
+    def idle_batch(self, questions: Iterable[models.IdleItem]) -> list[Guidance | WorthitError]:
+        """Many idle agents at once. An item's error is returned in its place, not raised."""
+        return self._follow(self._planner.idle_batch(questions))
 
     def deliver(self) -> Delivery:
         """Send what waits in the outbox, for as long as the service answers."""

@@ -1,4 +1,4 @@
-"""Offers and reports, and the answers to them."""
+"""Offers, reports and idle calls, and the answers to them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -44,20 +44,25 @@ class Task(TypedDict, total=False):
     adds_to: str | None
 
 
-class Situation(TypedDict, total=False):
-    """What holds for the agent at the moment of an offer, whatever the task."""
+class Standing(TypedDict, total=False):
+    """When and where the agent asks, and what it has to heed."""
 
-    waited_s: float | None
     at: datetime | str | None
     place: Place | None
-    busy: bool | None
     shift_ends_at: datetime | str | None
     home: Place | None
     bonuses: Sequence[Bonus] | None
     distance_left: float | None
-    free_slots: int | None
     group: str | None
     dry_run: bool
+
+
+class Situation(Standing, total=False):
+    """What holds for the agent at the moment of an offer, whatever the task."""
+
+    waited_s: float | None
+    busy: bool | None
+    free_slots: int | None
 
 
 class OfferFields(Task, Situation, total=False):
@@ -76,6 +81,27 @@ class ReportFields(TypedDict, total=False):
     cost: float | None
     outcome: Literal["completed", "skipped", "cancelled", "void"]
     amend: bool
+
+
+class Move(TypedDict, total=False):
+    """A drive that the agent could make, by the app's own map."""
+
+    to: Required[Place]
+    duration_s: Required[float]
+    distance: float | None
+
+
+class IdleFields(Standing, total=False):
+    """An idle call, as `POST /idle` takes it."""
+
+    moves: Sequence[Move] | None
+    off_duty: bool
+
+
+class IdleItem(IdleFields):
+    """One idle call of a batch."""
+
+    agent_id: str
 
 
 class OfferItem(OfferFields):
@@ -150,8 +176,38 @@ class Receipt:
 
 
 @dataclass(frozen=True, slots=True)
+class Option:
+    """Another place to wait in."""
+
+    to: Place = field(hash=False)
+    gain: float
+    """Over staying, after the drive. It may be negative."""
+    duration_s: float
+    distance: float | None = None
+    expected_wait_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Guidance:
+    """Where to wait."""
+
+    decision: str
+    """`stay`, `move` or `go_home`. More may follow."""
+    to: Place | None = field(default=None, hash=False)
+    gain: float = 0.0
+    expected_wait_s: float | None = None
+    options: list[Option] = field(default_factory=list, hash=False)
+    shadow: bool = False
+    """Today is a shadow day: do not show this advice."""
+    is_fallback: bool = False
+    """Whether the client said `stay`, because the service did not answer in time."""
+    warnings: list[str] = field(default_factory=list, hash=False)
+    """Only a fallback has any: `outbox_full`."""
+
+
+@dataclass(frozen=True, slots=True)
 class Refusal:
-    """An offer or report of the outbox that the service will never take."""
+    """A call of the outbox that the service will never take."""
 
     path: str
     body: dict[str, Any]
@@ -168,9 +224,12 @@ class Delivery:
     """Each is handed over once, and then leaves the outbox."""
 
 
-ModelT = TypeVar("ModelT", Answer, Receipt)
+ModelT = TypeVar("ModelT", Answer, Receipt, Guidance, Option)
 
 
 def read(model: type[ModelT], body: Mapping[str, Any]) -> ModelT:
     """Fields that a newer service adds are passed over, and an older one may lack some."""
-    return model(**{each.name: body[each.name] for each in fields(model) if each.name in body})
+    known = {each.name: body[each.name] for each in fields(model) if each.name in body}
+    if model is Guidance:
+        known["options"] = [read(Option, option) for option in body["options"]]
+    return model(**known)

@@ -14,11 +14,11 @@ from worthit_client.errors import (
     UnavailableError,
     WorthitError,
 )
-from worthit_client.models import Answer, Choice, Delivery, Fallback, Receipt
+from worthit_client.models import Answer, Choice, Delivery, Fallback, Guidance, Receipt
 from worthit_client.offline import fallback as own
 from worthit_client.offline.courier import Courier
 from worthit_client.offline.database import IN_MEMORY, Location
-from worthit_client.offline.memory import LastKnown, Memory
+from worthit_client.offline.memory import Heard, LastKnown, Memory
 from worthit_client.offline.outbox import Outbox
 from worthit_client.offline.signal import Signal
 from worthit_client.state import Agent
@@ -41,7 +41,11 @@ class Planner:
     @property
     def awaits_signal(self) -> bool:
         """Whether calls are being answered here, so that none of them would notice its return."""
-        return bool(self.fallback or self._outbox) and self.signal.is_lost
+        return bool(self._stand_in) and self.signal.is_lost
+
+    @property
+    def _stand_in(self) -> Fallback | Outbox | None:
+        return self.fallback or self._outbox
 
     def propose(self, fields: Mapping[str, Any]) -> Plan[Answer]:
         offer, now = _with_task_id(fields), time.time()
@@ -68,6 +72,11 @@ class Planner:
         result = yield from self._in_turn(calls.complete(report), [report], self._outbox)
         return _or_raise(self._received(report, result, now))
 
+    def idle(self, fields: Mapping[str, Any]) -> Plan[Guidance]:
+        question, now = given(fields), time.time()
+        result = yield from self._in_turn(calls.idle(question), [question], self._stand_in)
+        return _or_raise(self._guided(question, result, now))
+
     def propose_batch(
         self, items: Iterable[Mapping[str, Any]]
     ) -> Plan[list[Answer | WorthitError]]:
@@ -91,6 +100,16 @@ class Planner:
             raise got
         pairs = zip(reports, got if isinstance(got, list) else repeat(got), strict=False)
         return [self._received(report, result, now) for report, result in pairs]
+
+    def idle_batch(self, items: Iterable[Mapping[str, Any]]) -> Plan[list[Guidance | WorthitError]]:
+        questions, now = [given(item) for item in items], time.time()
+        got = yield from self._in_turn(
+            calls.batch("/idle", Guidance, questions), questions, self._stand_in
+        )
+        if isinstance(got, UnavailableError) and not self._stand_in:
+            raise got
+        pairs = zip(questions, got if isinstance(got, list) else repeat(got), strict=False)
+        return [self._guided(question, result, now) for question, result in pairs]
 
     def deliver(self) -> Plan[Delivery]:
         return (yield from self._courier.deliver()) if self._courier else Delivery(0, 0, [])
@@ -158,6 +177,18 @@ class Planner:
             )
         return result
 
+    def _guided(
+        self, question: Json, result: Guidance | WorthitError, now: float
+    ) -> Guidance | WorthitError:
+        if isinstance(result, Guidance):
+            self._hear(question, result)
+        elif isinstance(result, UnavailableError) and self._stand_in:
+            result = Guidance("stay", shadow=self._recall(question).shadow, is_fallback=True)
+            # With no moves to weigh, the service will not think that it sent the agent anywhere.
+            if not self._keep("/idle", question | {"moves": []}, now):
+                result.warnings.append(OUTBOX_FULL)
+        return result
+
     def _keep(self, path: str, body: Json, now: float) -> bool:
         """False if a restart would lose what the outbox should keep."""
         if not self._outbox or body.get("dry_run"):
@@ -167,7 +198,7 @@ class Planner:
     def _recall(self, body: Json) -> LastKnown:
         return self._memory.recall(_agent_of(body)) if self._memory else LastKnown()
 
-    def _hear(self, body: Json, result: Answer | Choice | Receipt | Agent) -> None:
+    def _hear(self, body: Json, result: Heard) -> None:
         if self.fallback and not self._memory:
             self._memory = Memory(IN_MEMORY)
         if self._memory:

@@ -3,6 +3,8 @@
 import { errorFrom, invalid, type Problem, type WorthitError } from "./errors.js";
 import type {
   Choice,
+  Guidance,
+  Idle,
   Impact,
   Offer,
   OfferSet,
@@ -62,6 +64,10 @@ export function readAnswer(body: unknown): ServiceAnswer {
   return { ...having<ServiceAnswer>("decision")(body), is_fallback: false };
 }
 
+export function readGuidance(body: unknown): Guidance {
+  return { ...having<Guidance>("options")(body), is_fallback: false, warnings: [] };
+}
+
 export function propose(offer: Offer): Call<ServiceAnswer> {
   return { method: "POST", path: "/propose", body: offer, read: readAnswer };
 }
@@ -78,8 +84,12 @@ export function complete(report: Report): Call<Receipt> {
   return { method: "POST", path: "/complete", body: report, read: readReceipt };
 }
 
+export function idle(question: Idle): Call<Guidance> {
+  return { method: "POST", path: "/idle", body: question, read: readGuidance };
+}
+
 export function batch<T>(
-  path: "/propose" | "/complete",
+  path: "/propose" | "/complete" | "/idle",
   items: unknown[],
   readItem: (item: unknown) => T,
 ): Call<(T | WorthitError)[]> {

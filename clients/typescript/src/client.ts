@@ -20,7 +20,7 @@ export interface ClientOptions {
   deadlineMs?: number;
   /** How to answer an offer when the service does not. Without it, the call throws. */
   fallback?: api.Fallback;
-  /** Where to keep offers and reports that did not get through, such as `localStorage`. */
+  /** Where to keep the calls that did not get through, such as `localStorage`. */
   outbox?: KeyValueStorage;
   fetch?: typeof fetch;
 }
@@ -86,6 +86,13 @@ export class Client {
     return orThrow(await this.received(report, result, now));
   }
 
+  /** Say where an agent is waiting, or that it is off duty, and ask whether it should stay. */
+  async idle(question: api.Idle): Promise<api.Guidance> {
+    const now = new Date();
+    const result = await this.inTurn(calls.idle(question), [question], this.standIn);
+    return orThrow(await this.guided(question, result, now));
+  }
+
   /** Many offers at once. An item's error is returned in its place, not thrown. */
   async proposeBatch(items: api.Offer[]): Promise<(api.Answer | WorthitError)[]> {
     const [offers, now] = [items.map(identified), new Date()];
@@ -102,6 +109,15 @@ export class Client {
     const got = await this.inTurn(call, reports, this.outbox);
     if (got instanceof UnavailableError && !this.outbox) throw got;
     return Promise.all(reports.map((report, i) => this.received(report, itemOf(got, i), now)));
+  }
+
+  /** Many idle agents at once. An item's error is returned in its place, not thrown. */
+  async idleBatch(questions: api.Idle[]): Promise<(api.Guidance | WorthitError)[]> {
+    const now = new Date();
+    const call = calls.batch("/idle", questions, calls.readGuidance);
+    const got = await this.inTurn(call, questions, this.standIn);
+    if (got instanceof UnavailableError && !this.standIn) throw got;
+    return Promise.all(questions.map((question, i) => this.guided(question, itemOf(got, i), now)));
   }
 
   /** Send what waits in the outbox, for as long as the service answers. */
@@ -198,6 +214,10 @@ export class Client {
     await this.run(calls.checkReady);
   }
 
+  private get standIn(): api.Fallback | Outbox | undefined {
+    return this.fallback ?? this.outbox;
+  }
+
   private run<T>(call: calls.Call<T>, deadline = new Deadline(this.deadlineMs)): Promise<T> {
     return this.connection.run(call, deadline);
   }
@@ -271,6 +291,22 @@ export class Client {
       };
     }
     if (!(result instanceof WorthitError)) await this.memory?.hear(report, result);
+    return result;
+  }
+
+  private async guided(
+    question: api.Idle,
+    result: api.Guidance | WorthitError,
+    now: Date,
+  ): Promise<api.Guidance | WorthitError> {
+    if (result instanceof UnavailableError && this.standIn) {
+      const guidance = own.stay(await this.recall(question));
+      // With no moves to weigh, the service will not think that it sent the agent anywhere.
+      const isSaved = await this.keep({ path: "/idle", body: { ...question, moves: [] } }, now);
+      if (!isSaved) guidance.warnings.push(OUTBOX_FULL);
+      return guidance;
+    }
+    if (!(result instanceof WorthitError)) await this.memory?.hear(question, result);
     return result;
   }
 

@@ -8,6 +8,8 @@ export type Offer = Schemas["Offer"];
 export type OfferSet = Schemas["OfferSet"];
 export type Bonus = Schemas["Bonus"];
 export type Report = Schemas["Report"];
+export type Idle = Schemas["Idle"];
+export type Move = Schemas["Move"];
 export type Settings = Schemas["Settings"];
 export type GroupSettings = Schemas["GroupSettings"];
 export type Limits = Schemas["OfferLimits"];
@@ -55,6 +57,13 @@ export interface Choice {
   /** One for each offer, in the order they were given. */
   answers: Answer[];
 }
+
+export type Guidance = Required<Schemas["Guidance"]> & {
+  /** Whether the client said `stay`, because the service did not answer in time. */
+  is_fallback: boolean;
+  /** Only a fallback has any: `outbox_full`. */
+  warnings: string[];
+};
 
 export type Receipt = Omit<Schemas["Receipt"], "status"> & {
   /** `queued` means that the report waits in the outbox, and `unsaved` that it does so in memory. */

@@ -16,6 +16,7 @@ CALL_BY_PATH: dict[str, Callable[[Json], Call[Any]]] = {
     "/propose": calls.propose,
     "/choose": calls.choose,
     "/complete": calls.complete,
+    "/idle": calls.idle,
 }
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 
 from worthit_client.errors import WorthitError
-from worthit_client.models import Answer, Choice, Receipt
+from worthit_client.models import Answer, Choice, Guidance, Receipt
 from worthit_client.offline.database import Location, Table
 from worthit_client.state import Agent
 from worthit_client.wire import Json, encode
@@ -17,6 +17,8 @@ CREATE TABLE IF NOT EXISTS last_known (agent_id PRIMARY KEY, facts);
 """
 # Pay beyond the quote is judged on about the last ten answers.
 DISCOUNT = 0.9
+
+Heard = Answer | Choice | Receipt | Guidance | Agent
 
 
 @dataclass(slots=True)
@@ -36,12 +38,13 @@ class LastKnown:
     def pay_per_quote(self) -> float:
         return self.expected / self.quoted if self.quoted > 0 and self.expected > 0 else 1.0
 
-    def hear(self, asked: Json, result: Answer | Choice | Receipt | Agent) -> None:
+    def hear(self, asked: Json, result: Heard) -> None:
         if isinstance(result, Choice):
             for offer, answer in zip(asked["offers"], result.answers, strict=False):
                 self.hear(asked | offer, answer)
             return
-        self.threshold_per_hour = result.threshold_per_hour or 0.0
+        if not isinstance(result, Guidance):
+            self.threshold_per_hour = result.threshold_per_hour or 0.0
         self.shadow = _is_shadow_day(asked, result, self.shadow)
         if isinstance(result, Agent):
             self.cost_per_distance = result.settings.cost_per_distance
@@ -52,12 +55,14 @@ class LastKnown:
             self.expected = DISCOUNT * self.expected + result.expected_reward
 
 
-def _is_shadow_day(asked: Json, result: Answer | Receipt | Agent, was: bool) -> bool:
+def _is_shadow_day(asked: Json, result: Heard, was: bool) -> bool:
     if isinstance(result, Agent):
         share = result.settings.shadow_share
         return was if 0 < share < 1 else share == 1
     may_be_about_another_day = asked.get("dry_run") and "at" in asked
-    return result.shadow if isinstance(result, Answer) and not may_be_about_another_day else was
+    if isinstance(result, Answer | Guidance) and not may_be_about_another_day:
+        return result.shadow
+    return was
 
 
 class Memory:
@@ -75,7 +80,7 @@ class Memory:
                 facts = rows[0][0] if rows else None
         return LastKnown(**json.loads(facts or "{}"))
 
-    def hear(self, agent_id: str, asked: Json, result: Answer | Choice | Receipt | Agent) -> None:
+    def hear(self, agent_id: str, asked: Json, result: Heard) -> None:
         known = self.recall(agent_id)
         known.hear(asked, result)
         facts = encode(asdict(known))

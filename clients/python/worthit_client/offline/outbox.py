@@ -1,4 +1,4 @@
-"""Offers and reports that the service has not confirmed, in the order in which they happened."""
+"""Calls that the service has not confirmed, in the order in which they happened."""
 
 import json
 import threading
@@ -21,6 +21,8 @@ CREATE TABLE IF NOT EXISTS outbox (
 CREATE INDEX IF NOT EXISTS outbox_by_agent ON outbox (agent_id, serial);
 """
 COLUMNS = "agent_id, path, body, happened_at, problem"
+# The service wants an idle call every five minutes, and an app's timer may be early.
+IDLE_CALLS_APART_S = 240
 
 
 @dataclass(slots=True, eq=False)
@@ -43,6 +45,19 @@ class Letter:
             return body
         return {"at": datetime.fromtimestamp(self.happened_at, UTC).isoformat()} | body
 
+    def repeats(self, latest: "Letter") -> bool:
+        """Platforms show the same offer again every few seconds, and phones send their place."""
+        if self.path != "/idle" or latest.path != "/idle":
+            return (self.path, self.text) == (latest.path, latest.text)
+        new, old = self.body, latest.body
+        if new.get("off_duty") or old.get("off_duty"):
+            return new.get("off_duty") == old.get("off_duty")
+        try:
+            apart = datetime.fromisoformat(new["at"]) - datetime.fromisoformat(old["at"])
+        except (TypeError, ValueError):
+            return False
+        return 0 <= apart.total_seconds() < IDLE_CALLS_APART_S
+
 
 class Outbox:
     """Each change is made in memory, and then written. What a full disk refuses has to wait."""
@@ -59,9 +74,8 @@ class Outbox:
         """Whether it has reached the file."""
         letter = Letter(agent_id, path, encode(body), happened_at)
         with self._lock:
-            # Platforms show the same offer again every few seconds.
             latest = self._waiting(agent_id, newest=True)
-            if latest is None or (latest.path, latest.text) != (path, letter.text):
+            if latest is None or not letter.repeats(latest):
                 self._unsaved.append(latest := letter)
             self._save()
             return latest.serial is not None

@@ -2,9 +2,8 @@
 
 import * as calls from "../calls.js";
 import { AccessError, UnavailableError, WorthitError } from "../errors.js";
-import type { Answer, Choice, Receipt } from "../types.js";
 import { ifFree } from "./locks.js";
-import type { Memory } from "./memory.js";
+import type { Heard, Memory } from "./memory.js";
 import type { Delivery, Letter, Message, Outbox } from "./outbox.js";
 
 export type Run = <T>(call: calls.Call<T>) => Promise<T>;
@@ -58,7 +57,8 @@ export class Courier {
   }
 }
 
-function callFor({ path, body }: Message): calls.Call<Answer | Choice | Receipt> {
+function callFor({ path, body }: Message): calls.Call<Heard> {
+  if (path === "/idle") return calls.idle(body);
   if (path === "/propose") return calls.propose(body);
   return path === "/choose" ? calls.choose(body) : calls.complete(body);
 }

@@ -1,8 +1,16 @@
-/** The client's own decision on an offer that the service did not answer. */
+/** The client's own decision on a call that the service did not answer. */
 
 import { invalid } from "../errors.js";
 import { type Identified, identified } from "../ids.js";
-import type { Choice, Fallback, FallbackAnswer, Limits, Offer, OfferSet } from "../types.js";
+import type {
+  Choice,
+  Fallback,
+  FallbackAnswer,
+  Guidance,
+  Limits,
+  Offer,
+  OfferSet,
+} from "../types.js";
 import type { LastKnown } from "./memory.js";
 
 export function decide(
@@ -33,6 +41,11 @@ export function choose(set: OfferSet, fallback: Fallback, known: LastKnown, now:
     if (!chosen.includes(answer.task_id)) answer.decision = "reject";
   }
   return { chosen, answers };
+}
+
+export function stay({ shadow }: LastKnown): Guidance {
+  const nowhere = { to: null, gain: 0, expected_wait_s: null, options: [] };
+  return { decision: "stay", ...nowhere, shadow, is_fallback: true, warnings: [] };
 }
 
 function byThreshold(offer: Offer, known: LastKnown, now: Date) {

@@ -1,6 +1,15 @@
 /** What the service last said about each agent. */
 
-import type { Agent, Answer, Choice, Limits, Offer, OfferSet, Receipt } from "../types.js";
+import type {
+  Agent,
+  Answer,
+  Choice,
+  Guidance,
+  Limits,
+  Offer,
+  OfferSet,
+  Receipt,
+} from "../types.js";
 import type { Shelf } from "./shelf.js";
 
 export interface LastKnown {
@@ -17,7 +26,7 @@ export interface LastKnown {
 type Asked = { agent_id: string } & Partial<
   Pick<Offer, "quote" | "at" | "dry_run"> & Pick<OfferSet, "offers">
 >;
-type Heard = Answer | Choice | Receipt | Agent;
+export type Heard = Answer | Choice | Receipt | Guidance | Agent;
 
 /** Whatever was never heard errs towards taking a task. */
 export const NOTHING_KNOWN: LastKnown = {
@@ -57,8 +66,9 @@ function after(known: LastKnown, asked: Partial<Asked>, result: Heard): LastKnow
       known,
     );
   }
-  const next = { ...known, threshold_per_hour: result.threshold_per_hour ?? 0 };
-  next.shadow = isShadowDay(asked, result, known.shadow);
+  const next = { ...known, shadow: isShadowDay(asked, result, known.shadow) };
+  if ("options" in result) return next;
+  next.threshold_per_hour = result.threshold_per_hour ?? 0;
   if ("settings" in result) {
     next.cost_per_distance = result.settings.cost_per_distance ?? 0;
     next.overtime_per_hour = result.settings.overtime_per_hour ?? null;
@@ -70,7 +80,7 @@ function after(known: LastKnown, asked: Partial<Asked>, result: Heard): LastKnow
   return next;
 }
 
-function isShadowDay(asked: Partial<Asked>, result: Answer | Receipt | Agent, was: boolean) {
+function isShadowDay(asked: Partial<Asked>, result: Exclude<Heard, Choice>, was: boolean) {
   if ("settings" in result) {
     const share = result.settings.shadow_share ?? 0;
     return share > 0 && share < 1 ? was : share === 1;

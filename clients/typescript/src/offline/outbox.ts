@@ -1,20 +1,22 @@
-/** Offers and reports that the service has not confirmed, in the order in which they happened. */
+/** Calls that the service has not confirmed, in the order in which they happened. */
 
 import { encode } from "../calls.js";
 import { errorFrom, type Problem, WorthitError } from "../errors.js";
 import { randomId } from "../ids.js";
-import type { Offer, OfferSet, Report } from "../types.js";
+import type { Idle, Offer, OfferSet, Report } from "../types.js";
 import { inTurn } from "./locks.js";
 import type { Shelf } from "./shelf.js";
 
 export type Message =
   | { path: "/propose"; body: Offer }
   | { path: "/choose"; body: OfferSet }
-  | { path: "/complete"; body: Report };
+  | { path: "/complete"; body: Report }
+  | { path: "/idle"; body: Idle };
 
-export type Letter = Message & { id: string; happenedAt: string; problem?: Problem };
+type Timed = Message & { happenedAt: string };
+export type Letter = Timed & { id: string; problem?: Problem };
 
-/** An offer or report of the outbox that the service will never take. */
+/** A call of the outbox that the service will never take. */
 export type Refusal = Message & { error: WorthitError };
 
 export interface Delivery {
@@ -35,6 +37,8 @@ const AGENT_AT = LETTERS.length + SERIAL_DIGITS + RANDOM_DIGITS + "::".length;
 // Version 0.2.0 kept all letters in one list. They are delivered from there, before any others,
 // since a storage that is nearly full has no room for a copy.
 const OLD_LIST = "outbox";
+// The service wants an idle call every five minutes, and an app's timer may be early.
+const IDLE_CALLS_APART_MS = 240_000;
 
 export class Outbox {
   private lastKeep: Promise<unknown> = Promise.resolve();
@@ -117,17 +121,11 @@ export class Outbox {
     }
   }
 
-  private async add(letter: Message & { happenedAt: string }): Promise<boolean> {
+  private async add(letter: Timed): Promise<boolean> {
     const agentId = letter.body.agent_id;
     let key = (await this.keysOf(agentId)).pop();
     const latest = key && (await this.shelf.read<Letter>(key));
-    // Platforms show the same offer again every few seconds.
-    if (
-      key &&
-      latest &&
-      latest.path === letter.path &&
-      encode(latest.body) === encode(letter.body)
-    ) {
+    if (key && latest && repeats(letter, latest)) {
       await this.shelf.save(key);
     } else {
       key = keyAfter(key, agentId);
@@ -159,6 +157,19 @@ export class Outbox {
       return changed?.length ? changed : undefined;
     });
   }
+}
+
+/** Platforms show the same offer again every few seconds, and phones send their place. */
+function repeats(letter: Timed, latest: Timed): boolean {
+  if (letter.path !== "/idle" || latest.path !== "/idle") {
+    return letter.path === latest.path && encode(letter.body) === encode(latest.body);
+  }
+  if (letter.body.off_duty || latest.body.off_duty) {
+    return letter.body.off_duty === latest.body.off_duty;
+  }
+  const timeOf = ({ body, happenedAt }: Timed) => Date.parse(body.at ?? happenedAt);
+  const apartMs = timeOf(letter) - timeOf(latest);
+  return apartMs >= 0 && apartMs < IDLE_CALLS_APART_MS;
 }
 
 /** The clock orders the letters of different tabs, and the latest key guards against its jumps. */
