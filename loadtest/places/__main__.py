@@ -1,11 +1,11 @@
 """Prints the tables of docs/places.md. All of them take about ten minutes of one core."""
 
 import argparse
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from loadtest.places import speed
 from loadtest.places.cities import built_in, from_trips
+from loadtest.places.tables import Rows, show
 from loadtest.places.trials import NEVER_SOLVED, Trial
 from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
 from worthit_tools.simulator.cities.city import City
@@ -13,7 +13,6 @@ from worthit_tools.simulator.cities.oracle import Oracle
 from worthit_tools.simulator.cities.play import total
 from worthit_tools.simulator.cities.scenario import Sends
 
-Rows = Iterator[tuple[str, ...]]
 Cities = dict[str, City]
 
 BUSY_CHICAGO = "Chicago, 6 times as busy"
@@ -90,12 +89,6 @@ def ablations(cities: Cities, seed: int) -> Rows:
         less = trial.scored(trial.play(sends, Tuning(without=frozenset({mechanism}))))
         where = f"{name}, {sends}, {'group' if group else 'alone'}"
         yield mechanism, where, f"{share:.1%}", f"{trial.share(less):.1%}"
-
-
-def show(heading: str, rows: Iterable[tuple[str, ...]]) -> None:
-    print(f"\n| {heading} |\n" + "|---" * (heading.count("|") + 1) + "|")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
 
 
 def main() -> None:

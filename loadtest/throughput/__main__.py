@@ -9,9 +9,11 @@ from rich.console import Console
 from loadtest.throughput.beside import beside
 from loadtest.throughput.comparison import Plan
 from loadtest.throughput.experiments import growth, soak, speed
-from loadtest.throughput.places import places, solving, state
+from loadtest.throughput.places import idle, places, solving, state
 
-EXPERIMENTS = {run.__name__: run for run in (speed, growth, soak, places, solving, state, beside)}
+EXPERIMENTS = {
+    run.__name__: run for run in (speed, growth, soak, places, idle, solving, state, beside)
+}
 
 
 def main() -> None:

@@ -79,7 +79,7 @@ class Bench:
         text = httpx.get(f"{self.service.url}/metrics", timeout=30).text
         for family in text_string_to_metric_families(text):
             for name, labels, value, *_ in family.samples:
-                if name == "worthit_decisions_total":
+                if name in ("worthit_decisions_total", "worthit_idle_answers_total"):
                     totals["decisions"] += value
                 elif name == "worthit_reports_total" and labels["status"] == "recorded":
                     totals["recorded"] += value

@@ -12,6 +12,7 @@ from enum import StrEnum
 
 from loadtest.throughput.fleet import made_up_ride
 from worthit.agent.agent import Agent
+from worthit.agent.idle import Question
 from worthit.agent.places import cell_of
 from worthit.agent.settings import Settings
 from worthit.agent.task import Task
@@ -40,8 +41,13 @@ def place_at(spot: int, places: Places) -> Place | None:
     return cell_of(41.8 + 0.012 * (spot // COLUMNS), -87.8 + 0.016 * (spot % COLUMNS))
 
 
-def live(agent: Agent, seed: int, offers: int, places: Places) -> Iterator[Task]:
-    """Work a shift a day up to yesterday. Offers come faster in the middle and in the rush."""
+def live(
+    agent: Agent, seed: int, offers: int, places: Places, *, calls: bool = False
+) -> Iterator[Task]:
+    """Work a shift a day up to yesterday. Offers come faster in the middle and in the rush.
+
+    With `calls`, the agent asks where to wait as each wait begins.
+    """
     chance, now = random.Random(seed), time.time()
     day = int(now // DAY_S) - 2 - offers // OFFERS_A_DAY
     for number in range(offers):
@@ -53,6 +59,8 @@ def live(agent: Agent, seed: int, offers: int, places: Places) -> Iterator[Task]
         remoteness = math.hypot(spot % COLUMNS / COLUMNS - 0.5, spot // COLUMNS / ROWS - 0.5)
         rush = 1 + 0.5 * math.sin(2 * math.tau * at / DAY_S)
         offer.waited_s = chance.expovariate(rush / (20 + 260 * remoteness))
+        if calls and (seen := agent.guide(Question(place_at(spot, places), at), now=now).sighting):
+            agent.apply(seen)
         at, to = at + offer.waited_s, chance.randrange(COLUMNS * ROWS)
         offer.place, offer.destination = place_at(spot, places), place_at(to, places)
         offer.shift_ends_at = None if places is Places.NONE else ends_at
@@ -64,8 +72,8 @@ def live(agent: Agent, seed: int, offers: int, places: Places) -> Iterator[Task]
         yield task
 
 
-def state_after(seed: int, offers: int, places: Places, group: str | None) -> str:
+def state_after(seed: int, offers: int, places: Places, group: str | None, calls: bool) -> str:
     """An agent with its history, as an export holds it."""
     agent = Agent.new(Settings(group=group))
-    tasks = list(live(agent, seed, offers, places))
+    tasks = list(live(agent, seed, offers, places, calls=calls))
     return base64.b64encode(agent_state(agent, tasks)).decode()

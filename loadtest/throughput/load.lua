@@ -7,9 +7,11 @@ local OFFER = '{"agent_id":"driver-%d","task_id":"%s","duration_s":%.0f,"quote":
   .. '"distance":%.2f,"waited_s":%.0f%s}'
 local WHERE = ',"place":%s,"destination":%s,"shift_ends_at":"%s"'
 local REPORT = '{"agent_id":"driver-%d","task_id":"%s","reward":%.2f,"duration_s":%.0f}'
+local IDLE = '{"agent_id":"driver-%d","place":%s,"shift_ends_at":"%s"%s}'
+local MOVE = '{"to":%s,"duration_s":%d,"distance":%.1f}'
 local HEADERS = {['Content-Type'] = 'application/json'}
 
-local agents, batch, run, with_reports, rate, lag, places
+local agents, batch, run, with_reports, rate, lag, places, idle_moves
 local offers, due, first_due, last_due = 0, {}, 1, 0
 
 -- One of the 20 by 15 places of city.py.
@@ -21,10 +23,24 @@ local function place()
     -87.8 + 0.016 * (spot % 20 + math.random() - 0.5))
 end
 
+local function shift_end()
+  return os.date('!%Y-%m-%dT%H:%M:%SZ', os.time() + math.random(3600, 8 * 3600))
+end
+
 local function where()
   if places == 'none' then return '' end
-  local shift_ends_at = os.time() + math.random(3600, 8 * 3600)
-  return WHERE:format(place(), place(), os.date('!%Y-%m-%dT%H:%M:%SZ', shift_ends_at))
+  return WHERE:format(place(), place(), shift_end())
+end
+
+-- Each call comes from a new place, so it is news and has to be stored.
+local function idle()
+  local moves = {}
+  for number = 1, idle_moves do
+    local duration_s = math.random(120, 900)
+    moves[number] = MOVE:format(place(), duration_s, duration_s / 120)
+  end
+  local listed = idle_moves > 0 and ',"moves":[' .. table.concat(moves, ',') .. ']' or ''
+  return IDLE:format(math.random(agents) - 1, place(), shift_end(), listed)
 end
 
 local function offer()
@@ -58,7 +74,7 @@ end
 
 function init(args)
   agents, batch, run, rate = tonumber(args[1]), tonumber(args[2]), args[3], tonumber(args[5])
-  with_reports, places = args[4] == 'reports', args[7]
+  with_reports, places, idle_moves = args[4] == 'reports', args[7], tonumber(args[8])
   -- A report waits until its offer has surely been answered.
   lag = 8 * tonumber(args[6]) * batch
   math.randomseed(tonumber(run, 16))
@@ -73,6 +89,7 @@ function request()
     return wrk.format('GET', '/healthz')
   end
   local path, make = '/propose', offer
+  if idle_moves then path, make = '/idle', idle end
   if last_due - first_due >= lag + batch then path, make = '/complete', report end
   if batch == 1 then return wrk.format('POST', path, HEADERS, make()) end
   local items = {}

@@ -11,12 +11,13 @@ from rich.table import Table
 
 from loadtest.servers.polling import wait_until
 from loadtest.throughput.bench import Bench, open_bench
-from loadtest.throughput.city import Places, live, state_after
+from loadtest.throughput.city import Places, live, place_at, state_after
 from loadtest.throughput.comparison import COLD, Plan, compare, new_table, table_of_pairs
 from loadtest.throughput.fleet import import_fleet
 from loadtest.throughput.wrk import Load, drive
 from worthit.agent.agent import Agent
 from worthit.agent.outlook import history_of
+from worthit.agent.places import centre_of
 from worthit.agent.settings import Settings
 from worthit.learners.auto.value.outlook import offers_wanted, solve
 from worthit.store import codec
@@ -26,6 +27,7 @@ GROUP = "city"
 MEMBERS = 1000
 DISTINCT_MEMBERS = 50
 LONE_AGENTS = 100
+LISTED_MOVES = 20
 AGES = (1_000, 10_000, 50_000)
 PACED_REQUESTS_PER_S = 300
 
@@ -46,6 +48,19 @@ def places(plan: Plan) -> list[Table]:
         ):
             placed = replace(plain, places=Places.POINTS)
             table.add_row(name, *compare((city, placed), (nowhere, plain), plan))
+    return [table]
+
+
+def idle(plan: Plan) -> list[Table]:
+    """Calls to `/idle` against offers with places, on one worker and in one solved group."""
+    table = table_of_pairs("/idle", "/propose")
+    for places in (Places.POINTS, Places.LABELS):
+        offers = Load(2 * LONE_AGENTS, reports=False, places=places)
+        with _open_city(offers.agents, places, GROUP, calls=True) as city:
+            for moves in (0, LISTED_MOVES):
+                _check_that_moves_are_weighed(city, places)
+                pair = (city, replace(offers, idle_moves=moves)), (city, offers)
+                table.add_row(f"{places}, {moves} moves", *compare(*pair, plan))
     return [table]
 
 
@@ -86,10 +101,12 @@ def state(plan: Plan) -> list[Table]:
 
 
 @contextmanager
-def _open_city(agents: int, places: Places, group: str | None, *flags: object) -> Iterator[Bench]:
+def _open_city(
+    agents: int, places: Places, group: str | None, *flags: object, calls: bool = False
+) -> Iterator[Bench]:
     """Yields once every agent has its table."""
     offers = offers_wanted(MEMBERS)
-    states = [state_after(seed, offers, places, group) for seed in range(DISTINCT_MEMBERS)]
+    states = [state_after(seed, offers, places, group, calls) for seed in range(DISTINCT_MEMBERS)]
     with open_bench(0, *flags) as bench, Client(bench.service.url, deadline_s=120) as client:
         import_fleet(bench.service.url, agents, states)
         source = "group" if group else "agent"
@@ -100,6 +117,17 @@ def _open_city(agents: int, places: Places, group: str | None, *flags: object) -
         wait_until(lambda: client.outlook(names[-1])["source"] == source, "all have a table")
         bench.settle()
         yield bench
+
+
+def _check_that_moves_are_weighed(city: Bench, places: Places) -> None:
+    """With no table of moves, `/idle` would have next to nothing to do."""
+    place = place_at(0, places)
+    if isinstance(place, int):
+        place = dict(zip(("lat", "lon"), centre_of(place), strict=True))
+    with Client(city.service.url, deadline_s=120) as client:
+        wait_until(
+            lambda: client.idle("driver-0", place=place, dry_run=True).options, "moves are weighed"
+        )
 
 
 def _solve_anew(client: Client, member: str) -> tuple[int, float]:

@@ -20,6 +20,8 @@ class Load:
     requests_per_s: float = 0
     """0 sends each request as soon as the last on its connection is answered."""
     places: Places = Places.NONE
+    idle_moves: int | None = None
+    """If given, the calls go to `/idle`, and each lists so many `moves`."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ def drive(url: str, load: Load, seconds: int) -> Run:
         load.requests_per_s,
         load.connections,
         load.places,
+        load.idle_moves,
     )
     output = subprocess.check_output(
         ["wrk", *options.split(), "--script", SCRIPT, url, "--", *map(str, words)],

@@ -7,11 +7,13 @@ of an offer or a report only has to be put on the wire, in `remote.py`.
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 from msgspec import Struct
 
+from worthit.agent.idle import Question
 from worthit.agent.task import Report
-from worthit.learners.base import Offer
+from worthit.learners.base import Offer, Place
 
 # Where made-up time starts: a Monday at midnight.
 EPOCH = datetime(2024, 1, 1, tzinfo=UTC).timestamp()
@@ -25,6 +27,13 @@ class Advice(Struct, gc=False):
     warnings: Sequence[str] = ()
     task_id: str = ""
     agent: int = 0
+    shadow: bool = False
+
+
+class Direction(NamedTuple):
+    """Where an idle agent is to go. No place means staying."""
+
+    to: Place | None = None
     shadow: bool = False
 
 
@@ -42,6 +51,10 @@ class Adviser(ABC):
     def complete(self, advice: Advice, report: Report) -> None:  # noqa: B027
         """Hear how a task ended: one that was advised, or one of the last few that were not."""
 
+    def idle(self, asked: Question, agent: int = 0) -> Direction:
+        """Say where to wait."""
+        return Direction()
+
     def propose_batch(self, offers: Mapping[int, Offer]) -> list[Advice]:
         """Answer one offer for each of several agents."""
         return [self.propose(offer, agent) for agent, offer in offers.items()]
@@ -49,6 +62,9 @@ class Adviser(ABC):
     def complete_batch(self, reports: Iterable[tuple[Advice, Report]]) -> None:
         for advice, report in reports:
             self.complete(advice, report)
+
+    def idle_batch(self, questions: Mapping[int, Question]) -> list[Direction]:
+        return [self.idle(asked, agent) for agent, asked in questions.items()]
 
     def rest(self) -> None:  # noqa: B027
         """A night passes, in which the background work is done."""

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from itertools import count
 
 from worthit.agent.agent import Agent
+from worthit.agent.idle import Question
 from worthit.agent.task import Report, Task
 from worthit.learners.base import Offer
-from worthit_tools.advisers import Advice, Adviser
+from worthit_tools.advisers import Advice, Adviser, Direction
 from worthit_tools.advisers.outlooks import Outlooks
 
 # For each agent, so many rejected offers can still be taken against advice.
@@ -54,6 +55,13 @@ class LocalAdviser(Adviser):
         agent.apply(task)
         if self.outlooks:
             self.outlooks.keep(task, advice.agent)
+
+    def idle(self, asked: Question, agent: int = 0) -> Direction:
+        guidance = self.agents[agent].guide(asked, now=0.0)
+        if guidance.sighting:
+            self.agents[agent].apply(guidance.sighting)
+        move = guidance.chosen.move
+        return Direction(move.to if move else None, guidance.shadow)
 
     def rest(self) -> None:
         if self.outlooks:

@@ -7,11 +7,13 @@ from typing import TypeVar, cast
 
 from msgspec import structs
 
-from worthit.agent.places import centre_of
+from worthit.agent.idle import Question
+from worthit.agent.places import cell_of, centre_of
 from worthit.agent.task import Report
 from worthit.learners.base import Offer, Place
-from worthit_client import Answer, Client, WorthitError, models
-from worthit_tools.advisers import Advice, Adviser
+from worthit.learners.idle import Move
+from worthit_client import Answer, Client, Guidance, WorthitError, models
+from worthit_tools.advisers import Advice, Adviser, Direction
 
 T = TypeVar("T")
 
@@ -35,6 +37,9 @@ class RemoteAdviser(Adviser):
     def complete(self, advice: Advice, report: Report) -> None:
         self._client.complete(self._agent_ids[advice.agent], advice.task_id, **_report(report))
 
+    def idle(self, asked: Question, agent: int = 0) -> Direction:
+        return _direction(self._client.idle(self._agent_ids[agent], **self._question(asked)))
+
     def propose_batch(self, offers: Mapping[int, Offer]) -> list[Advice]:
         answers = self._client.propose_batch(
             {"agent_id": self._agent_ids[agent], **self._offer(offer)}
@@ -49,6 +54,13 @@ class RemoteAdviser(Adviser):
         )
         _without_errors(receipts)
 
+    def idle_batch(self, questions: Mapping[int, Question]) -> list[Direction]:
+        answers = self._client.idle_batch(
+            {"agent_id": self._agent_ids[agent], **self._question(asked)}
+            for agent, asked in questions.items()
+        )
+        return list(map(_direction, _without_errors(answers)))
+
     def rest(self) -> None:
         time.sleep(NIGHT_S)
 
@@ -56,17 +68,27 @@ class RemoteAdviser(Adviser):
         return {"amend": False, **_task(offer), **self._situation(offer)}
 
     def _situation(self, offer: Offer) -> models.Situation:
+        own = {"waited_s": offer.waited_s, "free_slots": offer.free_slots}
+        return cast(models.Situation, {**self._standing(offer), **own})
+
+    def _question(self, asked: Question) -> models.IdleFields:
+        moves = None if asked.moves is None else list(map(_move, asked.moves))
+        return {**self._standing(asked), "moves": moves, "off_duty": asked.off_duty}
+
+    def _standing(self, said: Offer | Question) -> models.Standing:
         return {
             "group": self._group,
-            "waited_s": offer.waited_s,
-            "at": _moment(offer.at),
-            "place": _place(offer.place),
-            "shift_ends_at": _moment(offer.shift_ends_at),
-            "free_slots": offer.free_slots,
-            "home": _place(offer.home),
-            "bonuses": [cast(models.Bonus, structs.asdict(b)) for b in offer.bonuses or ()] or None,
-            "distance_left": offer.distance_left,
+            "at": _moment(said.at),
+            "place": _place(said.place),
+            "shift_ends_at": _moment(said.shift_ends_at),
+            "home": _place(said.home),
+            "bonuses": [cast(models.Bonus, structs.asdict(b)) for b in said.bonuses or ()] or None,
+            "distance_left": said.distance_left,
         }
+
+
+def _move(move: Move) -> models.Move:
+    return cast(models.Move, structs.asdict(move) | {"to": _place(move.to)})
 
 
 def _task(offer: Offer) -> models.Task:
@@ -114,6 +136,12 @@ def _advice(answer: Answer, agent: int) -> Advice:
         agent,
         answer.shadow,
     )
+
+
+def _direction(guidance: Guidance) -> Direction:
+    to = guidance.to
+    place = cell_of(to["lat"], to["lon"]) if isinstance(to, dict) else to
+    return Direction(place, guidance.shadow)
 
 
 def _without_errors(results: Iterable[T | WorthitError]) -> list[T]:

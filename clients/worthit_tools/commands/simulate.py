@@ -57,6 +57,9 @@ def simulate(
         list[str] | None,
         Option(help="Also play a courier whose app leaves out this field, as in home. Repeatable."),
     ] = None,
+    moves: Annotated[
+        bool, Option("--moves", help="Let a city's idle drivers choose where to wait.")
+    ] = False,
 ) -> None:
     """Measure policies against the best rule, in a made-up market, app or city."""
     from worthit_tools.simulator.scenarios.catalogue import kind_of
@@ -69,6 +72,8 @@ def simulate(
         _refuse(scenario, "the apps, such as courier and depot", slots=slots, habit=habit)
     if kind != "courier":
         _refuse(scenario, "a courier's whole day, such as two_apps", without=without)
+    if kind != "city":
+        _refuse(scenario, "the cities, such as harbour", moves=moves)
     if kind in ("app", "city", "courier"):
         _refuse(scenario, "the markets, such as affine", report=report)
     if kind == "app":
@@ -76,7 +81,7 @@ def simulate(
     elif kind == "city":
         from worthit_tools.simulator.cities.summary import simulate_city
 
-        summary = simulate_city(scenario, policy, horizon, seeds, url)
+        summary = simulate_city(scenario, policy, horizon, seeds, url, moves=moves)
     elif kind == "courier":
         from worthit_tools.simulator.couriers.summary import simulate_courier
 

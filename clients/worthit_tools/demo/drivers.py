@@ -4,13 +4,16 @@ from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
 
+from worthit.agent.idle import Question
 from worthit.agent.task import Report
 from worthit.learners.base import Offer
 from worthit.learners.quantities import HOUR_S
-from worthit_tools.advisers import Advice, Adviser
+from worthit_tools.advisers import Advice, Adviser, Direction
 
 # What each asks of a ride's quote per hour. Some take everything, and some hold out.
 OWN_RULES = (0, 25, 30, 40, 0, 35, 30, 0, 40, 25, 35, 0)
+# Each leaves a place if the next offer is usually this many minutes nearer elsewhere.
+OWN_SAVING_MIN = 10
 DAY_S = 24 * HOUR_S
 
 
@@ -41,14 +44,20 @@ class Drivers(Adviser):
     def complete_batch(self, reports: Iterable[tuple[Advice, Report]]) -> None:
         self._service.complete_batch(reports)
 
+    def idle_batch(self, questions: Mapping[int, Question]) -> list[Direction]:
+        directions = self._service.idle_batch(questions)
+        for (driver, asked), direction in zip(questions.items(), directions, strict=True):
+            if direction.shadow:
+                assert asked.at is not None, "the demo's phones send the time"
+                self.shadow_shifts.add((driver, int((asked.at - self._monday) // DAY_S)))
+        return directions
+
     def rest(self) -> None:
         self._service.rest()
 
     def _act_on(self, advice: Advice, offer: Offer) -> Advice:
         if not advice.shadow:
             return advice
-        assert offer.at is not None, "the demo's phones send the time"
-        assert offer.quote is not None, "and the quote"
-        self.shadow_shifts.add((advice.agent, int((offer.at - self._monday) // DAY_S)))
+        assert offer.quote is not None, "the demo's phones send the quote"
         takes = takes_by_own_rule(advice.agent, offer.quote, offer.duration_s / HOUR_S)
         return replace(advice, accept=takes)

@@ -23,7 +23,8 @@ def print_summary(impact: Impact, truth: Truth) -> None:
         "The truth about the advised shifts, which only a simulator knows:",
         ("Policy", "Pay per hour", "worthit gains"),
         [rows[0][:2], *rows[1:]],
-        "Pay is expected pay after costs. The best threshold is chosen in hindsight.",
+        "Pay is expected pay after costs. The best threshold is chosen in hindsight.\n"
+        "Without advice, drivers leave the quietest places by habit.",
     )
 
 

@@ -23,6 +23,14 @@ class Trips:
 
 
 @dataclass(frozen=True)
+class Drives:
+    """The empty drive from each place to each other. No offer comes on the way."""
+
+    hours: Floats
+    km: Floats
+
+
+@dataclass(frozen=True)
 class Hours:
     """A shift's place in the week, which starts on Monday."""
 
@@ -50,6 +58,8 @@ class City:
     cost_per_km: float = 0.0
     tip_share: float = 0.0
     """The mean tip, as a share of the fare. It is not in the quote."""
+    drives: Drives | None = None
+    """With these, an idle driver chooses where to wait."""
 
     def shift_of(self, driver: int, day: int) -> Hours:
         """`day` counts from a Monday."""

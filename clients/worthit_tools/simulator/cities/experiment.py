@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from worthit.agent.errors import RefusalError
 from worthit.agent.settings import Settings
@@ -10,6 +11,7 @@ from worthit_tools.advisers.outlooks import Outlooks
 from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.errors import UserError
 from worthit_tools.simulator.briefing import settings_of
+from worthit_tools.simulator.cities.habit import STAY_PUT, Habit
 from worthit_tools.simulator.cities.oracle import Oracle
 from worthit_tools.simulator.cities.phones import Phones
 from worthit_tools.simulator.cities.play import Season, Threshold, best_threshold, total
@@ -31,6 +33,8 @@ class Run:
     season: Season
     settings: Settings
     url: str | None
+    habit: Habit | None = None
+    """What the drivers keep to, in place of asking where to wait."""
 
     @property
     def expected_offers(self) -> int:
@@ -46,7 +50,15 @@ class Run:
         with open_adviser(
             self.settings, self.url, agents=scenario.drivers, outlooks=outlooks
         ) as adviser:
-            phones = Phones(adviser, self.season.oracle.city, scenario.sends, scenario.show_quote)
+            phones = Phones(
+                adviser,
+                self.season.oracle.city,
+                scenario.sends,
+                scenario.show_quote,
+                callers=0 if self.habit else None,
+                habit=self.habit or STAY_PUT,
+                lists_moves=scenario.lists_moves,
+            )
             try:
                 return self.season.play(
                     phones, lambda shifts: advance(shifts * self._offers_a_shift)
@@ -63,17 +75,7 @@ class Comparison:
     policies: dict[str, list[Days]]
     take_everything: list[Days]
     best_rule: list[Days]
-    best_threshold_per_hour: float
-
-    @classmethod
-    def with_rules(cls, policies: dict[str, list[Days]], seasons: list[Season]) -> "Comparison":
-        rule = best_threshold(seasons[:RUNS_TO_CHOOSE_A_RULE])
-        return cls(
-            policies,
-            take_everything=[season.play(Threshold(None)) for season in seasons],
-            best_rule=[season.play(rule) for season in seasons],
-            best_threshold_per_hour=rule.per_hour or 0.0,
-        )
+    rule: Threshold
 
 
 def compare(
@@ -86,7 +88,18 @@ def compare(
     # Playing once solves every shift, so that no other process has to.
     if not total(seasons[0].play(Threshold(None))).best > 0:
         raise UserError("no trip in this city both fits in a shift and covers its cost")
-    runs = [Run(scenario, season, each, url) for each in settings for season in seasons]
+    rule = best_threshold(seasons[:RUNS_TO_CHOOSE_A_RULE])
+    habits: dict[str, Habit | None] = {"": None}
+    if scenario.moves:
+        habits |= {", with the habit": rule.habit, ", staying put": STAY_PUT}
+    runs = [
+        Run(scenario, season, each, url, habit)
+        for each, habit, season in product(settings, habits.values(), seasons)
+    ]
     scores = iter(score_all(runs, "Simulating"))
-    by_policy = {policy: [next(scores) for _ in seasons] for policy in policies}
-    return Comparison.with_rules(by_policy, seasons)
+    return Comparison(
+        {name + how: [next(scores) for _ in seasons] for name, how in product(policies, habits)},
+        take_everything=[season.play(Threshold(None)) for season in seasons],
+        best_rule=[season.play(rule) for season in seasons],
+        rule=rule,
+    )

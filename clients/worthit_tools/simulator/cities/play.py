@@ -1,11 +1,13 @@
 """Plays a fleet's days in step, and finds the best that one threshold could have done."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Protocol
 
+from worthit_tools.simulator.cities.habit import STAY_PUT, Habit, habits_to_try
 from worthit_tools.simulator.cities.oracle import Oracle
-from worthit_tools.simulator.cities.shift import Books, Ride, Shift
+from worthit_tools.simulator.cities.shift import Books, Idle, Ride, Shift
 
 # The search ends within 1% of the oracle's pay per hour, where pay is flat in the threshold.
 HALVINGS = 4
@@ -16,6 +18,9 @@ class Guide(Protocol):
 
     def ask(self, rides: Mapping[int, Ride]) -> list[bool]:
         """Whether each driver takes its ride. A ride that is taken is reported too."""
+
+    def direct(self, idles: Mapping[int, Idle]) -> list[int]:
+        """The place in which each driver waits next."""
 
     def rest(self) -> None:
         """A night passes, in which the background work is done."""
@@ -30,6 +35,8 @@ class Season:
     days: range
     """Counted from a Monday."""
     seed: int
+    first_scored: int = 0
+    """The drivers before this one work too, but are left out of the books."""
 
     def play(self, guide: Guide, advance: Callable[[int], None] | None = None) -> list[Books]:
         """The fleet's books, day by day. `advance` hears of the shifts played."""
@@ -38,13 +45,21 @@ class Season:
             if days:
                 guide.rest()
             shifts = [Shift(self.oracle, n, day, self.seed) for n in range(self.drivers)]
-            while rides := {n: shift.ride for n, shift in enumerate(shifts) if shift.ride}:
-                for driver, accepted in zip(rides, guide.ask(rides), strict=True):
-                    shifts[driver].decide(accepted)
-            days.append(total([shift.books for shift in shifts]))
+            _work(shifts, guide)
+            days.append(total([shift.books for shift in shifts[self.first_scored :]]))
             if advance:
                 advance(self.drivers)
         return days
+
+
+def _work(shifts: list[Shift], guide: Guide) -> None:
+    while any(shift.ride or shift.idle for shift in shifts):
+        if idles := {n: shift.idle for n, shift in enumerate(shifts) if shift.idle}:
+            for driver, place in zip(idles, guide.direct(idles), strict=True):
+                shifts[driver].go(place)
+        if rides := {n: shift.ride for n, shift in enumerate(shifts) if shift.ride}:
+            for driver, accepted in zip(rides, guide.ask(rides), strict=True):
+                shifts[driver].decide(accepted)
 
 
 @dataclass(frozen=True)
@@ -53,31 +68,40 @@ class Threshold:
 
     per_hour: float | None
     """None takes everything."""
+    habit: Habit = STAY_PUT
 
     def ask(self, rides: Mapping[int, Ride]) -> list[bool]:
         asked = self.per_hour
         return [asked is None or ride.profit >= asked * ride.hours for ride in rides.values()]
 
+    def direct(self, idles: Mapping[int, Idle]) -> list[int]:
+        return list(map(self.habit.place_for, idles.values()))
+
     def rest(self) -> None:
         """A rule learns nothing."""
 
 
-def best_threshold(seasons: list[Season]) -> Threshold:
-    """In hindsight, over all these seasons: a coarse grid, then ever finer steps."""
-    tried: dict[float, Books] = {}
+def best_threshold(seasons: list[Season], habits: Sequence[Habit] = ()) -> Threshold:
+    """In hindsight, over all these seasons: a coarse grid, then ever finer steps.
 
-    def regret(per_hour: float) -> float:
-        if per_hour not in tried:
-            tried[per_hour] = total([d for s in seasons for d in s.play(Threshold(per_hour))])
-        return tried[per_hour].regret
+    Where drivers may move, each round also chooses anew among `habits`, or the usual ones.
+    """
 
-    regret(0.0)
-    step = tried[0.0].best / tried[0.0].hours / 4
-    best = min((step * multiple for multiple in range(6)), key=regret)
+    @cache
+    def books(rule: Threshold) -> Books:
+        return total([day for season in seasons for day in season.play(rule)])
+
+    def best_of(amounts: Iterable[float], habit: Habit) -> Threshold:
+        rule = min((Threshold(each, habit) for each in amounts), key=lambda r: books(r).regret)
+        return min((replace(rule, habit=each) for each in habits), key=lambda r: books(r).regret)
+
+    habits = habits or habits_to_try(seasons[0].oracle.city)
+    step = books(Threshold(0.0)).best / books(Threshold(0.0)).hours / 4
+    best = best_of((step * multiple for multiple in range(6)), habits[0])
     for _ in range(HALVINGS):
-        step /= 2
-        best = min((best, max(best - step, 0.0), best + step), key=regret)
-    return Threshold(best)
+        step, amount = step / 2, best.per_hour or 0.0
+        best = best_of((amount, max(amount - step, 0.0), amount + step), best.habit)
+    return best
 
 
 def total(books: list[Books]) -> Books:

@@ -1,6 +1,7 @@
 """A city as a user writes it in TOML, and how its trips are made from that."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from pydantic import Field, model_validator
 from worthit.learners.quantities import Checked
 from worthit_tools.errors import UserError
 from worthit_tools.play import Floats
-from worthit_tools.simulator.cities.city import City, Hours, Trips
+from worthit_tools.simulator.cities.city import City, Drives, Hours, Trips
 
 Sends = Literal["coordinates", "labels", "no places"]
 Rate = Annotated[float, Field(gt=0, le=60)]
@@ -172,6 +173,18 @@ class CityScenario(Town):
     """Whether the drivers learn together."""
     sends: Sends = "coordinates"
     show_quote: bool = True
+    moves: bool = False
+    """Whether idle drivers choose where to wait. Then `patience_min` moves nobody."""
+    lists_moves: bool = False
+    """Whether the app has a map, and sends the drives to the nearest places."""
+
+    def build(self) -> City:
+        city = super().build()
+        if not self.moves:
+            return city
+        km = roads_between(city.points)
+        drives = Drives(km / self.speed_kmh, km)
+        return replace(city, leaves_per_hour=np.zeros(len(km)), drives=drives)
 
 
 def roads_between(points: Floats) -> Floats:

@@ -23,24 +23,28 @@ def simulate_city(
     horizon_h: float | None,
     seeds: range,
     url: str | None = None,
+    *,
+    moves: bool = False,
 ) -> "CitySummary":
     """`name` is a built-in city or a TOML file."""
     scenario = load_as(CityScenario, name).lasting(horizon_h)
+    scenario = scenario.model_copy(update={"moves": moves or scenario.moves})
     comparison = compare(scenario, list(dict.fromkeys(policies or [DEFAULT_POLICY])), seeds, url)
-    return CitySummary(Path(name).name, scenario.drivers, comparison)
+    return CitySummary(Path(name).name, scenario, comparison)
 
 
 @dataclass(frozen=True)
 class CitySummary:
     name: str
-    drivers: int
+    scenario: CityScenario
     comparison: Comparison
 
     def as_json(self) -> dict[str, Any]:
         found = self.comparison
         return {
             "oracle_per_hour": self._oracle_per_hour,
-            "best_threshold_per_hour": found.best_threshold_per_hour,
+            "best_threshold_per_hour": found.rule.per_hour,
+            "best_habit_saving_min": found.rule.habit.least_saving_min,
             "yardsticks": {
                 "best_rule": self._figures(found.best_rule),
                 "take_everything": self._figures(found.take_everything),
@@ -50,7 +54,7 @@ class CitySummary:
 
     def print(self) -> None:
         found = self.comparison
-        rule = f"best single threshold ({found.best_threshold_per_hour:.4g})"
+        rule = f"best single threshold ({found.rule.per_hour:.4g})"
         contenders = {**found.policies, rule: found.best_rule}
         rows: list[tuple[str, ...]] = []
         for name, runs in (contenders | {"taking everything": found.take_everything}).items():
@@ -68,13 +72,23 @@ class CitySummary:
         rows.append(("a driver who knows the city", f"{self._oracle_per_hour:,.2f}"))
         runs_count, days = len(found.best_rule), len(found.best_rule[0])
         print_table(
-            f"{self.name}: {_count(self.drivers, 'new driver')} for {_count(days, 'day')},"
+            f"{self.name}: {_count(self.scenario.drivers, 'new driver')} for {_count(days, 'day')},"
             f" in {_count(runs_count, 'run')}.",
             ("Policy", "Pay per hour", "Regret", "Gain", "Won back"),
             rows,
             "Pay is expected pay after costs: the oracle's, less the regret of each decision.\n"
             "Gain is over the best single threshold in hindsight.\n"
-            "Won back is of the regret of taking everything, in the later half of the days.",
+            "Won back is of the regret of taking everything, in the later half of the days."
+            + (self._habit_note if self.scenario.moves else ""),
+        )
+
+    @property
+    def _habit_note(self) -> str:
+        saving = self.comparison.rule.habit.least_saving_min
+        best = f"drive where the next offer is usually over {saving} minutes nearer"
+        return (
+            f"\nThe best habit is to {'stay put' if saving is None else best}."
+            "\nThe threshold keeps to it, and taking everything stays put."
         )
 
     @property
@@ -92,6 +106,7 @@ class CitySummary:
             "regret_per_hour": self._oracle_per_hour - float(pay.mean()),
             "on_best_rule": gain.mean,
             "on_best_rule_se": gain.standard_error,
+            "moves_per_hour": float(np.mean([total(r).moves / total(r).hours for r in runs])),
             "late_share": 1 - _late_regret(runs) / (_late_regret(found.take_everything) or 1.0),
         }
 
