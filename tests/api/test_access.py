@@ -31,6 +31,7 @@ OPEN_TO_THE_OWNER = {
     ("GET", "/agents/mine/history"),
     ("GET", "/agents/mine/outlook"),
     ("GET", "/agents/mine/impact"),
+    ("GET", "/agents/mine/calendar"),
 }
 
 

@@ -9,19 +9,20 @@ from msgspec import Struct, structs
 from worthit.agent import idle, retries, rules, sets, shadow
 from worthit.agent.account.repeats import Repeats
 from worthit.agent.account.timeline import Timeline
-from worthit.agent.errors import ConflictError, NotFoundError, RefusalError, TooManyOpenTasksError
-from worthit.agent.events import lessons, offers, reports
+from worthit.agent.errors import ConflictError, NotFoundError, TooManyOpenTasksError
+from worthit.agent.events import bookings, lessons, offers, reports
 from worthit.agent.idle import Guidance, Question
 from worthit.agent.level import Level
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
+from worthit.agent.situation import check_start, situate
 from worthit.agent.task import Base, Draw, Report, Sighting, Task
-from worthit.learners.base import FORGONE, Learner, Offer
+from worthit.learners.base import FORGONE, NOTHING, Learner, Offer
 from worthit.learners.registry import new_learner
 from worthit.learners.situation import Situation
 
 # Expiry times are rounded up to one of this many steps a report window: hours, for a week.
-EXPIRY_STEPS = 168
+EXPIRY_STEPS, FAR_EXPIRY_STEPS = 168, 7
 
 
 class Limits(Struct, frozen=True):
@@ -29,9 +30,11 @@ class Limits(Struct, frozen=True):
     """How long after a task's expected end its report is still taken."""
     max_open_tasks: int = 10_000
 
-    def expiry(self, task_end: float) -> float:
-        step_s = self.report_window_s / EXPIRY_STEPS
-        return math.ceil((task_end + self.report_window_s) / step_s) * step_s
+    def expiry(self, task_end: float, notice_s: float = 0.0) -> float:
+        """Far bookings go by larger steps, so that a year of them has few times to keep."""
+        window_s = self.report_window_s
+        step_s = window_s / (FAR_EXPIRY_STEPS if notice_s > window_s else EXPIRY_STEPS)
+        return math.ceil((task_end + notice_s + window_s) / step_s) * step_s
 
 
 DEFAULT_LIMITS = Limits()
@@ -74,7 +77,9 @@ class Agent:
     def free_slots(self) -> int:
         """As of the latest offer or report."""
         timeline = self.life.timeline
-        return max(self.settings.slots - timeline.in_use(timeline.heard_at or 0.0), 0)
+        at, calendar = timeline.heard_at or 0.0, timeline.calendar
+        booked = calendar.under_way(at) if calendar else 0
+        return max(self.settings.slots - timeline.in_use(at) - booked, 0)
 
     def answer(
         self,
@@ -94,8 +99,13 @@ class Agent:
         """
         draw = self._draw(agent_id, offer, now, at) if self.settings.shadow_share else None
         base = None if offer.adds_to is None else _base_of(running)
+        if offer.starts_at is not None:
+            _check_start(offer, at, now)
         task, _ = self._draft(task_id, offer, self.life.timeline, now, at, busy, limits, draw, base)
-        if not (task.wait_given or base) and (card := self.life.repeats.first_copy(task)):
+        if offer.taken:
+            # It was agreed at some other time, so it tells nothing of how requests come.
+            task.lesson, task.arrival = NOTHING, task.serial
+        elif task.may_be_a_copy and (card := self.life.repeats.first_copy(task)):
             rules.as_repeat(task, card)
         if self.settings.floors:
             rules.hold_floor(task, self.life.floor, self.settings.floors)
@@ -116,12 +126,12 @@ class Agent:
         timeline = self.life.timeline
         draw = self._draw(agent_id, together[0][1], now, at) if self.settings.shadow_share else None
         base = None if together[0][1].adds_to is None else _base_of(running)
+        for _, offer in together:
+            _check_start(offer, at, now)
         drafts = [
             self._draft(*named, timeline, now, at, busy, limits, draw, base) for named in together
         ]
-        return sets.choose(
-            [task for task, _ in drafts], drafts[0][1], self.settings, self.learner, self.life
-        )
+        return sets.choose(drafts, self.settings, self.learner, self.life)
 
     def amend(
         self,
@@ -148,6 +158,8 @@ class Agent:
         life, settings, busy = self.life, self.settings, task.busy if busy is None else busy
         if at is None:
             at = task.at if offer.at is None else offer.at
+        if offer.starts_at != task.offer.starts_at:
+            _check_start(offer, at, now)
         timeline = life.timeline.without(task)
         draft, _ = self._draft(
             task.id, offer, timeline, now, at, busy, limits, task.draw, task.base
@@ -210,6 +222,8 @@ class Agent:
             return
         life, report, settings = self.life, task.report, self.settings
         task.verdict.parts = None
+        if life.timeline.calendar is not None or task.offer.starts_at is not None:
+            bookings.changed(life.timeline, task)
         if report is not None:
             if task.serial > life.counted_after:
                 reports.reported(life, task, report, settings.slots)
@@ -224,13 +238,14 @@ class Agent:
             offers.offered(life, task, settings)
             lessons.offered(self.learner, life, task)
         if task.changed_at > life.tally.next_due:
-            life.tally.expire(task.changed_at)
+            life.expire(task.changed_at)
 
     def configure(self, settings: Settings, *, reset: bool, experience: bytes | None) -> None:
         """Change the settings. Discarding what was learned takes a `reset`."""
         life = self.life
         if reset:
-            self.life = life = Life(serial=life.serial, counted_after=life.serial)
+            kept = Timeline(calendar=life.timeline.calendar)
+            self.life = life = Life(serial=life.serial, counted_after=life.serial, timeline=kept)
         has_seen_offers = not reset and life.serial > life.learned_after
         if not (has_seen_offers and self.learner.adopt(settings.policy, settings.terms)):
             if has_seen_offers and self.learner.learns:
@@ -264,37 +279,22 @@ class Agent:
         base: Base | None,
     ) -> tuple[Task, Situation]:
         """An offer's record, judged by itself: as if it were no repeat, and there were no floor."""
-        life, settings, tally = self.life, self.settings, self.life.tally
+        life, settings, learner, tally = self.life, self.settings, self.learner, self.life.tally
         if at is None:
             at = given.at
         offer = structs.replace(given)
         offer.at = came_at = now if at is None else at
-        learner, slots, stated = self.learner, settings.slots, given.free_slots
-        if stated is not None and stated > slots:
-            raise RefusalError("free_slots", f"more than the agent's slots, which are {slots}")
-        if stated is not None and slots == 1:
-            offer.free_slots, busy = None, not stated
-        idled = None
-        if base is None:
-            if timeline.idling is not None and not busy:
-                idled = idle.before(offer, came_at, timeline, learner)
-            is_shadow = draw is not None and draw.shadow
-            situation = timeline.situate(offer, came_at, busy, slots, is_shadow, idled)
-        else:
-            situation, busy, stated = timeline.situate_on(base, offer, came_at, slots), None, None
-        if offer.home is not None and offer.shift_ends_at is not None:
-            situation.roads = roads = life.roads_to(offer.home)
-            if life.roads is None:
-                # Until there are others, this offer alone shows how fast the roads are.
-                roads.observe(offer)
-            situation.way_home = roads.way_home(situation.place)
-        if learner.outlook is not None:
-            offer.usual = learner.outlook.usual(situation, idled.stays if idled else ())
-        is_full = stated == 0 or situation.free_slots == 0
-        verdict, lesson = rules.judge(offer, situation, learner, settings.limits, is_full)
-        if stated == 0 and timeline.spare:
-            # Slots stand free, so this offer is out of their reach, and no demand for them.
+        is_shadow, notice_s = draw is not None and draw.shadow, 0.0
+        standing = situate(offer, came_at, busy, base, is_shadow, timeline, life, learner)
+        verdict, lesson = rules.judge(
+            offer, standing.now, learner, settings.limits, standing.is_full
+        )
+        if standing.is_out_of_reach:
             lesson = FORGONE
+        if offer.starts_at is not None:
+            notice_s = max(offer.starts_at - came_at, 0.0)
+            if offer.taken:
+                verdict, lesson = rules.as_taken(verdict, lesson)
         most = limits.max_open_tasks
         if tally.open_tasks >= most and tally.open_tasks - tally.overdue(now) >= most:
             raise TooManyOpenTasksError(
@@ -310,17 +310,17 @@ class Agent:
             at=came_at,
             on_server_clock=at is None,
             changed_at=now,
-            expires_at=limits.expiry(now + offer.duration_s),
+            expires_at=limits.expiry(now + offer.duration_s, notice_s),
             warnings=life.warnings,
             wait_given=given.waited_s is not None,
             slots_given=given.free_slots is not None,
-            busy=busy if slots == 1 else None,
+            busy=standing.busy if settings.slots == 1 else None,
             lesson=lesson,
             draw=draw,
             base=base,
-            idled=idled,
+            idled=standing.idled,
         )
-        return task, situation
+        return task, standing.now
 
 
 def _base_of(running: Task | None) -> Base:
@@ -332,8 +332,14 @@ def _base_of(running: Task | None) -> Base:
         )
     offer = running.offer
     return running.base or Base(
-        running.serial, running.at, running.time_s, offer.destination, offer.platform
+        running.serial, running.start, running.time_s, offer.destination, offer.platform
     )
+
+
+def _check_start(offer: Offer, at: float | None, now: float) -> None:
+    if offer.starts_at is not None:
+        at = offer.at if at is None else at
+        check_start(offer.starts_at, now if at is None else at, on_server_clock=at is None)
 
 
 def _check_in_time(task: Task, now: float) -> None:

@@ -19,6 +19,7 @@ from worthit.learners.idle import Move, Option
 from worthit.learners.offer import Bonus, Offer, Place
 from worthit.learners.roads import is_same_place
 from worthit.learners.situation import Situation
+from worthit.learners.vacancy import Vacancy
 
 Decision = Literal["stay", "move", "go_home"]
 
@@ -127,7 +128,7 @@ def _way_home_if_due(asked: Question, now: Situation) -> Move | None:
 
 
 def _is_open(option: Option, asked: Question, now: Situation, life: Life) -> bool:
-    """Whether it gains, leaves the time and the range to get home, and is no turning back."""
+    """Whether it gains, still gets the agent home, runs into no booking, and is no turning back."""
     if option.move is None or option.appeal <= 0:
         return False
     then, idling = now.moved(option.move), life.timeline.idling
@@ -136,7 +137,10 @@ def _is_open(option: Option, asked: Question, now: Situation, life: Life) -> boo
         return False
     if then.distance_left is not None and then.distance_left < RANGE_TO_SPARE * way:
         return False
-    return idling is None or not idling.has_just_left(option.move.to, now.at or 0.0)
+    calendar, at = life.timeline.calendar, now.at or 0.0
+    if calendar and Vacancy(1, (calendar.held,)).least(at, at + then.free_in_s + CALL_EVERY_S) < 1:
+        return False
+    return idling is None or not idling.has_just_left(option.move.to, at)
 
 
 def _listed(place: Place | None, moves: list[Move] | None) -> Move | None:

@@ -57,6 +57,12 @@ class Life(Struct, array_like=True):
             return Roads(home) if self.roads is None else Roads(home, self.roads.by_km)
         return self.roads
 
+    def expire(self, now: float) -> None:
+        """Give up the tasks whose report can no longer come."""
+        self.tally.expire(now)
+        if self.timeline.calendar is not None:
+            self.timeline.calendar.expire(now)
+
     def mark(self, serial: int, mark: int) -> None:
         """Tell the floor what became of an offer."""
         self.floor.correct(self.serial - serial, mark)

@@ -84,5 +84,6 @@ def _shows_a_place(task: Task) -> bool:
 
 
 def _was_no_chance(task: Task) -> bool:
-    """It was ruled out, or advised and not had."""
-    return not task.taken and (task.lesson is FORGONE or task.advised)
+    """It was for later, or ruled out, or advised and not had."""
+    is_lost = not task.taken and (task.lesson is FORGONE or task.advised)
+    return is_lost or task.offer.starts_at is not None

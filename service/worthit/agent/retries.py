@@ -10,7 +10,7 @@ from worthit.learners.base import NOTHING, Offer
 
 AMENDABLE = (
     *("duration_s", "quote", "distance", "features", "place", "destination", "shift_ends_at"),
-    *("cost", "platform", "adds_to", "home", "bonuses", "distance_left"),
+    *("cost", "platform", "adds_to", "home", "bonuses", "distance_left", "starts_at", "taken"),
 )
 
 
@@ -23,6 +23,11 @@ def check_repeated_offer(task: Task, offer: Offer) -> None:
             raise ConflictError(
                 name, f"this task_id was proposed with {was}; to replace that, send amend: true"
             )
+    if offer.starts_at != task.offer.starts_at:
+        raise ConflictError(
+            "starts_at",
+            "this task_id was proposed with another start; to move it, send amend: true",
+        )
 
 
 def check_repeated_set(tasks: Sequence[Task], offers: Sequence[tuple[str, Offer]]) -> None:

@@ -115,3 +115,9 @@ def hold_floor(task: Task, floor: Floor, floors: Floors) -> None:
 
 def rejected(verdict: Verdict, reason: Reason) -> Verdict:
     return structs.replace(verdict, accept=False, reason=reason)
+
+
+def as_taken(verdict: Verdict, lesson: Lesson | None) -> tuple[Verdict, Lesson]:
+    """A booking that was made holds its time, even where it clashes."""
+    taken = structs.replace(verdict, accept=True, reason=Reason.TAKEN)
+    return taken, Lesson(verdict.accept) if lesson is None else lesson

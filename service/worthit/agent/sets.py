@@ -12,36 +12,37 @@ from msgspec import structs
 from worthit.agent import rules
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
+from worthit.agent.situation import span_of
 from worthit.agent.task import Task
 from worthit.learners.base import Learner, Lesson, Reason
 from worthit.learners.situation import Situation
+from worthit.learners.vacancy import Vacancy
 
 MAX_SET_SIZE = 100
 
 
 def choose(
-    drafts: list[Task], now: Situation, settings: Settings, learner: Learner[Any], life: Life
+    drafts: list[tuple[Task, Situation]], settings: Settings, learner: Learner[Any], life: Life
 ) -> list[Task]:
     """Turn records that were each judged alone into those of one set, best first."""
-    ranked = sorted(drafts, key=_merit, reverse=True)
-    best = ranked[0]
+    drafts = sorted(drafts, key=lambda draft: _merit(draft[0]), reverse=True)
+    ranked, best = [task for task, _ in drafts], drafts[0][0]
     if settings.floors:
         rules.hold_floor(best, life.floor, settings.floors)
-    free_slots = 1 if best.offer.free_slots is None or best.base else best.offer.free_slots
-    free_slots -= best.verdict.accept
-    for task in ranked[1:]:
-        task.idled = None
-        task.offer.waited_s = None if best.offer.waited_s is None else 0.0
-        if task.lesson is None:
-            _judge_again(task, now, settings, learner, free_slots)
-        free_slots -= task.verdict.accept
+    chosen = drafts[: best.verdict.accept]
+    for task, now in drafts[1:]:
+        task.offer.waited_s, task.idled = None if best.offer.waited_s is None else 0.0, None
+        if task.lesson is None and chosen:
+            _judge_again(task, now, chosen, settings, learner)
+        chosen += [(task, now)] * task.verdict.accept
     # A later offer may be worth a slot that an earlier, longer one was not.
     ranked.sort(key=lambda task: task is best or task.verdict.accept, reverse=True)
     for rank, task in enumerate(ranked):
         task.arrival, task.in_set = best.serial, True
         task.serial += rank
         task.offers_seen += rank
-        if rank >= settings.slots and not task.base:
+        is_demand = task.verdict.accept or task.offer.starts_at is not None
+        if rank >= settings.slots and not (task.base or is_demand):
             task.lesson = Lesson.NOTHING
     return ranked
 
@@ -60,13 +61,26 @@ def _merit(task: Task) -> tuple[bool, bool, bool, float]:
 
 
 def _judge_again(
-    task: Task, now: Situation, settings: Settings, learner: Learner[Any], free_slots: int
+    task: Task,
+    now: Situation,
+    chosen: list[tuple[Task, Situation]],
+    settings: Settings,
+    learner: Learner[Any],
 ) -> None:
     """With the slots that the better offers have left."""
-    if not free_slots:
+    offer, now = task.offer, structs.replace(now)
+    if now.vacancy is not None or any(its.is_booked for _, its in chosen):
+        vacancy = now.vacancy or Vacancy(now.free_slots or 1, ())
+        now.vacancy = vacancy.beside(*[span_of(each.offer, its) for each, its in chosen])
+        free = now.vacancy.least(*span_of(offer, now))
+    else:
+        free = (offer.free_slots or 1) - len(chosen)
+    if free <= 0 or task.base:
         task.lesson = Lesson(task.verdict.accept)
         task.verdict = rules.rejected(task.verdict, Reason.BETTER_OFFER)
-    elif task.offer.free_slots not in (None, free_slots) and not task.base:
-        task.offer = structs.replace(task.offer, free_slots=free_slots)
-        fewer = structs.replace(now, free_slots=free_slots)
-        task.verdict, task.lesson = rules.judge(task.offer, fewer, learner, settings.limits, False)
+    elif offer.free_slots is not None:
+        task.offer, now.free_slots = (
+            structs.replace(offer, free_slots=free),
+            now.free_slots and free,
+        )
+        task.verdict, task.lesson = rules.judge(task.offer, now, learner, settings.limits, False)

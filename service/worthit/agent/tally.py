@@ -48,7 +48,7 @@ class Tally(Struct, array_like=True):
     def amended(self, task: Task, superseded: Superseded) -> None:
         if superseded.report is not None:
             self._count(task, superseded.report, -1)
-        elif superseded.verdict.accept and not task.shadow:
+        elif superseded.as_task(task).advised:
             self._close(superseded.expires_at)
         self.offers_seen -= 1
         self.accepted -= superseded.verdict.accept

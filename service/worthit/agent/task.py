@@ -154,7 +154,14 @@ class Task(Struct, array_like=True, omit_defaults=True, gc=False):
     @property
     def advised(self) -> bool:
         """Whether the agent was told to take it. On a shadow day it is told nothing."""
-        return self.verdict.accept and (self.draw is None or not self.draw.shadow)
+        return self.verdict.accept and (
+            self.draw is None or not self.draw.shadow or self.offer.taken
+        )
+
+    @property
+    def start(self) -> float:
+        """When it was to begin."""
+        return self.at if self.offer.starts_at is None else self.offer.starts_at
 
     @property
     def taken(self) -> bool:
@@ -182,6 +189,11 @@ class Task(Struct, array_like=True, omit_defaults=True, gc=False):
         return self.offer.duration_s if self.verdict.time_s is None else self.verdict.time_s
 
     @property
+    def may_be_a_copy(self) -> bool:
+        """Equal bookings, as for the blocks of a day, are no sign of a card that was read again."""
+        return not (self.wait_given or self.in_set or self.base) and self.offer.starts_at is None
+
+    @property
     def is_untimed(self) -> bool:
         """With waits given and no `at`, calls may come in a batch, so their times mean nothing."""
         return self.wait_given and self.on_server_clock
@@ -191,7 +203,9 @@ class Task(Struct, array_like=True, omit_defaults=True, gc=False):
         if not self.offer.bonuses or report.ending != "completed":
             return 0.0
         done = [self.offer.platform, *([self.base.platform] if self.base else [])]
-        took_s = report.at - self.at if report.at is not None else report.duration_s or self.time_s
+        took_s = (
+            report.at - self.start if report.at is not None else report.duration_s or self.time_s
+        )
         return sum(
             bonus.reward
             for bonus in self.offer.bonuses

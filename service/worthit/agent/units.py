@@ -107,5 +107,5 @@ class Units(Struct, array_like=True, gc=False):
         ratio = 1.0 if report.duration_s is None else report.duration_s / offer.duration_s
         # The clock cannot be in another unit, so it also shows two durations that are wrong alike.
         if report.at is not None and report.own_s is None and 1 / 8 < ratio < 8:
-            ratio = min((report.at - clock_offset_s - task.at) / offer.duration_s, 100)
+            ratio = min((report.at - clock_offset_s - task.start) / offer.duration_s, 100)
         self.took.count(ratio, sign, should_be_one=True)

@@ -87,6 +87,9 @@ class Checkup(Struct, array_like=True):
             under_way = uptake.under_way(timeline.heard_at or 0.0, usual_task_s)
         overdue = uptake.unreported - under_way
         believed = (uptake.unreported if slots > 1 else overdue + bool(under_way)) - uptake.given_up
+        calendar = timeline.calendar
+        if calendar is not None:
+            overdue += max(calendar.overdue(timeline.heard_at or 0.0) - slots, 0)
         now = Totals(
             earnings.pay,
             earnings.duty_s,
@@ -103,7 +106,9 @@ class Checkup(Struct, array_like=True):
         then, last = earlier[0], earlier[-1]
         earlier.append(now)
         self._warn(now, last, then, threshold_per_s, usual_task_s)
-        if self.was_corrected or not now.reports:
+        is_paid_later = calendar is not None and calendar.matters
+        self.earns_little &= not is_paid_later
+        if self.was_corrected or is_paid_later or not now.reports:
             self.was_corrected = False
             return Results(uptake.ratio)
         pay = now.pay + now.forgiven - last.pay - last.forgiven

@@ -19,6 +19,7 @@ from worthit.api.queues import Queues
 from worthit.api.routes import (
     agents,
     backup,
+    calendar,
     console,
     groups,
     idle,
@@ -37,6 +38,7 @@ ROUTERS = (
     tasks.router,
     idle.router,
     agents.router,
+    calendar.router,
     warnings.router,
     groups.router,
     outlooks.router,

@@ -24,7 +24,7 @@ TASK_PATHS = frozenset(
         "/idle/batch",
     }
 )
-AGENT_PATH = re.compile(r"/agents/([^/]+)(?:/history|/outlook|/impact)?")
+AGENT_PATH = re.compile(r"/agents/([^/]+)(?:/history|/outlook|/impact|/calendar)?")
 PUBLIC_PAGES = re.compile(r"/openapi\.json|/docs(?:/[^/]+)?")
 PROXY_HEADERS = frozenset(
     {

@@ -18,7 +18,7 @@ LONGEST_WAIT_FOR_TASKS_S = 1.0
 READS_AT_ONCE = 16
 # A page of many tasks or agents takes the room of this many reads.
 PAGE_SIZE = 4
-PAGES = re.compile(r"/agents(/[^/]+/history)?|/backup|/warnings")
+PAGES = re.compile(r"/agents(/[^/]+/(history|calendar))?|/backup|/warnings")
 # An offer with many features takes the time of several.
 BYTES_PER_TASK = 250
 SCRAPES_AT_ONCE = 4

@@ -30,6 +30,7 @@ class Reason(StrEnum):
     NO_FREE_SLOT = "no_free_slot"
     BETTER_OFFER = "better_offer"
     OUT_OF_RANGE = "out_of_range"
+    TAKEN = "taken"
 
 
 class Verdict(Struct, array_like=True, omit_defaults=True, gc=False):

@@ -46,6 +46,10 @@ class Offer(Struct, array_like=True, omit_defaults=True, gc=False):
     home: Place | None = None
     bonuses: tuple[Bonus, ...] | None = None
     distance_left: float | None = None
+    starts_at: float | None = None
+    """The time that it is booked for. `free_slots` is then for that time."""
+    taken: bool = False
+    """The agent has made this booking, whatever the advice."""
 
 
 class Outcome(Struct, array_like=True, gc=False):

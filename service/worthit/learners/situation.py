@@ -5,6 +5,7 @@ from msgspec import Struct
 from worthit.learners.idle import Move
 from worthit.learners.offer import Bonus, Offer, Place
 from worthit.learners.roads import NO_WAY, Roads, Way
+from worthit.learners.vacancy import Vacancy
 
 
 class Situation(Struct, gc=False):
@@ -34,6 +35,10 @@ class Situation(Struct, gc=False):
     """Whether the agent asks where to wait, and so can be told to move on from a poor place."""
     waits: bool = False
     """Whether it is taken to stay where it is until the next offer."""
+    vacancy: Vacancy | None = None
+    """None unless the agent takes bookings."""
+    is_booked: bool = False
+    """Whether `free_in_s` is a booking's notice. Where the agent will be then is not known."""
 
     @classmethod
     def stated_by(cls, offer: Offer) -> "Situation":

@@ -65,13 +65,15 @@ class Propose(Struct, gc=False):
                 agent_id=draft.agent_id,
                 running=_running(draft, offer),
             )
-        elif not self.amend:
+        elif not (self.amend or (offer.taken and known.report is None)):
             check_repeated_offer(known, offer)
             return known
-        elif amended := agent.amend(known, offer, now=now, at=at, busy=busy, limits=limits):
-            task = amended
         else:
-            return known
+            if not self.amend:
+                check_repeated_offer(known, offer)
+            task = agent.amend(known, offer, now=now, at=at, busy=busy, limits=limits) or known
+            if task is known:
+                return known
         if self.dry_run:
             return agent.explained(task)
         if draft.agent is None:

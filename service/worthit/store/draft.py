@@ -26,7 +26,8 @@ FORMAT = b"%d" % codec.FORMAT
 SNAPSHOT_BYTES_PER_EVENT = 4096
 # An agent that stays in the cache is seldom loaded, so its tail may be this many times as long.
 CACHED_TAIL_FACTOR = 12
-LONGEST_TAIL = 256
+# Lua can unpack about 8,000 values, and a fold has two for each event.
+LONGEST_TAIL = 2048
 TAIL_BYTES_BEYOND_SNAPSHOT = 16 * 2**10
 RECORDS_HELD = 4
 

@@ -44,7 +44,7 @@ def span_of(
 ) -> Span:
     """`before` is the latest work confirmed so far."""
     # A repeat came with its first copy, and has taken the agent's time since.
-    start = task.offer.at or task.at
+    start = task.offer.starts_at or task.offer.at or task.at
     length_s = task.offer.duration_s if stated_s is None else stated_s
     if ended_at is not None and ended_at < start:
         ended_at = None

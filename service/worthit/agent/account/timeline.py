@@ -10,6 +10,7 @@ from bisect import bisect_left, bisect_right, insort
 from msgspec import Struct, field, structs
 
 from worthit.agent.account.breaks import Breaks
+from worthit.agent.account.calendar import Calendar
 from worthit.agent.account.clock import Clock
 from worthit.agent.account.idling import Idling, IsBreak, waited_s
 from worthit.agent.account.span import Span, span_of
@@ -56,6 +57,8 @@ class Timeline(Struct, array_like=True):
     """Counts down from the last shadow task during which offers came."""
     idling: Idling | None = None
     """Kept from the first call to `/idle`."""
+    calendar: Calendar | None = None
+    """Kept while the agent takes bookings."""
 
     def situate(
         self,
@@ -179,6 +182,13 @@ class Timeline(Struct, array_like=True):
         confirmed = sum([self._is_sure(span, at, duration_s) for span in later])
         return confirmed + self.uptake.holding(at)
 
+    def under_way(self, at: float) -> list[tuple[float, float]]:
+        """The work for now that holds a slot, unless advice is too often not taken to tell."""
+        later = self.done[bisect_left(self.done, at, key=END) :]
+        spans = [(span.start, span.sure_until) for span in later if self._is_sure(span, at, 0.0)]
+        advised = self.uptake.open[bisect_right(self.uptake.open, at, key=END) :]
+        return spans if self.uptake.is_doubtful else spans + [(a.start, a.end) for a in advised]
+
     def usual_task_s(self, *more_s: float) -> float:
         lengths_s = sorted([*more_s, *[arrival.duration_s for arrival in self.arrivals]])
         return lengths_s[(len(lengths_s) - 1) // 2] if lengths_s else 0.0
@@ -191,7 +201,9 @@ class Timeline(Struct, array_like=True):
     def without(self, task: Task) -> "Timeline":
         """A copy in which this task holds no slot, so that it can be decided again."""
         others = [advice for advice in self.uptake.open if advice.serial != task.stands_for]
-        return structs.replace(self, uptake=structs.replace(self.uptake, open=others))
+        calendar = self.calendar and self.calendar.without(task)
+        uptake = structs.replace(self.uptake, open=others)
+        return structs.replace(self, uptake=uptake, calendar=calendar)
 
     def offered(self, task: Task, slots: int) -> float:
         """Take in an arrival. Returns the time on duty that it adds to what reports have shown."""
@@ -229,7 +241,7 @@ class Timeline(Struct, array_like=True):
             if slots > 1 and task.serial % OFFERS_BETWEEN_SWEEPS == 0:
                 sure_at = min(arrival.at for arrival in arrivals[-OFFERS_TO_MOVE_THE_CLOCK:])
                 uptake.sweep(sure_at, is_counted=task.slots_given)
-        if task.slots_given and offer.free_slots:
+        if task.slots_given and offer.free_slots and offer.starts_at is None:
             uptake.keep_oldest(slots - offer.free_slots, at)
             self.spare = offer.free_slots
         if task.draw is not None and task.draw.shadow:
@@ -242,7 +254,11 @@ class Timeline(Struct, array_like=True):
         return task.busy or self._is_sure(self.done[-1], task.at, task.offer.duration_s)
 
     def advise(self, task: Task, at_work: bool, slots: int) -> None:
-        time_s = 0.0 if slots == 1 and task.is_untimed else task.time_s
+        if task.offer.starts_at is not None:
+            return
+        # A calendar goes by what was agreed.
+        time_s = task.time_s if self.calendar is None else task.offer.duration_s
+        time_s = 0.0 if slots == 1 and task.is_untimed else time_s
         if at_work and not (task.busy or self.uptake.queues_trips):
             time_s = 0.0
         self.spare -= self.spare > 0
@@ -256,7 +272,8 @@ class Timeline(Struct, array_like=True):
         first, uptake, span = task.replaced, self.uptake, None
         if first is not None:
             self.done = [other for other in self.done if other.serial != task.serial]
-        if report.ending == "skipped":
+        is_booking = task.offer.starts_at is not None
+        if report.ending == "skipped" or (is_booking and _is_called_off(task, report)):
             self.stacks.leave(task)
         else:
             is_stacked = first is None and (task.base or self.stacks.of(task.serial))
@@ -281,7 +298,7 @@ class Timeline(Struct, array_like=True):
             self.hears_at_work = (
                 TASKS_TO_FORGET_A_HABIT if heard else max(self.hears_at_work - 1, 0)
             )
-        if task.shadow or task.base is not None:
+        if task.shadow or task.base is not None or is_booking:
             return span
         if first is not None:
             uptake.lost += verdict.accept * ((first.ending == "completed") - is_done)
@@ -295,7 +312,8 @@ class Timeline(Struct, array_like=True):
         """Take out a task's advice and work."""
         self.done = [span for span in self.done if span.serial != task.serial]
         self.stacks.leave(task)
-        if task.advised and task.stands_for == task.serial and task.base is None:
+        is_for_now = task.base is None and task.offer.starts_at is None
+        if task.advised and task.stands_for == task.serial and is_for_now:
             self.uptake.withdraw(task)
 
     def unhear(self, task: Task) -> float:
@@ -395,18 +413,19 @@ class Timeline(Struct, array_like=True):
         ended_at = first.at if first is not None and is_amendment else report.at
         if ended_at is not None:
             if report.ending == "completed" and not is_amendment:
-                clock.reported(ended_at, task.at, length_s)
+                clock.reported(ended_at, task.start, length_s)
             if clock.offset_s:
-                ended_at = clock.corrected(ended_at, task.at + length_s)
+                ended_at = clock.corrected(ended_at, task.start + length_s)
         elif task.is_untimed:
             return Span(task.serial, task.at, task.at, task.at, False, place=task.ended_in(report))
         elif task.on_server_clock and first is None:
             ended_at = task.changed_at
-        before = self.done[-1] if slots == 1 and self.done else None
+        is_for_now = task.offer.starts_at is None
+        before = self.done[-1] if slots == 1 and self.done and is_for_now else None
         span = span_of(task, report, stated_s, ended_at, before)
         if slots > 1:
             span.sure_until = span.start if report.at is None else span.sure_until
-        elif self._has_moved_on(task, span):
+        elif is_for_now and self._has_moved_on(task, span):
             span.is_timed = False
         is_measured = span.is_timed and span.end == ended_at and not is_amendment
         if is_measured and report.duration_s is None and report.cost is not None:
@@ -424,6 +443,12 @@ class Timeline(Struct, array_like=True):
             or (task.shadow and self.hears_at_work)
         )
         return span.sure_until < (self.heard_at or 0.0) < span.end and not hears_at_work
+
+
+def _is_called_off(booking: Task, report: Report) -> bool:
+    """Before it began, so that it took no time."""
+    reported_at = booking.changed_at if report.at is None else report.at
+    return report.ending == "cancelled" and not report.duration_s and reported_at <= booking.start
 
 
 def _frees_a_slot(

@@ -17,7 +17,7 @@ def offered(life: Life, task: Task, settings: Settings) -> None:
         life.days = life.days or Days()
         life.days.note(task.draw.day, task.at)
     offer = task.offer
-    if slots > 1:
+    if slots > 1 and timeline.calendar is None:
         life.checkup.offered(offer, slots)
     if task.base is not None:
         # It is no arrival at an idle agent, but it is an offer that could be taken.
@@ -25,15 +25,15 @@ def offered(life: Life, task: Task, settings: Settings) -> None:
         timeline.stacks.offered(task)
         return
     # Several slots can honestly take equal tasks at once. Each of those gets a report, though.
-    if (slots == 1 or timeline.uptake.is_doubtful) and not (task.wait_given or task.in_set):
+    if (slots == 1 or timeline.uptake.is_doubtful) and task.may_be_a_copy:
         life.repeats.offered(task)
     if task.lesson is NOTHING:
-        timeline.uptake.repeated += slots > 1 and advised
+        timeline.uptake.repeated += slots > 1 and advised and not offer.taken
         life.floor.observe(task.verdict, floors, False)
         return
     life.units.count_offer(task.offer, +1)
     life.earnings.duty_s += timeline.offered(task, slots)
-    at_work = timeline.is_at_work(task, slots)
+    at_work = offer.starts_at is None and timeline.is_at_work(task, slots)
     counts = not at_work and (task.lesson is None or _counts_for_floor(task))
     life.floor.observe(task.verdict, floors, counts, offer.platform)
     if offer.home is not None or timeline.idling is not None:

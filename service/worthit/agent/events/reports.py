@@ -32,7 +32,7 @@ def reported(life: Life, task: Task, report: Report, slots: int) -> None:
             life.mark(serial, DECLINED)
         return
     life.mark(serial, TAKEN)
-    if task.draw is not None and life.days is not None:
+    if task.draw is not None and life.days is not None and task.offer.starts_at is None:
         life.days.note(task.draw.day, task.at, span.end - span.start)
     if slots == 1:
         if counted_until > span.start:
@@ -51,6 +51,8 @@ def _voided(life: Life, task: Task, report: Report, slots: int) -> None:
 
 def _rule_out_other_work(life: Life, task: Task, span: Span) -> None:
     """Advice before a task was not taken, and the offers during it could not be."""
+    if task.offer.starts_at is not None:
+        return
     uptake, heard_at = life.timeline.uptake, life.timeline.heard_at or 0.0
     # An app that reports little says nothing by leaving a task out.
     for unreported in uptake.pass_over(task.stands_for) if uptake.open and not task.base else ():

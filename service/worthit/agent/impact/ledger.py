@@ -59,6 +59,7 @@ class Row(Struct, gc=False):
     slots_given: bool
     moves: bool
     """It names a place or a destination other than the first one named."""
+    booked: bool
     reported: bool = False
     taken: bool = False
     pay: float = 0.0
@@ -162,6 +163,7 @@ class _Reader:
             or self._is_elsewhere(offer.destination)
             or bool(task.base or offer.bonuses or verdict.reason is Reason.OUT_OF_RANGE)
             or bool(task.idled and any(stay.drive_s for stay in task.idled.stays)),
+            booked=offer.starts_at is not None,
             pay=-self._settings.cost_per_distance * distance_driven(task.idled),
         )
         return self._latest
@@ -190,7 +192,7 @@ class _Reader:
             return
         row.taken, took_s = True, busy_s(task, report)
         row.busy_s += took_s
-        self._days.note(row.day, task.at, took_s)
+        self._days.note(row.day, task.at, took_s * (not row.booked))
         if self._slots == 1:
             timeline.uptake.pass_over(task.stands_for)
             took_s -= min(max(min(counted_until, span.end) - span.start, 0.0), took_s)

@@ -46,6 +46,8 @@ def estimates(rows: Ledger, settings: Settings) -> dict[str, Estimate | Doubt]:
         return dict.fromkeys(ESTIMATES, Doubt.TOO_FEW_OFFERS)
     if len(units) < FEWEST_DAYS:
         return dict.fromkeys(ESTIMATES, Doubt.TOO_FEW_DAYS)
+    if rows.booked.mean() > NEGLIGIBLE:
+        return dict.fromkeys(ESTIMATES, Doubt.CHOICES_CHANGE_OFFERS)
     if misses_reports(rows, settings.slots):
         return dict.fromkeys(ESTIMATES, Doubt.MISSING_REPORTS)
     blocks = min(len(units), MOST_BLOCKS)

@@ -23,6 +23,8 @@ MOST_DAYS_NEEDED = 365
 LEAST_COVERED = 0.5
 """A group's estimate needs that of members with this share of its hours."""
 UNDER_WAY = 0.95
+MOST_BOOKED = 0.1
+"""With more, shadow days and advised days fill each other's calendar, and cannot be compared."""
 
 
 class Account(Struct):
@@ -31,6 +33,7 @@ class Account(Struct):
     days: Ledger
     estimates: dict[str, Estimate | Doubt]
     misses_reports: bool
+    books_ahead: bool
 
     @property
     def hours(self) -> float:
@@ -49,7 +52,8 @@ def account_of(
     rows = rows[(rows.at >= since) & (rows.at < until)].view(np.recarray)
     if not len(rows):
         return None
-    return Account(_by_day(rows), estimates(rows, settings), misses_reports(rows, settings.slots))
+    is_unsure, books_ahead = misses_reports(rows, settings.slots), rows.booked.mean() > MOST_BOOKED
+    return Account(_by_day(rows), estimates(rows, settings), is_unsure, bool(books_ahead))
 
 
 def impact_of(accounts: Sequence[Account]) -> Impact:
@@ -126,9 +130,13 @@ def _pooled(accounts: Sequence[Account], name: str) -> Figure | Doubt:
 
 def _measured(accounts: Sequence[Account], days: Ledger) -> Figure | Doubt:
     gain = measured_gain(days)
-    doubted_h = sum(account.hours for account in accounts if account.misses_reports)
-    if isinstance(gain, Figure) and doubted_h > LEAST_COVERED * days.duty_s.sum() / HOUR_S:
-        return Doubt.MISSING_REPORTS
+    doubts = {
+        Doubt.CHOICES_CHANGE_OFFERS: sum(each.hours for each in accounts if each.books_ahead),
+        Doubt.MISSING_REPORTS: sum(each.hours for each in accounts if each.misses_reports),
+    }
+    for doubt, hours in doubts.items():
+        if isinstance(gain, Figure) and hours > LEAST_COVERED * days.duty_s.sum() / HOUR_S:
+            return doubt
     return gain
 
 

@@ -90,10 +90,11 @@ async def complete_batch(body: Reports, context: Current) -> Receipts:
 def _proposal(body: Offer, caller: Caller) -> Propose:
     caller.check_agent(body.agent_id)
     task_id, group = body.task_id or _new_id(), caller.group_for(body.group)
-    return Propose(task_id, _offer(body, body), body.at, group, body.dry_run, body.amend, body.busy)
+    offer = _offer(body, body, body.taken)
+    return Propose(task_id, offer, body.at, group, body.dry_run, body.amend, body.busy)
 
 
-def _offer(offered: OfferedTask, situation: Situation) -> base.Offer:
+def _offer(offered: OfferedTask, situation: Situation, taken: bool = False) -> base.Offer:
     features, place, destination = offered.features, situation.place, offered.destination
     home = situation.home
     return base.Offer(
@@ -112,6 +113,8 @@ def _offer(offered: OfferedTask, situation: Situation) -> base.Offer:
         home=None if home is None else place_of(home),
         bonuses=situation.known_bonuses if situation.bonuses else None,
         distance_left=situation.distance_left,
+        starts_at=offered.starts_at,
+        taken=taken,
     )
 
 

@@ -49,6 +49,7 @@ class PastTask(Advice):
     home: str | Centre | None
     bonuses: list[PastBonus] | None
     distance_left: float | None
+    starts_at: TimeText | None
     busy: bool | None
     free_slots: int | None
     level_per_hour: Annotated[
@@ -84,6 +85,7 @@ def past_task(task: Task, now: float) -> PastTask:
         "home": place_text(offer.home),
         "bonuses": [cast(PastBonus, structs.asdict(each)) for each in offer.bonuses or ()] or None,
         "distance_left": offer.distance_left,
+        "starts_at": None if offer.starts_at is None else time_text(offer.starts_at),
         "busy": task.busy,
         "free_slots": offer.free_slots,
         "level_per_hour": task.verdict.level_per_hour,

@@ -49,9 +49,14 @@ class OfferedTask(Checked):
     """The app that made the offer."""
     adds_to: Id | None = None
     """The running task that this one is stacked on. Duration, distance and quote are the extra."""
+    starts_at: UnixTime | None = None
+    """The time that the task is booked for, up to 731 days after the offer."""
 
     @model_validator(mode="after")
     def _check_adds_to(self) -> Self:
+        if self.adds_to is not None and self.starts_at is not None:
+            message = "an add-on starts when the running task ends"
+            raise PydanticCustomError("starts_at", message, {"field": "starts_at"})
         if self.adds_to is not None and self.adds_to == self.task_id:
             raise PydanticCustomError(
                 "adds_to", "a task cannot add to itself", {"field": "adds_to"}
@@ -109,7 +114,7 @@ class Situation(Standing):
     busy: bool | None = None
     """Whether the agent is on a task now. When absent, that is worked out from its reports."""
     free_slots: Annotated[int, Field(ge=0, le=MAX_SLOTS)] | None = None
-    """How many of its slots are free now. When absent, that is worked out too."""
+    """How many slots are free now, or at `starts_at`. When absent, that is worked out too."""
 
 
 class Offer(OfferedTask, Situation):
@@ -119,9 +124,13 @@ class Offer(OfferedTask, Situation):
 
     amend: bool = False
     """Replace the offer that this `task_id` stood for, as when its pay is raised."""
+    taken: bool = False
+    """The agent has made this booking, whatever the advice was. It holds its time from now on."""
 
     @model_validator(mode="after")
     def _check_amend(self) -> Self:
+        if self.taken and self.starts_at is None:
+            raise PydanticCustomError("starts_at", "required with taken", {"field": "starts_at"})
         if self.amend and self.task_id is None:
             raise PydanticCustomError("task_id", "required with amend", {"field": "task_id"})
         return self

@@ -21,11 +21,14 @@ from worthit.learners.auto.stats.scale import NEGLIGIBLE
 from worthit.learners.auto.task import curve, view
 from worthit.learners.auto.task.appraiser import Appraisal
 from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
+from worthit.learners.auto.value.bookings.demand import Demand
+from worthit.learners.auto.value.bookings.forecast import Forecast
 from worthit.learners.auto.value.curves import Curves
 from worthit.learners.auto.value.level import usual_pay
 from worthit.learners.auto.value.market import Market
 from worthit.learners.auto.value.moves import best_moves
 from worthit.learners.auto.value.outlook import Table
+from worthit.learners.auto.value.outlook.clock import local_s
 from worthit.learners.auto.value.prices import Prices
 from worthit.learners.auto.value.sample import Sample, is_needed, tag_of
 from worthit.learners.auto.value.terms import OF_GOALS, OF_PLACE, given_up
@@ -75,6 +78,7 @@ class Auto(Learner[AutoPolicy]):
     uses_outlook = True
 
     _curves: Curves | None = None
+    _forecast: Forecast | None = None
     _latest: Appraisal | None = None
     """One offer is usually decided, observed and reported in a row. None once a model moves."""
 
@@ -158,6 +162,10 @@ class Auto(Learner[AutoPolicy]):
             recent.remove(offer)
             pay = usual_pay(offer, verdict.expected_reward or 0.0) - self._appraise(offer).cost
             time_s = offer.duration_s if verdict.time_s is None else verdict.time_s
+            if self._state.demand is not None and verdict.expected_reward is not None:
+                self._note_request(
+                    offer, time_s, verdict.expected_reward - self._appraise(offer).cost, -1
+                )
             level.retract((pay, time_s), offers_since, self._tuning)
             if all_recent and level.market is market:
                 self._review(rebuild=True)
@@ -241,7 +249,11 @@ class Auto(Learner[AutoPolicy]):
     def _prices(self, offer: Offer, now: Situation) -> Prices:
         level, table, tuning = self._state.level, self.outlook, self._tuning
         per_s = level.per_s(offer, self.terms, tuning)
-        if table is None or not (isinstance(table, Table) and table.holds_for(now)):
+        if (
+            table is None
+            or not (isinstance(table, Table) and table.holds_for(now))
+            or now.is_booked
+        ):
             table = None
         else:
             table = table.of(now)
@@ -257,7 +269,21 @@ class Auto(Learner[AutoPolicy]):
                 prices.curves = self._curves_of(
                     self._state.sample or first_sample(self._state, self.terms, tuning)
                 )
+        if now.vacancy is not None and (demand := self._state.demand) and demand.requests:
+            if self._forecast is None or self._forecast.source is not demand.days:
+                self._forecast = Forecast(demand, tuning)
+            prices.forecast = None if self._forecast.is_empty else self._forecast
+            prices.timezone = self.terms.timezone
         return prices
+
+    def _note_request(self, offer: Offer, time_s: float, pay: float, sign: int) -> None:
+        """Kept from the first booking on."""
+        demand = self._state.demand = self._state.demand or Demand()
+        start = offer.starts_at or offer.at or 0.0
+        notice_s = max(start - (offer.at or start), 0.0)
+        demand.add(local_s(start, self.terms.timezone) - notice_s, notice_s, time_s, pay, sign)
+        if demand.is_due():
+            demand.fold(self._tuning)
 
     def _curves_of(self, sample: Sample) -> Curves | None:
         if not sample.records:
@@ -280,6 +306,8 @@ class Auto(Learner[AutoPolicy]):
         if state.sample is not None:
             state.sample.add(pay - task.cost, task.time_s, offer.distance, tag_of(offer.platform))
             state.sample.settle(level.wait_s(self.terms) * self.terms.slots, tuning)
+        if (state.demand is not None or offer.starts_at is not None) and task.pay is not None:
+            self._note_request(offer, task.time_s, task.pay - task.cost, +1)
         state.task.remember(task, pay, tuning)
         if task.pay_estimate is None:
             self._latest = None

@@ -5,6 +5,7 @@ from msgspec import Struct, field, msgpack
 from worthit.learners.auto.exploration.explorer import Explorer
 from worthit.learners.auto.stats import arrays
 from worthit.learners.auto.task.appraiser import Appraiser
+from worthit.learners.auto.value.bookings.demand import Demand
 from worthit.learners.auto.value.level import Level
 from worthit.learners.auto.value.sample import Sample
 
@@ -19,6 +20,7 @@ class State(Struct, array_like=True, gc=False):
     level: Level = field(default_factory=Level)
     explorer: Explorer = field(default_factory=Explorer)
     sample: Sample | None = None
+    demand: Demand | None = None
 
 
 class Experience(Struct, array_like=True, gc=False):

@@ -205,6 +205,22 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     sample_growth: float = 0.3
     """What they are worth is worked out again once the sample has this share of new offers."""
 
+    # Bookings
+    kept_requests: int = 256
+    """The spread of pay is read off so many."""
+    demand_memory: float = 2000.0
+    demand_days: float = 56.0
+    """Requests fade once there are more than the first, from longer than the second."""
+    longest_lull_days: float = 4.0
+    """A long weekend is part of the market. A longer silence is a holiday, or a wrong date."""
+    first_requests: float = 15.0
+    """After so many, half of the forecast's price is asked."""
+    season_days: int = 29
+    least_season: float = 0.3
+    """A few months cannot show that there are no seasons, so these are allowed this spread."""
+    gaps: float = 0.25
+    """Tasks never pack perfectly, so each of many free slots is worth this share more."""
+
     # Exploration
     optimism: float = 0.25
     """After n offers, a task gets the benefit of this · √(ln n) standard errors."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
+from worthit.learners.auto.value.bookings.forecast import Forecast
 from worthit.learners.auto.value.curves import Curves
 from worthit.learners.auto.value.outlook import Table
 from worthit.learners.auto.value.slots import SlotPrices
@@ -24,6 +25,8 @@ class Prices(Struct, gc=False):
     overtime_per_s: float | None = None
     curves: Curves | None = None
     """None unless the situation needs them, and there are offers to go on."""
+    forecast: Forecast | None = None
+    timezone: str = "UTC"
 
     def usual_s(self, now: Situation, then: Situation) -> float:
         """The time between two situations. A second that earns twice the level counts twice."""

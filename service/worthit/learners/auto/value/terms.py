@@ -2,6 +2,7 @@
 
 from worthit.learners.auto.value.battery import distance_left
 from worthit.learners.auto.value.bonus import bonus
+from worthit.learners.auto.value.bookings.price import bookings
 from worthit.learners.auto.value.ending import overtime, shift_end
 from worthit.learners.auto.value.prices import Prices, Term
 from worthit.learners.situation import Situation
@@ -33,7 +34,7 @@ def slots(now: Situation, then: Situation, prices: Prices) -> float:
     return (prices.slot_per_s(now, then) - prices.level_per_s) * prices.usual_s(now, then)
 
 
-OF_TIME: tuple[Term, ...] = (time, hour, slots)
+OF_TIME: tuple[Term, ...] = (time, hour, slots, bookings)
 OF_PLACE: tuple[Term, ...] = (place, shift_end, overtime)
 """These may differ by the destination."""
 OF_GOALS: tuple[Term, ...] = (bonus, distance_left)
