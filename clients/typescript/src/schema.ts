@@ -235,6 +235,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/agents/{agent_id}/calendar": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Calendar
+         * @description The open bookings, and the free slots and the price by time.
+         */
+        get: operations["get_calendar"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/warnings": {
         parameters: {
             query?: never;
@@ -843,6 +863,56 @@ export interface components {
             platform?: string | null;
         };
         /**
+         * Booking
+         * @description A task that was advised or taken for later, and has no report yet.
+         */
+        Booking: {
+            /** Task Id */
+            task_id: string;
+            /**
+             * Starts At
+             * Format: date-time
+             */
+            starts_at: string;
+            /**
+             * Ends At
+             * Format: date-time
+             */
+            ends_at: string;
+        };
+        /**
+         * Calendar
+         * @description The bookings, and the free slots and the price by time.
+         */
+        Calendar: {
+            /**
+             * At
+             * Format: date-time
+             * @description The moment that the prices hold for.
+             */
+            at: string;
+            /**
+             * Slots
+             * Format: int64
+             */
+            slots: number;
+            /** Timezone */
+            timezone: string;
+            /**
+             * Open Bookings
+             * Format: int64
+             * @description All of them, whatever the time.
+             */
+            open_bookings: number;
+            /**
+             * Bookings
+             * @description By start. At most 1000; narrow the time.
+             */
+            bookings: components["schemas"]["Booking"][];
+            /** Periods */
+            periods: components["schemas"]["Period"][];
+        };
+        /**
          * Centre
          * @description The centre of the cell that a point fell in.
          */
@@ -1436,7 +1506,7 @@ export interface components {
             busy?: boolean | null;
             /**
              * Free Slots
-             * @description How many of its slots are free now. When absent, that is worked out too.
+             * @description How many slots are free now, or at `starts_at`. When absent, that is worked out too.
              */
             free_slots?: number | null;
             /**
@@ -1488,11 +1558,22 @@ export interface components {
              */
             adds_to?: string | null;
             /**
+             * Starts At
+             * @description The time that the task is booked for, up to 731 days after the offer.
+             */
+            starts_at?: string | null;
+            /**
              * Amend
              * @description Replace the offer that this `task_id` stood for, as when its pay is raised.
              * @default false
              */
             amend?: boolean;
+            /**
+             * Taken
+             * @description The agent has made this booking, whatever the advice was. It holds its time from now on.
+             * @default false
+             */
+            taken?: boolean;
         };
         /**
          * OfferLimits
@@ -1596,7 +1677,7 @@ export interface components {
             busy?: boolean | null;
             /**
              * Free Slots
-             * @description How many of its slots are free now. When absent, that is worked out too.
+             * @description How many slots are free now, or at `starts_at`. When absent, that is worked out too.
              */
             free_slots?: number | null;
             /** Offers */
@@ -1655,6 +1736,11 @@ export interface components {
              * @description The running task that this one is stacked on. Duration, distance and quote are the extra.
              */
             adds_to?: string | null;
+            /**
+             * Starts At
+             * @description The time that the task is booked for, up to 731 days after the offer.
+             */
+            starts_at?: string | null;
         };
         /** Offers */
         Offers: {
@@ -1902,6 +1988,8 @@ export interface components {
             bonuses?: components["schemas"]["PastBonus"][] | null;
             /** Distance Left */
             distance_left: number | null;
+            /** Starts At */
+            starts_at: string | null;
             /** Busy */
             busy: boolean | null;
             /** Free Slots */
@@ -1944,6 +2032,30 @@ export interface components {
              * Format: double
              */
             high: number;
+        };
+        /** Period */
+        Period: {
+            /**
+             * Starts At
+             * Format: date-time
+             */
+            starts_at: string;
+            /**
+             * Ends At
+             * Format: date-time
+             */
+            ends_at: string;
+            /**
+             * Free Slots
+             * Format: int64
+             * @description How many are free throughout.
+             */
+            free_slots: number;
+            /**
+             * Price Per Hour
+             * @description What a booking must pay, after costs. Null if full or past.
+             */
+            price_per_hour: number | null;
         };
         /**
          * Piece
@@ -2080,7 +2192,7 @@ export interface components {
         };
         /**
          * Reason
-         * @description Why an offer got its answer. So far: `above_threshold`, `below_threshold`, `exploring`, `ruled_out`, `accept_all`, `min_accept_rate`, `limit`, `past_shift_end`, `no_free_slot`, `better_offer`, `out_of_range`.
+         * @description Why an offer got its answer. So far: `above_threshold`, `below_threshold`, `exploring`, `ruled_out`, `accept_all`, `min_accept_rate`, `limit`, `past_shift_end`, `no_free_slot`, `better_offer`, `out_of_range`, `taken`.
          */
         Reason: string;
         /**
@@ -3113,6 +3225,72 @@ export interface operations {
             };
             /** @description The request contradicts what is stored. Nothing has changed. */
             409: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description A field is missing, unknown or out of range. Nothing has changed. */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Redis did not confirm in time, or the service is overloaded. Send the same again. */
+            503: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description Any other error, such as a missing key or a body that is not JSON. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_calendar: {
+        parameters: {
+            query?: {
+                /** @description By default, the present. */
+                since?: string | null;
+                /** @description By default, the end of the last booking, and a day ahead at least. */
+                until?: string | null;
+                /** @description The length of a period. By default, from an hour to a week, so that there are 200 at most. */
+                step_s?: number | null;
+            };
+            header?: never;
+            path: {
+                /** @description Percent-encoded. Or `-`, with the id in `?id=`, where no proxy changes it. */
+                agent_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Calendar"];
+                };
+            };
+            /** @description The agent, group or task is unknown, or has expired. */
+            404: {
                 headers: {
                     [name: string]: unknown;
                 };
