@@ -39,7 +39,7 @@ class Forecast:
         if demand.watched_s < DAY_S:
             self._by_hour = np.ones(24)
 
-        asked_s, paid = unpacked(demand.days, 2).T
+        asked_s, paid = np.pad(unpacked(demand.days, 2), ((0, 7), (0, 0))).T
         time_s, pays, day = unpacked(demand.latest, 3).T
         scatter = _scatter(time_s, pays)
         usual_pay = asked_s * pay[-1] / whole_s
@@ -53,7 +53,10 @@ class Forecast:
 
         Its rank among a Poisson stream has a gamma law, as Wilson and Hilferty give it.
         """
-        day = (local_s // DAY_S - self._first_day).astype(np.intp).clip(0, len(self._by_day) - 1)
+        day = (local_s // DAY_S - self._first_day).astype(np.intp)
+        # A day that nobody has asked for yet is like the last such weekday.
+        last_week = len(self._by_day) - 7
+        day = np.where((day >= 0) & (day < last_week), day, last_week + (day - last_week) % 7)
         by_time = self._by_day[day] * self._by_hour[(local_s // HOUR_S % 24).astype(np.intp)]
         to_come = kept * by_time * np.interp(lead_s, LEADS_S, self._load)
         spread = 1 / (9 * free[:, None])

@@ -25,7 +25,7 @@ class Factor:
         self.level = level
         self.kernels = kernels
         self.effects = np.zeros(levels)
-        self.variance = self.least_variance = 0.0
+        self.variance = self.least_variance = self.more_log_evidence = 0.0
         self._cluster, self._cluster_level = pairs(level, replicate)
 
     def update(self, amount: Floats, expected: Floats, least_log_evidence: float) -> float:
@@ -48,6 +48,7 @@ class Factor:
         log_ratio = np.log(np.maximum(ratio(got, due), 0.1)) + 1e-9
         slope = due * np.expm1(log_ratio) / log_ratio
         observed = self.effects + ratio(got - due, slope)
+        least_log_evidence += self.more_log_evidence
         mean, self.effects, self.variance = shrink(
             observed, slope / dispersion, self.kernels, least_log_evidence, self.least_variance
         )

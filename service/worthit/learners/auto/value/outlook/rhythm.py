@@ -76,6 +76,9 @@ def _fit_rate(
             place_block, len(states) * BLOCKS_A_DAY, pieces.day, kernels.hours_of_a_place()
         ),
     }
+    if waits.watched.all():
+        for name in ("place", "place by hour"):
+            factors[name].more_log_evidence = tuning.log_evidence_to_move
     model = _regression(factors, tuning)
     real = ~waits.doubtful
     for _ in range(_SWEEPS):
