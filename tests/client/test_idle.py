@@ -82,3 +82,17 @@ def test_a_bad_idle_call_is_set_aside_and_hides_no_good_one(phone, signal, agent
     signal.regain()
     delivery = phone.deliver()
     assert (delivery.delivered, [each.error.field for each in delivery.refused]) == (1, ["at"] * 2)
+
+
+def test_a_backup_keeps_a_wait_and_a_pause_that_are_under_way(client, agent_id):
+    client.configure_agent(agent_id, THIRTY_AN_HOUR)
+    client.propose(agent_id, **RIDE, at=at(0), place="north")
+    for minute, place in (5, "north"), (15, "south"), (22, "south"):
+        client.idle(agent_id, place=place, at=at(minute), off_duty=minute == 22)
+    records = [each for each in client.export_records() if each["id"] == agent_id]
+    client.delete_agent(agent_id)
+    assert client.import_records(records) == ["restored"]
+
+    client.idle(agent_id, place="south", at=at(30))
+    client.propose(agent_id, **RIDE, at=at(33), place="south")
+    assert next(client.history(agent_id)).waited_s == (5 + 7 + 3) * 60

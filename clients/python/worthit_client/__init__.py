@@ -28,7 +28,7 @@ from worthit_client.models import (
 )
 from worthit_client.options import DEFAULT_URL
 from worthit_client.settings import GroupSettings, Limits, Settings
-from worthit_client.state import Agent, AgentSummary, Group, Impact, Outlook, PastTask
+from worthit_client.state import Agent, AgentSummary, Calendar, Group, Impact, Outlook, PastTask
 
 __all__ = [
     "DEFAULT_URL",
@@ -38,6 +38,7 @@ __all__ = [
     "Answer",
     "AsyncClient",
     "Bonus",
+    "Calendar",
     "Choice",
     "Client",
     "ConflictError",

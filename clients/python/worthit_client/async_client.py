@@ -16,7 +16,7 @@ from worthit_client.offline.database import Location
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
 from worthit_client.plans import Planner
 from worthit_client.record import Record
-from worthit_client.state import Agent, AgentSummary, Group, Impact, Outlook, PastTask
+from worthit_client.state import Agent, AgentSummary, Calendar, Group, Impact, Outlook, PastTask
 from worthit_client.wire import Json
 
 
@@ -118,6 +118,16 @@ class AsyncClient:
 
     async def group_outlook(self, group_id: str) -> Outlook:
         return await self._run(calls.fetch(calls.group(group_id, "/outlook"), Outlook))
+
+    async def calendar(
+        self,
+        agent_id: str,
+        *,
+        since: Moment = None,
+        until: Moment = None,
+        step_s: float | None = None,
+    ) -> Calendar:
+        return await self._run(calls.calendar(agent_id, since, until, step_s))
 
     async def impact(self, agent_id: str, *, since: Moment = None, until: Moment = None) -> Impact:
         return await self._run(calls.impact(calls.agent(agent_id, "/impact"), since, until))

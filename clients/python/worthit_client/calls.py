@@ -10,12 +10,12 @@ from urllib.parse import quote
 from worthit_client.errors import WorthitError, error_from
 from worthit_client.models import Answer, Choice, Guidance, ModelT, Receipt, read
 from worthit_client.record import Record
-from worthit_client.state import AgentSummary, Impact
+from worthit_client.state import AgentSummary, Calendar, Impact
 from worthit_client.wire import Json, given
 
 T = TypeVar("T")
 RecordT = TypeVar("RecordT", bound=Record)
-Query = Mapping[str, str | int | bool | None]
+Query = Mapping[str, str | float | bool | None]
 Moment = datetime | str | None
 
 PAGE_SIZE = 500
@@ -30,7 +30,7 @@ class Resource:
     path: str
     query: Query = field(default_factory=dict)
 
-    def asking(self, **query: str | int | bool | None) -> "Resource":
+    def asking(self, **query: str | float | bool | None) -> "Resource":
         return Resource(self.path, {**self.query, **query})
 
 
@@ -90,6 +90,13 @@ def fetch(resource: Resource, kind: type[RecordT]) -> Call[RecordT]:
 
 def impact(resource: Resource, since: Moment, until: Moment) -> Call[Impact]:
     return fetch(resource.asking(since=_as_text(since), until=_as_text(until)), Impact)
+
+
+def calendar(agent_id: str, since: Moment, until: Moment, step_s: float | None) -> Call[Calendar]:
+    resource = agent(agent_id, "/calendar")
+    return fetch(
+        resource.asking(since=_as_text(since), until=_as_text(until), step_s=step_s), Calendar
+    )
 
 
 def page(

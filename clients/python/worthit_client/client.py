@@ -17,7 +17,7 @@ from worthit_client.offline.database import Location
 from worthit_client.options import DEFAULT_DEADLINE_S, DEFAULT_URL, authorization, check_options
 from worthit_client.plans import Planner
 from worthit_client.record import Record
-from worthit_client.state import Agent, AgentSummary, Group, Impact, Outlook, PastTask
+from worthit_client.state import Agent, AgentSummary, Calendar, Group, Impact, Outlook, PastTask
 from worthit_client.wire import Json
 
 
@@ -138,6 +138,17 @@ class Client:
     def group_outlook(self, group_id: str) -> Outlook:
         """What a group's members can expect, by hour and place."""
         return self._run(calls.fetch(calls.group(group_id, "/outlook"), Outlook))
+
+    def calendar(
+        self,
+        agent_id: str,
+        *,
+        since: Moment = None,
+        until: Moment = None,
+        step_s: float | None = None,
+    ) -> Calendar:
+        """An agent's open bookings, and its free slots and price in periods of `step_s`."""
+        return self._run(calls.calendar(agent_id, since, until, step_s))
 
     def impact(self, agent_id: str, *, since: Moment = None, until: Moment = None) -> Impact:
         """What the advice gains an agent, over its stored offers or those between two times."""

@@ -42,6 +42,7 @@ class Task(TypedDict, total=False):
     cost: float | None
     platform: str | None
     adds_to: str | None
+    starts_at: datetime | str | None
 
 
 class Standing(TypedDict, total=False):
@@ -69,6 +70,7 @@ class OfferFields(Task, Situation, total=False):
     """An offer, as `POST /propose` takes it."""
 
     amend: bool
+    taken: bool
 
 
 class ReportFields(TypedDict, total=False):

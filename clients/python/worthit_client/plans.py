@@ -160,6 +160,9 @@ class Planner:
         if isinstance(result, Answer):
             self._hear(offer, result)
         elif isinstance(result, UnavailableError) and self.fallback:
+            if offer.get("taken") and not self._outbox:
+                # The app must not think that its booking was entered.
+                return result
             result = own.decide(offer, self.fallback, self._recall(offer), now)
             if not self._keep("/propose", offer, now):
                 result.warnings.append(OUTBOX_FULL)

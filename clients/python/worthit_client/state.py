@@ -97,6 +97,7 @@ class PastTask(Record):
     cost: float | None = None
     platform: str | None = None
     adds_to: str | None = None
+    starts_at: str | None = None
     home: Place | None = None
     bonuses: list[Bonus] | None = None
     distance_left: float | None = None
@@ -118,6 +119,34 @@ class PastTask(Record):
     shadow: bool = False
     status: str
     report: PastReport | None
+
+
+class Booking(Record):
+    """A task that was advised or taken for later, and has no report yet."""
+
+    task_id: str
+    starts_at: str
+    ends_at: str
+
+
+class CalendarPeriod(Record):
+    """The slots that are free throughout, and what a booking must pay. None if full or past."""
+
+    starts_at: str
+    ends_at: str
+    free_slots: int
+    price_per_hour: float | None
+
+
+class Calendar(Record):
+    """The bookings, and the free slots and the price by time, as they stand `at` one moment."""
+
+    at: str
+    slots: int
+    timezone: str
+    open_bookings: int
+    bookings: list[Booking]
+    periods: list[CalendarPeriod]
 
 
 class OutlookHour(Record):

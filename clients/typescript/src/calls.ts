@@ -2,6 +2,8 @@
 
 import { errorFrom, invalid, type Problem, type WorthitError } from "./errors.js";
 import type {
+  Calendar,
+  CalendarQuery,
   Choice,
   Guidance,
   Idle,
@@ -119,6 +121,17 @@ export function impact({ path, query }: Resource, period: Period): Call<Impact> 
     path,
     query: { ...query, since, until },
     read: having<Impact>("reasons"),
+  };
+}
+
+export function calendar(agentId: string, span: CalendarQuery): Call<Calendar> {
+  const { path, query } = named("agents", agentId, "/calendar");
+  const [since, until] = [timeIn(span, "since"), timeIn(span, "until")];
+  return {
+    method: "GET",
+    path,
+    query: { ...query, since, until, step_s: span.step_s },
+    read: having<Calendar>("periods"),
   };
 }
 

@@ -193,6 +193,11 @@ export class Client {
     return this.run({ method: "GET", ...named("groups", groupId, "/outlook"), read });
   }
 
+  /** An agent's open bookings, and its free slots and price by time. */
+  async calendar(agentId: string, span: api.CalendarQuery = {}): Promise<api.Calendar> {
+    return this.run(calls.calendar(agentId, span));
+  }
+
   /** What the advice gains an agent. */
   async impact(agentId: string, period: api.Period = {}): Promise<api.Impact> {
     return this.run(calls.impact(named("agents", agentId, "/impact"), period));
@@ -267,6 +272,8 @@ export class Client {
     now: Date,
   ): Promise<api.Answer | WorthitError> {
     if (result instanceof UnavailableError && this.fallback) {
+      // The app must not think that its booking was entered.
+      if (offer.taken && !this.outbox) return result;
       const answer = own.decide(offer, this.fallback, await this.recall(offer), now);
       const isSaved = await this.keep({ path: "/propose", body: offer }, now);
       if (!isSaved) answer.warnings.push(OUTBOX_FULL);

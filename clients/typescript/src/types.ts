@@ -30,11 +30,17 @@ export type Impact = Required<Omit<Schemas["Impact"], "days">> & {
 export type Outlook = Required<Omit<Schemas["Outlook"], "places">> & {
   places: Required<Schemas["PlaceView"]>[];
 };
+export type Calendar = Schemas["Calendar"];
 
 /** A time is a `Date` or RFC 3339 text. An end that is left out is open. */
 export interface Period {
   since?: Date | string | null;
   until?: Date | string | null;
+}
+
+export interface CalendarQuery extends Period {
+  /** The length of a period. */
+  step_s?: number | null;
 }
 
 /** How the client answers an offer itself: by the agent's last known threshold, or always alike. */

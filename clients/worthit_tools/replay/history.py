@@ -13,7 +13,7 @@ Item = dict[str, Any]
 
 _AS_GIVEN = ("quote", "distance", "waited_s", "status", "threshold_per_hour", "reason", "policy")
 _COLUMNS = ("task_id", "at", "duration_s", "expected_duration_s", "reward", "advice", *_AS_GIVEN)
-_IF_GIVEN = ("platform", "adds_to", "distance_left", "least_quote")
+_IF_GIVEN = ("starts_at", "platform", "adds_to", "distance_left", "least_quote")
 
 
 def check_replaceable(path: Path) -> None:

@@ -1,3 +1,4 @@
+import csv
 import os
 from operator import itemgetter
 
@@ -214,6 +215,14 @@ def test_coordinates_come_back_from_a_history(warm_start, worthit, saved, servic
     warm_start(saved(text), "--offers-per-hour", 6)
     history = worthit("history", agent_id, "-", "--url", service.url)
     assert read_log(saved(history)).destination[0] == pytest.approx((-33.87, 151.21), abs=0.01)
+
+
+def test_a_history_has_the_start_of_a_booking(worthit, client, service, agent_id):
+    times = {"at": "2024-03-04T08:00:00Z", "starts_at": "2024-03-05T11:00:00+01:00"}
+    client.propose(agent_id, duration_s=600, **times)
+    client.propose(agent_id, duration_s=600, at=times["at"])
+    rows = csv.DictReader(worthit("history", agent_id, "-", "--url", service.url).splitlines())
+    assert [row["starts_at"] for row in rows] == ["2024-03-05T10:00:00Z", ""]
 
 
 def test_times_with_no_zone_are_pointed_out(said, first, service, agent_id):

@@ -2,6 +2,8 @@
 
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 
@@ -10,27 +12,52 @@ from worthit_client.models import Answer, Choice, Fallback
 from worthit_client.offline.memory import LastKnown
 from worthit_client.wire import Json, encode
 
+CALENDAR_UNCHECKED = "calendar_unchecked"
+
 
 def decide(offer: Json, fallback: Fallback, known: LastKnown, now: float) -> Answer:
-    if fallback != "threshold":
-        return Answer(offer["task_id"], fallback, "fallback", shadow=known.shadow)
-    try:
-        return _by_threshold(json.loads(encode(offer)), known, now)
-    except (KeyError, TypeError, ValueError) as error:
-        raise InvalidRequestError(f"the offer cannot be judged: {error!r}") from error
+    if offer.get("taken"):
+        return Answer(offer["task_id"], "accept", "fallback", shadow=known.shadow)
+    if fallback == "threshold":
+        with _judging():
+            answer = _by_threshold(json.loads(encode(offer)), known, now)
+    else:
+        answer = Answer(offer["task_id"], fallback, "fallback", shadow=known.shadow)
+    return replace(answer, warnings=[CALENDAR_UNCHECKED]) if "starts_at" in offer else answer
 
 
 def choose(offers: Json, fallback: Fallback, known: LastKnown, now: float) -> Choice:
-    """The acceptable offers with the most surplus, one for each free slot, or one add-on."""
+    """The acceptable offers with the most surplus, as many as fit together, or one add-on."""
     answers = [decide(offers | offer, fallback, known, now) for offer in offers["offers"]]
-    ranked = sorted((each for each in answers if each.accepted), key=lambda a: -(a.surplus or 0))
+    pairs = zip(answers, offers["offers"], strict=True)
     are_add_ons = any("adds_to" in offer for offer in offers["offers"])
     room = 1 if are_add_ons else offers.get("free_slots", 1)
-    chosen = [answer.task_id for answer in ranked[:room]]
+    taken: list[Json] = []
+    for answer, offer in sorted(pairs, key=lambda pair: -(pair[0].surplus or 0)):
+        clashes = (_overlap(offers | offer, offers | other, now) for other in taken)
+        if answer.accepted and sum(clashes) < room:
+            taken.append(offer)
+    chosen = [offer["task_id"] for offer in taken]
     return Choice(
         chosen,
         [each if each.task_id in chosen else replace(each, decision="reject") for each in answers],
     )
+
+
+@contextmanager
+def _judging() -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, TypeError, ValueError) as error:
+        raise InvalidRequestError(f"the offer cannot be judged: {error!r}") from error
+
+
+def _overlap(one: Json, other: Json, now: float) -> bool:
+    if "starts_at" not in one and "starts_at" not in other:
+        return True
+    with _judging():
+        starts = [_start(offer, now) for offer in (one, other)]
+        return bool(-other["duration_s"] < starts[1] - starts[0] < one["duration_s"])
 
 
 def _by_threshold(offer: Json, known: LastKnown, now: float) -> Answer:
@@ -59,15 +86,24 @@ def _by_threshold(offer: Json, known: LastKnown, now: float) -> Answer:
     )
 
 
+def _start(offer: Json, now: float) -> float:
+    start = offer.get("starts_at", offer.get("at"))
+    return now if start is None else _unix_time(start)
+
+
 def _late_s(offer: Json, now: float) -> float:
-    starts_at = _unix_time(offer["at"]) if "at" in offer else now
+    starts_at = _start(offer, now)
     free_by = _unix_time(offer["shift_ends_at"]) if "shift_ends_at" in offer else math.inf
+    if "starts_at" in offer and free_by <= starts_at:
+        # That is the end of an earlier shift.
+        return -math.inf
     return float(starts_at + offer["duration_s"] - free_by)
 
 
 def _fits(offer: Json) -> bool:
     has_a_slot = offer.get("free_slots") != 0 or "adds_to" in offer
-    return bool(has_a_slot and offer.get("distance", 0) <= offer.get("distance_left", math.inf))
+    is_in_range = offer.get("distance", 0) <= offer.get("distance_left", math.inf)
+    return bool(has_a_slot and (is_in_range or "starts_at" in offer))
 
 
 def _least_by(limits: Json, offer: Json) -> float:
@@ -94,5 +130,5 @@ def _label(value: object) -> object:
     return str(value).lower() if isinstance(value, bool) else value
 
 
-def _unix_time(text: str) -> float:
-    return datetime.fromisoformat(text.upper()).timestamp()
+def _unix_time(time: datetime | str) -> float:
+    return datetime.fromisoformat(str(time).upper()).timestamp()

@@ -43,7 +43,8 @@ class LastKnown:
             for offer, answer in zip(asked["offers"], result.answers, strict=False):
                 self.hear(asked | offer, answer)
             return
-        if not isinstance(result, Guidance):
+        # A booking's price is that of its own hours, so it serves only where nothing is known.
+        if not (isinstance(result, Guidance) or ("starts_at" in asked and self.threshold_per_hour)):
             self.threshold_per_hour = result.threshold_per_hour or 0.0
         self.shadow = _is_shadow_day(asked, result, self.shadow)
         if isinstance(result, Agent):

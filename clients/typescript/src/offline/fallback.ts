@@ -13,34 +13,39 @@ import type {
 } from "../types.js";
 import type { LastKnown } from "./memory.js";
 
+const CALENDAR_UNCHECKED = "calendar_unchecked";
+
 export function decide(
   offer: Identified<Offer>,
   fallback: Fallback,
   known: LastKnown,
   now: Date,
 ): FallbackAnswer {
-  const grounds =
-    fallback === "threshold" ? byThreshold(offer, known, now) : { decision: fallback };
+  const rule = offer.taken ? "accept" : fallback;
+  const grounds = rule === "threshold" ? byThreshold(offer, known, now) : { decision: rule };
+  const warnings = offer.starts_at && !offer.taken ? [CALENDAR_UNCHECKED] : [];
   const { task_id } = offer;
   const { shadow } = known;
-  return { task_id, reason: "fallback", is_fallback: true, warnings: [], shadow, ...grounds };
+  return { task_id, reason: "fallback", is_fallback: true, warnings, shadow, ...grounds };
 }
 
-/** The acceptable offers with the most surplus, one for each free slot, or one add-on. */
+/** The acceptable offers with the most surplus, as many as fit together, or one add-on. */
 export function choose(set: OfferSet, fallback: Fallback, known: LastKnown, now: Date): Choice {
-  const answers = set.offers.map((offer) =>
-    decide(identified({ ...set, ...offer }), fallback, known, now),
-  );
+  const pairs = set.offers.map((task) => {
+    const offer = identified({ ...set, ...task });
+    return { offer, answer: decide(offer, fallback, known, now) };
+  });
+  const answers = pairs.map(({ answer }) => answer);
   const areAddOns = set.offers.some(({ adds_to }) => adds_to != null);
-  const chosen = answers
-    .filter(({ decision }) => decision === "accept")
-    .sort((a, b) => (b.surplus ?? 0) - (a.surplus ?? 0))
-    .slice(0, areAddOns ? 1 : (set.free_slots ?? 1))
-    .map(({ task_id }) => task_id);
-  for (const answer of answers) {
-    if (!chosen.includes(answer.task_id)) answer.decision = "reject";
+  const room = areAddOns ? 1 : (set.free_slots ?? 1);
+  const taken: Identified<Offer>[] = [];
+  pairs.sort((a, b) => (b.answer.surplus ?? 0) - (a.answer.surplus ?? 0));
+  for (const { offer, answer } of pairs) {
+    const clashes = taken.filter((other) => overlap(offer, other, now));
+    if (answer.decision === "accept" && clashes.length < room) taken.push(offer);
+    else answer.decision = "reject";
   }
-  return { chosen, answers };
+  return { chosen: taken.map(({ task_id }) => task_id), answers };
 }
 
 export function stay({ shadow }: LastKnown): Guidance {
@@ -69,15 +74,29 @@ function byThreshold(offer: Offer, known: LastKnown, now: Date) {
   return { decision, threshold_per_hour, expected_reward: pay, break_even, surplus, least_quote };
 }
 
+function overlap(one: Offer, other: Offer, now: Date): boolean {
+  if (!one.starts_at && !other.starts_at) return true;
+  const laterS = (startOf(other, now) - startOf(one, now)) / 1000;
+  return -other.duration_s < laterS && laterS < one.duration_s;
+}
+
+function startOf(offer: Offer, now: Date): number {
+  const start = offer.starts_at ?? offer.at;
+  return start ? Date.parse(start) : now.getTime();
+}
+
 function secondsLate(offer: Offer, now: Date): number {
-  const startsAt = offer.at ? Date.parse(offer.at) : now.getTime();
+  const startsAt = startOf(offer, now);
   const freeBy = offer.shift_ends_at ? Date.parse(offer.shift_ends_at) : Infinity;
+  // That is the end of an earlier shift.
+  if (offer.starts_at && freeBy <= startsAt) return -Infinity;
   return (startsAt - freeBy) / 1000 + offer.duration_s;
 }
 
 function fits(offer: Offer): boolean {
   const hasASlot = offer.free_slots !== 0 || offer.adds_to != null;
-  return hasASlot && (offer.distance ?? 0) <= (offer.distance_left ?? Infinity);
+  const isInRange = (offer.distance ?? 0) <= (offer.distance_left ?? Infinity);
+  return hasASlot && (isInRange || Boolean(offer.starts_at));
 }
 
 function leastBy({ min_reward, min_reward_per_distance }: Limits, { distance }: Offer): number {

@@ -24,7 +24,7 @@ export interface LastKnown {
 }
 
 type Asked = { agent_id: string } & Partial<
-  Pick<Offer, "quote" | "at" | "dry_run"> & Pick<OfferSet, "offers">
+  Pick<Offer, "quote" | "at" | "starts_at" | "dry_run"> & Pick<OfferSet, "offers">
 >;
 export type Heard = Answer | Choice | Receipt | Guidance | Agent;
 
@@ -68,7 +68,10 @@ function after(known: LastKnown, asked: Partial<Asked>, result: Heard): LastKnow
   }
   const next = { ...known, shadow: isShadowDay(asked, result, known.shadow) };
   if ("options" in result) return next;
-  next.threshold_per_hour = result.threshold_per_hour ?? 0;
+  // A booking's price is that of its own hours, so it serves only where nothing is known.
+  if (!(asked.starts_at && known.threshold_per_hour)) {
+    next.threshold_per_hour = result.threshold_per_hour ?? 0;
+  }
   if ("settings" in result) {
     next.cost_per_distance = result.settings.cost_per_distance ?? 0;
     next.overtime_per_hour = result.settings.overtime_per_hour ?? null;
