@@ -187,3 +187,14 @@ def test_the_map_fits_a_phone_even_with_the_longest_label(page):
 
     expect(card.locator(".cell")).to_be_visible()
     assert spill(page) == 0
+
+
+def test_where_to_wait_is_asked_for_the_chosen_hour_in_the_outlooks_zone(page):
+    card = open_outlook(page, [place("edge", -2)])
+    card.get_by_role("slider").press("End")
+    with page.expect_request(re.compile("/idle$")) as asked:
+        card.get_by_role("button").click()
+
+    question = {"group": "north", "place": "edge", "at": "2024-01-01T15:00:00.000Z"}
+    assert asked.value.post_data_json.items() >= (question | {"dry_run": True}).items()
+    expect(card.get_by_role("status")).to_contain_text(re.compile(r"Idle at edge at 4\sPM"))

@@ -194,3 +194,9 @@ def test_every_time_on_the_page_is_in_one_zone_which_is_named(member):
     tick = chart.get_by_text("Jan 2", exact=True).bounding_box()
     dusk, midnight = first["x"] + first["width"], tick["x"] + tick["width"] / 2
     assert (midnight - dusk) / (second["x"] - dusk) == pytest.approx(5.5 / 18.5, abs=0.04)
+
+
+def test_offers_alone_are_said_to_be_no_evidence_of_where_to_wait(member):
+    member.get_by_role("button", name="Worst").click()
+    panel = member.get_by_role("status", name="Where to wait")
+    expect(panel).to_contain_text("StayThere is no evidence yet from calls to /idle")

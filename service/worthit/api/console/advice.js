@@ -13,6 +13,7 @@ const PARTS = new Map([
   ["hour", "The hour of the day"],
   ["place", "Where it ends"],
   ["slots", "Holding a slot"],
+  ["bookings", "Later requests for that time"],
   ["shift_end", "The end of the shift"],
   ["overtime", "Overtime"],
   ["bonus", "Bonuses"],
@@ -23,7 +24,8 @@ const PARTS = new Map([
 export function advice(answer, which, offer, known) {
   const doubts = doubtsAbout(answer, offer, known);
   const guessed = new Set(doubts.flatMap(({ parts }) => parts));
-  const when = offer.at === null ? "now" : `on ${known.clock.zonedMoment(offer.at)}`;
+  const asked = offer.at === null ? "now" : `on ${known.clock.zonedMoment(offer.at)}`;
+  const when = offer.starts_at ? `for ${known.clock.zonedMoment(offer.starts_at)}, if asked ${asked}` : asked;
   const why = answer.limit ? ruledOutBy(answer.limit, offer, known.agent.settings) : reasonOf(answer).long;
   return verdict(
     answer.decision,

@@ -1,6 +1,7 @@
 // One agent's page.
 
-import { getAgent, getHistory, getOutlook } from "./api.js";
+import { getAgent, getHistory, getOutlook, tryIdling } from "./api.js";
+import { calendarCard } from "./calendar.js";
 import { Clock } from "./clock.js";
 import { foreign, html } from "./dom.js";
 import { agentFigures } from "./figures.js";
@@ -22,6 +23,7 @@ export function showAgent(main, id, leaving) {
   const trial = trialCard(id, leaving, () => refresh());
   const recent = recentCard();
   const impact = impactCard("agents", id, leaving);
+  const loadCalendar = calendarCard(id, leaving);
   const refresh = showPage(main, leaving, { title: foreign(id), load, ifUnknown });
 
   async function load() {
@@ -34,9 +36,12 @@ export function showAgent(main, id, leaving) {
     // The outlook's hours cannot be moved to another zone, so all else is shown in theirs.
     const clock = new Clock(outlook.timezone);
     const offers = history.filter((offer) => offer.status !== "void");
+    const calendar = await loadCalendar(offers, clock);
     trial.show({ agent, offers, outlook, clock });
     recent.show(history, clock);
-    const { places, hours } = outlook.source === null ? {} : outlookCards(outlook, clock, trial.pick);
+    // The units of a fleet are not in one place.
+    const askIdle = agent.settings.slots === 1 ? (...question) => tryIdling("agents", id, ...question) : null;
+    const { places, hours } = outlook.source === null ? {} : outlookCards(outlook, clock, askIdle, trial.pick);
     const charts = [thresholdCard(agent, offers, clock), offersCard(agent, offers)];
     return {
       chips: chipsOf(agent),
@@ -44,6 +49,7 @@ export function showAgent(main, id, leaving) {
         impact.element,
         warningsCard(agent.warnings),
         agentFigures(agent),
+        calendar,
         html("div", { class: "cards" }, charts, trial.element, places, payCard(agent, offers), hours),
         recent.element,
       ],

@@ -5,6 +5,8 @@ export const BASE = new URL(".", location.origin + location.pathname);
 
 const PATIENCE_MS = 20_000;
 const HISTORY_SHOWN = 1000;
+// No agent has this id. It is fixed, since the id decides among places that gain alike.
+const NEW_MEMBER = "worthit-console-new-member";
 export const WARNED_SHOWN = 200;
 
 export class Problem extends Error {
@@ -41,6 +43,10 @@ export function getImpact(kind, id, signal) {
   return call(addressOf(kind, id, "/impact"), { signal });
 }
 
+export function getCalendar(id, span, signal) {
+  return call(addressOf("agents", id, "/calendar", span), { signal });
+}
+
 /** The latest offers, oldest first. */
 export async function getHistory(id, signal) {
   const offers = [];
@@ -55,15 +61,20 @@ export async function getHistory(id, signal) {
 
 /** The answers to a dry run of offers that come together, in their order. */
 export async function tryOffers(id, offers, situation, signal) {
-  const post = (path, fields) =>
-    call(path, {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body: JSON.stringify({ ...fields, ...situation, agent_id: id, dry_run: true }),
-      signal,
-    });
+  const post = (path, fields) => dryRun(path, { ...fields, ...situation, agent_id: id }, signal);
   if (offers.length === 1) return [await post("propose", offers[0])];
   return (await post("choose", { offers })).answers;
+}
+
+/** Where an agent should wait. A group is asked as a new member of it would ask. */
+export function tryIdling(kind, id, place, at, signal) {
+  const who = kind === "groups" ? { agent_id: NEW_MEMBER, group: id } : { agent_id: id };
+  return dryRun("idle", { ...who, place, at }, signal);
+}
+
+function dryRun(path, fields, signal) {
+  const body = JSON.stringify({ ...fields, dry_run: true });
+  return call(path, { method: "POST", headers: { "content-type": "application/json" }, body, signal });
 }
 
 /** The id goes in the query. In a path, a browser or a proxy would read "x/../alice" as "alice". */

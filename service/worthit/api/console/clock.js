@@ -1,5 +1,7 @@
 // Times in one named zone. A page has one clock, so its tables and charts agree about the hour.
 
+import * as format from "./format.js";
+
 const QUARTER_MS = 15 * 60_000;
 const WALL_PARTS = ["year", "month", "day", "hour", "minute", "second"];
 
@@ -21,6 +23,10 @@ export class Clock {
     return this.#moments[Number(date.getFullYear() !== new Date().getFullYear())].format(date);
   }
 
+  dayAndMoment(time) {
+    return `${format.weekday(this.read(new Date(time).getTime()).weekday)} ${this.moment(time)}`;
+  }
+
   zonedMoment(time) {
     return `${this.moment(time)} (${this.zone})`;
   }
@@ -30,6 +36,12 @@ export class Clock {
     const parts = Object.fromEntries(this.#wall.formatToParts(ms).map(({ type, value }) => [type, value]));
     const [year, month, ...rest] = WALL_PARTS.map((part) => Number(parts[part]));
     return Date.UTC(year, month - 1, ...rest) - Math.floor(ms / 1000) * 1000;
+  }
+
+  /** When it shows a time such as "2024-03-31T09:00". */
+  whenShowing(text) {
+    const wallMs = Date.parse(`${text}Z`);
+    return wallMs - this.offsetMs(wallMs - this.offsetMs(wallMs));
   }
 
   /** What it shows at that time. Monday is 0. */

@@ -7,6 +7,10 @@ import { isGuess, placeAt } from "./places.js";
 
 /** Each doubt has its `words`, and the names of the `parts` of the answer that it makes a guess. */
 export function doubtsAbout(answer, offer, { outlook, clock }) {
+  if (offer.starts_at) {
+    const hasPlaces = offer.place !== null || offer.destination !== null;
+    return hasPlaces ? [{ words: "Places do not count for a booking.", parts: [] }] : [];
+  }
   // The outlook may have been solved since the page read it.
   const placesCount = outlook.by_place || Boolean(answer.destination_value);
   const aboutPlace = (where, parts) => where !== null && placeDoubt(where, outlook.places, placesCount && parts);

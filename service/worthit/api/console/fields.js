@@ -29,6 +29,10 @@ export class Field {
     return new Field(name, html("input", { autocapitalize: "none", ...attributes }));
   }
 
+  static moment(name) {
+    return new Field(name, html("input", { type: "datetime-local", max: "9999-12-31T23:59" }));
+  }
+
   static place(name, list) {
     const placeholder = "label, or lat, lon";
     return Field.text(name, { list, placeholder, maxlength: LONGEST_LABEL });
@@ -52,6 +56,11 @@ export class Field {
 
   asText() {
     return this.input.value.trim() || null;
+  }
+
+  /** In RFC 3339. What was typed is a time of that clock's zone. */
+  asMoment(clock) {
+    return this.input.value ? new Date(clock.whenShowing(this.input.value)).toISOString() : null;
   }
 
   asPlace(places) {

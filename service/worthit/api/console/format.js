@@ -88,6 +88,11 @@ export function duration(seconds) {
   return `${rough(seconds / unit.seconds)} ${unit.name}`;
 }
 
+export function roughDuration(seconds) {
+  const unit = durationUnit(seconds);
+  return `${roughly(seconds / unit.seconds)} ${unit.name}`;
+}
+
 /** It needs no time zone. */
 export function ago(time) {
   const seconds = (Date.now() - Date.parse(time)) / 1000;

@@ -1,6 +1,6 @@
 // One group's page: what the advice gains its members, and what they have learned together.
 
-import { getGroup, getOutlook } from "./api.js";
+import { getGroup, getOutlook, tryIdling } from "./api.js";
 import { Clock } from "./clock.js";
 import { foreign, html } from "./dom.js";
 import { groupFigures } from "./figures.js";
@@ -24,7 +24,8 @@ export function showGroup(main, id, leaving) {
     const chips = [chip("", "group"), ...(group ? settingChips(group.settings) : [])];
     if (outlook.source === null) return { chips, content: [impact.element, nothingLearned()] };
     const clock = new Clock(outlook.timezone);
-    const { places, hours } = outlookCards(outlook, clock);
+    const askIdle = (group?.settings.slots ?? 1) === 1 ? (...question) => tryIdling("groups", id, ...question) : null;
+    const { places, hours } = outlookCards(outlook, clock, askIdle);
     const cards = html("div", { class: "cards" }, places, hours);
     return { chips, content: [impact.element, groupFigures(outlook, clock), cards] };
   }

@@ -3,7 +3,7 @@
 import { chart } from "./chart.js";
 import { foreign, html } from "./dom.js";
 import * as format from "./format.js";
-import { area, line } from "./marks.js";
+import { area, line, runsOf } from "./marks.js";
 import { MEASURES } from "./measures.js";
 import { card, quiet } from "./parts.js";
 import { isGuess, nameOf } from "./places.js";
@@ -65,16 +65,6 @@ function hoursChart({ name, field, text }, hours, place) {
         ];
       }),
   });
-}
-
-/** The indices of the true entries, in unbroken runs. */
-function runsOf(flags) {
-  const runs = [];
-  flags.forEach((flag, index) => {
-    if (flag && !flags[index - 1]) runs.push([]);
-    if (flag) runs.at(-1).push(index);
-  });
-  return runs;
 }
 
 /** One day, in which each weekday counts by its offers. */

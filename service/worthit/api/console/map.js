@@ -4,7 +4,7 @@ import { recalled, remember } from "./addresses.js";
 import { graticule, scaleBar } from "./bearings.js";
 import { html, svg } from "./dom.js";
 import * as format from "./format.js";
-import { area } from "./marks.js";
+import { area, arrow } from "./marks.js";
 import { isGuess, nameOf } from "./places.js";
 import { frameOf, Plane, withoutStrays } from "./projection.js";
 
@@ -14,7 +14,10 @@ const MOST_PIXELS_PER_KM = 200;
 const DRAG_PIXELS = 5;
 const FLAG_PIXELS = { width: 44, height: 30 };
 
-/** `places` come busiest first. Returns the element, and `show(shades, chosen)` to colour it. */
+/**
+ * `places` come busiest first. Returns the element, `show(shades, chosen)` to colour it, and
+ * `point(ways)` to draw an arrow from the chosen place for each `{ to, isAdvised }`.
+ */
 export function placeMap(places, onChoose) {
   const plane = new Plane(places[0]);
   // Cells of different sizes can overlap, and the small ones must stay on top.
@@ -22,6 +25,7 @@ export function placeMap(places, onChoose) {
   const near = withoutStrays(cells);
   const home = frameOf(near);
   const drawing = svg("svg", { "aria-hidden": "true" });
+  const arrows = svg("g", {});
   const plot = html(
     "div",
     {
@@ -43,6 +47,7 @@ export function placeMap(places, onChoose) {
   const placeOfShape = new WeakMap();
   let { centre, zoom } = recalledView() ?? { centre: home.centre, zoom: 1 };
   let grip = null;
+  let ways = [];
   let shades, chosen;
   new ResizeObserver(draw).observe(plot);
 
@@ -61,11 +66,15 @@ export function placeMap(places, onChoose) {
     return zoom * Math.min(width / home.width, height / home.height);
   }
 
+  function at([x, y]) {
+    const scale = pixelsPerKm();
+    return [plot.clientWidth / 2 + (x - centre[0]) * scale, plot.clientHeight / 2 + (y - centre[1]) * scale];
+  }
+
   function draw() {
     const { clientWidth: width, clientHeight: height } = plot;
     if (!width) return;
     const scale = pixelsPerKm();
-    const at = ([x, y]) => [width / 2 + (x - centre[0]) * scale, height / 2 + (y - centre[1]) * scale];
     const shapes = cells.map(({ place, corners }) => {
       const shape = area(isGuess(place) ? "cell guess" : "cell", corners.map(at), []);
       shape.style.color = shades.colour(shades.valueOf(place));
@@ -80,7 +89,8 @@ export function placeMap(places, onChoose) {
     const corner = (side) =>
       plane.degrees([centre[0] + (side * width) / 2 / scale, centre[1] + (side * height) / 2 / scale]);
     const [lines, labels] = graticule([corner(-1), corner(1)], width, height);
-    drawing.replaceChildren(lines, ...shapes, ...outlines, labels, ...flags, scaleBar(scale, height));
+    drawing.replaceChildren(lines, ...shapes, ...outlines, labels, arrows, ...flags, scaleBar(scale, height));
+    point(ways);
     // Until it is zoomed in on, a finger on the map still scrolls the page.
     plot.classList.toggle("zoomed", zoom > 1);
   }
@@ -148,11 +158,20 @@ export function placeMap(places, onChoose) {
     draw();
   }
 
+  function point(newWays) {
+    ways = newWays;
+    const drawn = ways.flatMap(({ to, isAdvised }) => {
+      const [start, end] = [chosen, to].map((where) => cells.find(({ place }) => place === where));
+      return start && end ? arrow(isAdvised ? "way advised" : "way", at(start.centre), at(end.centre)) : [];
+    });
+    arrows.replaceChildren(...drawn);
+  }
+
   const button = (name, sign, factor) =>
     html("button", { type: "button", "aria-label": name, onclick: () => zoomBy(factor) }, sign);
   const buttons = [button("Zoom in", "+", ZOOM_STEP), button("Zoom out", "−", 1 / ZOOM_STEP)];
   const frame = html("div", { class: "map" }, plot, html("div", { class: "zoom" }, buttons));
-  return { element: html("figure", { class: "chart" }, frame, key, readout), show };
+  return { element: html("figure", { class: "chart" }, frame, key, readout), show, point };
 }
 
 /** A name on a short pole, which points down from the top edge and up elsewhere. */

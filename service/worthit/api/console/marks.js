@@ -22,6 +22,12 @@ export function cross(kind, [x, y]) {
   return svg("path", { class: `mark ${kind}`, d: `M${x - 2.5} ${y - 2.5} l5 5 m0 -5 l-5 5` });
 }
 
+export function arrow(kind, [x, y], [toX, toY]) {
+  const [length, degrees] = [Math.hypot(toX - x, toY - y), (180 * Math.atan2(toY - y, toX - x)) / Math.PI];
+  const d = `M0 0 H${length} m-8 -5 l8 5 l-8 5`;
+  return svg("path", { class: `mark ${kind}`, d, transform: `translate(${x} ${y}) rotate(${degrees})` });
+}
+
 /** A small sample of each shape, for legends. */
 export const SAMPLES = {
   line: (kind) => line(kind, [[1, 7], [13, 7]]),
@@ -30,6 +36,16 @@ export const SAMPLES = {
   square: (kind) => square(kind, [7, 7]),
   cross: (kind) => cross(kind, [7, 7]),
 };
+
+/** The indices of the true entries, in unbroken runs. */
+export function runsOf(flags) {
+  const runs = [];
+  flags.forEach((flag, index) => {
+    if (flag && !flags[index - 1]) runs.push([]);
+    if (flag) runs.at(-1).push(index);
+  });
+  return runs;
+}
 
 function path(points) {
   return `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join(" L")}`;

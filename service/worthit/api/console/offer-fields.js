@@ -13,6 +13,7 @@ export function offerFields(number, knownPlaces) {
   const quote = Field.number("Quoted pay");
   const distance = Field.number("Distance", { min: 0 });
   const destination = Field.place("Destination", knownPlaces);
+  const start = Field.moment("Starts, if booked ahead");
   const features = new Field("Features", html("textarea", { rows: 2, placeholder: "weather=rain\nsurge=1.4" }));
   const cost = Field.number("Tolls and fees", { min: 0 });
   const [platform, addsTo] = [Field.text("Platform"), Field.text("Adds to task")];
@@ -22,10 +23,10 @@ export function offerFields(number, knownPlaces) {
       {},
       html("legend", { class: "quiet" }, `Offer ${number}`),
       row(minutes, quote, distance),
-      destination.element,
+      html("div", { class: "fields wide" }, destination.element, start.element),
       folded("What else is known", row(cost, platform, addsTo), features.element, quiet(FEATURES_HINT)),
     ),
-    fields: { duration_s: minutes, quote, distance, destination, features, cost, platform, adds_to: addsTo },
+    fields: { duration_s: minutes, quote, distance, destination, features, cost, platform, adds_to: addsTo, starts_at: start },
     read: (known) => ({
       duration_s: minutes.asNumber() * 60,
       quote: quote.asNumber(),
@@ -33,6 +34,7 @@ export function offerFields(number, knownPlaces) {
       destination: destination.asPlace(known.outlook.places),
       features: features.asFeatures((name) => takesLabels(name, known)),
       ...filledIn({ cost: cost.asNumber(), platform: platform.asText(), adds_to: addsTo.asText() }),
+      ...filledIn({ starts_at: start.asMoment(known.clock) }),
     }),
   };
 }

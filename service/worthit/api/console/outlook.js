@@ -11,24 +11,27 @@ import { MEASURES, shading } from "./measures.js";
 import { card, quiet } from "./parts.js";
 import { keyOf, nameOf, whereabouts } from "./places.js";
 import { placeRanking } from "./ranking.js";
+import { waitingPanel } from "./waiting.js";
 
-/** If there is a `pick(field, text)`, the chosen place can be handed to a form. */
-export function outlookCards(outlook, clock, pick) {
+/**
+ * `askIdle(place, at, signal)` asks where to wait, unless it is null. If there is a `pick(field, text)`,
+ * the chosen place can be handed to a form.
+ */
+export function outlookCards(outlook, clock, askIdle, pick) {
   const hours = hoursCard(outlook);
   const content = outlook.places.length
-    ? placesOf(outlook, hours.compare, pick)
+    ? placesOf(outlook, clock, hours.compare, askIdle, pick)
     : [nothingToDraw(whyNoPlaces(outlook))];
   return { places: card("Places", sourceWords(outlook, clock), ...content), hours: hours.element };
 }
 
-function placesOf(outlook, onChoose, pick) {
+function placesOf(outlook, clock, onChoose, askIdle, pick) {
   const { places } = outlook;
   const cells = places.filter((place) => place.outline !== null);
   const labelled = places.filter((place) => place.outline === null);
-  const views = [
-    cells.length > 0 && placeMap(cells, choose),
-    labelled.length > 0 && placeRanking(labelled, choose),
-  ].filter(Boolean);
+  const map = cells.length > 0 ? placeMap(cells, choose) : null;
+  const views = [map, labelled.length > 0 && placeRanking(labelled, choose)].filter(Boolean);
+  const waiting = askIdle && waitingPanel(outlook, clock, askIdle, (ways) => map?.point(ways));
   const options = MEASURES.map(({ name, field }) => html("option", { selected: field === recalled("show") }, name));
   const measure = html("select", { oninput: draw, onchange: keep }, options);
   const worked = [...new Set(outlook.hours.filter((each) => each.offers).map((each) => each.hour))];
@@ -73,6 +76,7 @@ function placesOf(outlook, onChoose, pick) {
     extremes.children[focused]?.focus({ preventScroll: true });
     pickers.hidden = !pick || chosen === null;
     for (const view of views) view.show(shades, chosen);
+    waiting?.show(chosen, when);
   }
 
   function extreme(title, place, shades) {
@@ -81,7 +85,7 @@ function placesOf(outlook, onChoose, pick) {
       { "aria-pressed": String(place === chosen), onclick: () => choose(place) },
       html("strong", {}, `${title}: ${shades.text(place)}`),
       foreign(nameOf(place)),
-      place.outline !== null && html("span", { class: "quiet" }, whereabouts(place, cells[0])),
+      place.outline !== null && html("span", { class: "quiet" }, whereabouts(place, cells[0], "the busiest place")),
     );
   }
 
@@ -91,7 +95,7 @@ function placesOf(outlook, onChoose, pick) {
     html("label", {}, "Show", measure),
     html("label", { hidden: !outlook.by_hour }, html("span", { class: "quiet" }, "Hour: ", hourWords), hour),
   );
-  return [controls, meaning, extremes, ...views.map((view) => view.element), pickers];
+  return [controls, meaning, extremes, ...views.map((view) => view.element), waiting?.element, pickers];
 }
 
 function sourceWords({ source, offers, members, solved_at: solvedAt }, clock) {

@@ -35,10 +35,10 @@ function holdsOrigin({ centre, corners, radius }) {
   return Math.hypot(...centre) < 2 * radius && Math.abs(sides.reduce((a, b) => a + b)) === sides.length;
 }
 
-/** Coordinates mean little to a reader, so a cell is also told by where it lies from the busiest. */
-export function whereabouts(place, busiest) {
-  if (place === busiest) return "the busiest place";
-  const [east, south] = new Plane(busiest).point([place.lat, place.lon]);
+/** Coordinates mean little to a reader, so a cell is also told by where it lies from another. */
+export function whereabouts(place, origin, originWords) {
+  if (place === origin) return originWords;
+  const [east, south] = new Plane(origin).point([place.lat, place.lon]);
   const eighths = Math.round(Math.atan2(east, -south) / (Math.PI / 4));
-  return `${format.roughly(Math.hypot(east, south))} km ${DIRECTIONS.at(eighths)} of the busiest place`;
+  return `${format.roughly(Math.hypot(east, south))} km ${DIRECTIONS.at(eighths)} of ${originWords}`;
 }

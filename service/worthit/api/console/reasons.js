@@ -10,7 +10,8 @@ const REASONS = {
   limit: { short: "past a limit", long: "One of the agent's limits rules it out." },
   past_shift_end: { short: "ends too late", long: "It would run past the end of the shift." },
   out_of_range: { short: "out of range", long: "It is farther than the agent can still drive." },
-  no_free_slot: { short: "no free slot", long: "Every slot is in use." },
+  no_free_slot: { short: "no free slot", long: "Every slot is in use or booked." },
+  taken: { short: "booked anyway", long: "The app entered this booking, whatever the advice." },
   better_offer: { short: "a better one came", long: "Another offer of the set gains more." },
 };
 

@@ -12,6 +12,7 @@ const PAGE_SIZE = 10;
 const COLUMNS = [
   { title: "Advice", cell: adviceOf, kind: "lead brief" },
   { title: "Why", cell: (o) => reasonOf(o).short, kind: "lead brief" },
+  { title: "Booked for", cell: startOf, kind: "brief", needs: ["starts_at"] },
   { title: "Time", cell: (o) => format.duration(o.duration_s), kind: "number" },
   { title: "Quote", cell: (o) => format.money(o.quote), kind: "number" },
   { title: "Expected", cell: (o) => format.money(o.expected_reward), kind: "number" },
@@ -48,7 +49,7 @@ export function recentCard() {
     const isGiven = (field) => rows.some((offer) => (offer[field] ?? null) !== null);
     const columns = [
       { title: "When", cell: (o) => clock.moment(o.at), kind: "lead brief" },
-      ...COLUMNS.filter(({ needs }) => needs?.some(isGiven) ?? true),
+      ...COLUMNS.filter(({ needs }) => needs?.some(isGiven) ?? true).map((each) => ({ ...each, cell: (o) => each.cell(o, clock) })),
     ];
     const none = offers.length ? "No recent offer has such a task id." : "No recent offers.";
     results.replaceChildren(rows.length ? table("Latest offers", columns, rows) : nothingToDraw(none));
@@ -70,6 +71,10 @@ export function recentCard() {
 
 function adviceOf({ decision, shadow }) {
   return shadow ? [chip("", decision), " ", chip("shadow", "shadow")] : chip(decision, decision);
+}
+
+function startOf({ starts_at: start }, clock) {
+  return start ? clock.moment(start) : format.UNKNOWN;
 }
 
 function routeOf({ place, destination }) {

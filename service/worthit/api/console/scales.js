@@ -19,6 +19,11 @@ export function amountAxis(values) {
   return { low, high, ticks: (room) => roundTicks(low, high, room, format.tick) };
 }
 
+/** From zero, with whole numbers only. */
+export function countAxis(high) {
+  return { low: 0, high, ticks: (room) => roundTicks(0, high, Math.min(room, high), format.count) };
+}
+
 export function serialAxis(first, last) {
   const [low, high] = [first - 0.5, last + 0.5];
   const ticks = (room) => roundTicks(low, high, Math.min(room, high - low), format.count);
