@@ -18,7 +18,8 @@ FINDINGS_SHOWN = 10
 
 def main(
     operations: Annotated[
-        int, Option(min=500, max=1_000_000, help="Offers and reports, not counting repeats.")
+        int,
+        Option(min=500, max=1_000_000, help="Calls to make, not counting repeats."),
     ] = Plan.operations,
     rounds: Annotated[
         int, Option(min=1, max=100, help="How often each fault comes.")

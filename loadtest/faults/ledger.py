@@ -4,10 +4,10 @@ import threading
 from collections import Counter
 from dataclasses import dataclass, field
 
-from worthit_client import Answer, Choice, OfferItem, Receipt, ReportItem, WorthitError
+from worthit_client import Answer, Choice, IdleItem, OfferItem, Receipt, ReportItem, WorthitError
 from worthit_client.models import Situation, Task
 
-OPERATIONS = ("offers", "amended_offers", "reports", "amended_reports", "voids")
+OPERATIONS = ("offers", "amended_offers", "reports", "amended_reports", "voids", "idle_calls")
 
 
 @dataclass
@@ -35,12 +35,25 @@ class Entry:
         return self.answers[0].accepted
 
     @property
+    def is_open(self) -> bool:
+        return self.accepted and self.report is None
+
+    @property
     def outcome(self) -> str | None:
         return self.report.get("outcome", "completed") if self.report else None
 
     @property
     def reward(self) -> float:
         return (self.report.get("reward") if self.report else None) or 0.0
+
+
+@dataclass
+class Spell:
+    """The idle calls between two offers of one agent, all acknowledged."""
+
+    opened_by: OfferItem
+    calls: list[IdleItem]
+    ended_by: OfferItem
 
 
 class Ledger:
@@ -51,6 +64,7 @@ class Ledger:
         self.finished: list[Entry] = []
         """Those that will not change again, so that any client may repeat them."""
         self.sets: list[OfferSet] = []
+        self.spells: list[Spell] = []
         self.refusals: list[str] = []
         """Every request of the run is valid, so each of these is a failure."""
         self.counts: Counter[str] = Counter()
@@ -68,6 +82,7 @@ class Ledger:
             if not entry.answers:
                 self.entries.append(entry)
                 self.counts["offers"] += 1
+                self.counts["bookings"] += "starts_at" in offer
             elif offer != entry.offer:
                 entry.offer, entry.answers = offer, []
                 self.counts["amended_offers"] += 1

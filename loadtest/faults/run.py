@@ -12,11 +12,12 @@ from itertools import cycle
 from pathlib import Path
 
 from loadtest.faults.checker import Finding, Stored, check, read_back
+from loadtest.faults.idler import IDLER_SETTINGS, Idler
 from loadtest.faults.injuries import INJURIES, Injury, split_network
 from loadtest.faults.ledger import Ledger
 from loadtest.faults.rig import Rig, open_rig
 from loadtest.faults.sabotage import without_deduplication
-from loadtest.faults.traffic import SETTINGS, Dispatcher
+from loadtest.faults.traffic import BOOKERS, SETTINGS, Dispatcher
 from loadtest.servers.polling import PAUSE_S
 
 CLIENTS = 8
@@ -58,6 +59,10 @@ def run(plan: Plan, folder: Path, say: Callable[[str], None] = lambda line: None
     """Raises TimeoutError at the time limit. The seed fixes the faults' order, not their timing."""
     ends_at, ledger = time.monotonic() + plan.time_limit_s, Ledger()
     agents = [f"driver-{number}" for number in range(plan.agents)]
+    idlers = [Idler(f"idler-{plan.seed}-{number}") for number in range(CLIENTS)]
+    settings = dict(zip(agents, cycle(SETTINGS))) | BOOKERS
+    settings |= {idler.agent_id: IDLER_SETTINGS for idler in idlers}
+    everyone = list(settings)
     with ExitStack() as stack:
         if not plan.deduplication:
             stack.enter_context(without_deduplication(folder))
@@ -65,13 +70,13 @@ def run(plan: Plan, folder: Path, say: Callable[[str], None] = lambda line: None
             open_rig(folder, workers=plan.workers, failover=plan.failover, binary=plan.binary)
         )
         with rig.services[0].patient_client() as client:
-            for agent_id, settings in zip(agents, cycle(SETTINGS)):
-                client.configure_agent(agent_id, settings)
+            for agent_id in everyone:
+                client.configure_agent(agent_id, settings[agent_id])
         dispatchers = [
             Dispatcher(
-                f"{plan.seed}-{number}", rig.urls, agents, ledger, ends_at, plan.largest_batch
+                f"{plan.seed}-{n}", rig.urls, agents, idler, ledger, ends_at, plan.largest_batch
             )
-            for number in range(CLIENTS)
+            for n, idler in enumerate(idlers)
         ]
         pool = stack.enter_context(ThreadPoolExecutor(CLIENTS))
         for dispatcher in dispatchers:
@@ -85,11 +90,11 @@ def run(plan: Plan, folder: Path, say: Callable[[str], None] = lambda line: None
             working = [pool.submit(dispatcher.work_until, goal) for dispatcher in dispatchers]
             _wait_for((stage + SHARE_BEFORE_THE_FAULT) * share, ledger, working)
             say(f"{ledger.operations:>9,}  {injury.__name__}")
-            injury(rig, agents, draw)
+            injury(rig, everyone, draw)
             for work in working:
                 work.result()
         elapsed_s = time.monotonic() - started
-        stored = asyncio.run(read_back(rig.cluster.url, agents))
+        stored = asyncio.run(read_back(rig.cluster.url, everyone))
     faults = Counter(injury.__name__ for injury in stages) + _replies_lost(rig)
     return Result(ledger, stored, check(ledger, stored), faults, elapsed_s)
 

@@ -1,13 +1,25 @@
-"""Clients that offer, choose, amend, report, void and repeat themselves."""
+"""Clients that offer, book, choose, amend, report, void, idle and repeat themselves."""
 
 import itertools
 import random
 from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
 from typing import Any, TypeVar, Unpack
 
 from loadtest.faults.delivery import Delivery
+from loadtest.faults.idler import Idler
 from loadtest.faults.ledger import Entry, Ledger, OfferSet
-from worthit_client import Answer, Choice, Client, OfferItem, Receipt, ReportItem, WorthitError
+from worthit_client import (
+    Answer,
+    Choice,
+    Client,
+    Guidance,
+    IdleItem,
+    OfferItem,
+    Receipt,
+    ReportItem,
+    WorthitError,
+)
 from worthit_client.models import ReportFields, Situation, Task
 
 T = TypeVar("T")
@@ -29,15 +41,24 @@ SETTINGS: list[dict[str, Any]] = [
     *({"policy": policy} for policy in POLICIES),
     {"policy": {"name": "auto"}, "slots": 6},
 ]
+# These take only bookings, and all that fit, so that their calendars are always contested.
+BOOKERS = {
+    f"booker-{slots}": {"policy": {"name": "accept_all"}, "slots": slots} for slots in (1, 2, 5)
+}
+# All clients ask for the same few hours, which move on slowly. They come round again in a long run,
+# so that no agent has too many open tasks.
+BOOKED_AT = datetime(2024, 1, 1, tzinfo=UTC)
+OPERATIONS_PER_HOUR, CONTESTED_HOURS, BOOKABLE_HOURS = 200, 4, 1000
 # Half of the requests carry one item, and the others are batches: of three, or the largest.
 SMALL_REQUESTS = (1, 1, 3)
 SET_SIZES = (2, 3, 5)
-SETS_PER_REQUEST = 0.25
+SETS_PER_REQUEST, SPELLS_PER_REQUEST, BOOKINGS_PER_REQUEST = 0.25, 0.2, 0.25
 # Mostly the service counts free slots itself.
 FREE_SLOTS = (None, None, None, None, 0, 1)
 # Each is a share of the tasks to which it can happen.
 AMENDED, VOIDED, REPEATED = 0.1, 0.08, 0.15
 UNREPORTED, SKIPPED, TAKEN_ANYWAY, TIPPED = 0.05, 0.1, 0.1, 0.1
+MOVED, GIVEN_UP = 0.2, 0.25
 
 
 class Dispatcher:
@@ -51,6 +72,7 @@ class Dispatcher:
         name: str,
         urls: list[str],
         agents: list[str],
+        idler: Idler,
         ledger: Ledger,
         ends_at: float,
         largest_batch: int,
@@ -58,6 +80,7 @@ class Dispatcher:
         self._random = random.Random(name)
         self._task_ids = (f"{name}-{number}" for number in itertools.count())
         self._agents = agents
+        self._idler = idler
         self._sizes = (*SMALL_REQUESTS, largest_batch)
         self._ledger = ledger
         self._delivery = Delivery(urls, ledger, self._random, ends_at)
@@ -69,8 +92,12 @@ class Dispatcher:
             if self._random.random() < SETS_PER_REQUEST:
                 entries += self._choose([self._new_set()])
             self._report(entries)
+            if self._random.random() < BOOKINGS_PER_REQUEST:
+                entries += self._book()
             self._ledger.finished.extend(entries)
             self._repeat(len(self._some(entries, REPEATED)))
+            if self._random.random() < SPELLS_PER_REQUEST:
+                self._idle()
 
     def close(self) -> None:
         """Also ends the work under way."""
@@ -117,6 +144,42 @@ class Dispatcher:
         self._propose([entry.offer for entry in entries if not entry.offer_set])
         self._choose([entry.offer_set for entry in entries if entry.offer_set])
         self._complete([entry.report for entry in entries if entry.report])
+
+    def _book(self) -> list[Entry]:
+        """Most stay open to the end, where the checker would see two that clash."""
+        agent_id, when = self._random.choice(list(BOOKERS)), Situation(at=BOOKED_AT)
+        tasks = [self._task() | self._hours() for _ in range(self._random.choice(SET_SIZES))]
+        if self._random.random() < SETS_PER_REQUEST:
+            entries = self._choose([OfferSet(agent_id, tasks, when)])
+        else:
+            entries = self._propose([{"agent_id": agent_id, **task, **when} for task in tasks])
+            moved = self._some(entries, MOVED)
+            self._propose([{**each.offer, **self._hours(), "amend": True} for each in moved])
+        for outcome in ("skipped", "cancelled", "void"):
+            held = [entry for entry in entries if entry.is_open]
+            given_up = self._some(held, GIVEN_UP / 3)
+            self._complete([_report_on(entry, outcome=outcome) for entry in given_up])
+        return entries
+
+    def _hours(self) -> Task:
+        first = self._ledger.operations / OPERATIONS_PER_HOUR
+        hour = (first + self._random.uniform(0, CONTESTED_HOURS)) % BOOKABLE_HOURS
+        starts_at = BOOKED_AT + timedelta(minutes=round(60 * hour))
+        return {"starts_at": starts_at.isoformat(), "duration_s": 60 * self._random.randint(30, 60)}
+
+    def _idle(self) -> None:
+        """After each call, any of the spell so far may come again."""
+        earlier, spell = self._idler.latest, self._idler.next_spell()
+        sent = []
+        self._propose([] if earlier else [spell.opened_by])
+        for call in spell.calls:
+            sent.append(call)
+            repeats = self._some(sent, REPEATED)
+            self._delivery.deliver([call], _send_idle_calls)
+            self._delivery.deliver(repeats, _send_idle_calls)
+            self._ledger.count("idle_calls")
+        self._propose([spell.ended_by])
+        self._ledger.spells.append(spell)
 
     def _new_set(self) -> OfferSet:
         tasks = [self._task() for _ in range(self._random.choice(SET_SIZES))]
@@ -175,3 +238,7 @@ def _send_sets(client: Client, sets: list[OfferSet]) -> list[Choice]:
 
 def _send_reports(client: Client, reports: list[ReportItem]) -> Sequence[Receipt | WorthitError]:
     return client.complete_batch(reports) if reports[1:] else [client.complete(**reports[0])]
+
+
+def _send_idle_calls(client: Client, calls: list[IdleItem]) -> Sequence[Guidance | WorthitError]:
+    return client.idle_batch(calls) if calls[1:] else [client.idle(**calls[0])]

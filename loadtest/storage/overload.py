@@ -20,6 +20,8 @@ PATIENCE_S = 60
 WHO = {"agent_id": "driver-AGENT"}
 RIDES = [{"agent_id": f"driver-{number}", "task_id": "ride"} for number in range(AGENTS)]
 REPORTS = [ride | {"reward": 9} for ride in RIDES]
+IDLE_CALLS = [{"agent_id": ride["agent_id"], "place": "station"} for ride in RIDES]
+MOVES = [{"to": {"lat": 48 + n / 1000, "lon": 16}, "duration_s": 60 + n} for n in range(300)]
 
 
 def _offers(count: int, features: int = 0) -> list[dict[str, Any]]:
@@ -40,10 +42,14 @@ CASES: dict[str, tuple[str, str, object]] = {
     "A batch of 1,000": ("POST", "/propose/batch", _batch(1000)),
     "A report, sent again": ("POST", "/complete", REPORTS[0] | WHO),
     "A batch of 300 of them": ("POST", "/complete/batch", {"items": REPORTS}),
+    "An idle call": ("POST", "/idle", WHO | {"place": "station"}),
+    "The same, with 300 moves": ("POST", "/idle", WHO | {"place": "station", "moves": MOVES}),
+    "A batch of 300 idle calls": ("POST", "/idle/batch", {"items": IDLE_CALLS}),
     "An agent's state": ("GET", "/agents/driver-AGENT", None),
     "Its settings": ("PUT", "/agents/driver-AGENT", {}),
     "1,000 tasks of its history": ("GET", "/agents/driver-AGENT/history?limit=1000", None),
     "Its outlook": ("GET", "/agents/driver-AGENT/outlook", None),
+    "Its calendar": ("GET", "/agents/driver-AGENT/calendar", None),
     "Its impact": ("GET", "/agents/driver-AGENT/impact", None),
     "A group": ("GET", "/groups/north", None),
     "The group's outlook": ("GET", "/groups/north/outlook", None),

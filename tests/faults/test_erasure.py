@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from datetime import UTC, datetime, timedelta
 
 import httpx
 import pytest
@@ -11,7 +12,10 @@ from worthit_client import AccessError, Client
 
 KEY = "a-key-for-the-erasure-tests"
 GONE, ITS_LABEL, ITS_PLACE = "zq-erased-7f3a", "zq-label-91c4", "zq-place-5be2"
-SECRETS = [text.encode() for text in (GONE, ITS_LABEL, ITS_PLACE)]
+ITS_WAIT, ITS_PAUSE, ITS_HOME = "zq-wait-08d1", "zq-pause-6a77", "zq-home-c3e9"
+ITS_BOOKING = "zq-booking-44b0"
+ITS_OWN = (GONE, ITS_LABEL, ITS_PLACE, ITS_WAIT, ITS_PAUSE, ITS_HOME, ITS_BOOKING)
+SECRETS = [text.encode() for text in ITS_OWN]
 FLAGS = ("--api-key", KEY, "--survey-every-s", 0.1, "--deadline-s", 30)
 
 
@@ -67,7 +71,12 @@ def test_nothing_of_a_deleted_agent_is_left(start, folder):
     client.configure_group("north", {})
     for number in range(3):
         work(client, f"member-{number}", "bakery", "harbour")
+    # One wait ends in a task's record, and the other is under way.
+    client.idle(GONE, group="north", place=ITS_WAIT, home=ITS_HOME)
     work(client, GONE, ITS_LABEL, ITS_PLACE)
+    tomorrow = datetime.now(UTC) + timedelta(days=1)
+    client.propose(GONE, task_id=ITS_BOOKING, duration_s=600, starts_at=tomorrow, taken=True)
+    client.idle(GONE, place=ITS_PAUSE, off_duty=True)
     wait_until(lambda: client.get_group("north")["pooled_agents"] == 4, "all four are pooled")
     work(client, "newcomer", "bakery", "harbour", tasks=10)
     assert traces(in_redis(server)) == traces(in_files(service)) == set(SECRETS)
@@ -102,6 +111,7 @@ def test_a_deletion_revokes_the_tokens_issued_before_it_at_every_worker(start, f
         for call in (
             lambda: phone.propose("ann", duration_s=60),
             lambda: phone.choose("ann", [{"duration_s": 60}]),
+            lambda: phone.idle("ann", place="harbour"),
             lambda: list(phone.history("ann")),
         ):
             with pytest.raises(AccessError, match="was deleted"):

@@ -21,7 +21,7 @@ def result(tmp_path_factory):
 def test_under_every_fault_nothing_is_lost_counted_twice_or_answered_twice(result):
     assert result.findings == []
     assert result.ledger.operations >= SHORT.operations
-    assert all(result.ledger.counts[kind] for kind in (*OPERATIONS, "sets", "repeats"))
+    assert all(result.ledger.counts[kind] for kind in (*OPERATIONS, "sets", "bookings", "repeats"))
     assert any(len(each.chosen[0]) > 1 for each in result.ledger.sets), "no slots were filled"
     faults = {injury.__name__ for injury in INJURIES} | {"commit_replies_lost", "answers_lost"}
     assert result.faults.keys() == faults
@@ -89,8 +89,61 @@ def change_an_answer(stored):
 )
 def test_the_checker_finds_a_single_wrong_value(result, tamper, breach):
     stored = copy.deepcopy(result.stored)
-    tamper(max(stored.values(), key=lambda agent: agent.tally.voided))
+    drivers = [agent for name, agent in stored.items() if name.startswith("driver")]
+    tamper(max(drivers, key=lambda agent: agent.tally.voided))
     assert {finding.breach for finding in check(result.ledger, stored)} == {breach}
+
+
+def lose_an_idle_call(idled):
+    idled.stays[0].end = idled.stays[0].start
+
+
+def lose_a_pause(idled):
+    idled.off_s = 0
+
+
+def double_a_stay(idled):
+    idled.stays.append(idled.stays[0])
+
+
+def double_a_pause(idled):
+    idled.off_s *= 2
+
+
+@pytest.mark.parametrize(
+    ("tamper", "breach"),
+    [
+        (lose_an_idle_call, Breach.LOST),
+        (lose_a_pause, Breach.LOST),
+        (double_a_stay, Breach.COUNTED_TWICE),
+        (double_a_pause, Breach.COUNTED_TWICE),
+    ],
+)
+def test_the_checker_finds_a_single_wrong_idle_call(result, tamper, breach):
+    stored = copy.deepcopy(result.stored)
+    spells = (task.idled for agent in stored.values() for task in agent.tasks)
+    tamper(next(idled for idled in spells if idled and idled.off_s))
+    assert [finding.breach for finding in check(result.ledger, stored)] == [breach]
+
+
+@pytest.mark.parametrize(
+    ("tamper", "breaches"),
+    [
+        (lambda held: held[1:], [Breach.LOST]),
+        (lambda held: [*held, held[0]], [Breach.COUNTED_TWICE]),
+        (lambda held: [held[0]._replace(start=0), *held[1:]], [Breach.LOST, Breach.COUNTED_TWICE]),
+    ],
+    ids=["lost", "doubled", "not moved"],
+)
+def test_the_checker_finds_a_single_wrong_booking(result, tamper, breaches):
+    booker = result.stored["booker-2"]
+    stored = {"booker-2": booker._replace(calendar=tamper(booker.calendar))}
+    assert [finding.breach for finding in check(result.ledger, stored)] == breaches
+
+
+def test_the_run_fills_a_calendar_so_that_one_booking_more_would_be_found(result):
+    stored = {"booker-2": result.stored["booker-2"]._replace(slots=1)}
+    assert [finding.breach for finding in check(result.ledger, stored)] == [Breach.OVERBOOKED]
 
 
 def test_the_checker_fails_a_service_without_deduplication(tmp_path):

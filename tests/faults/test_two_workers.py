@@ -3,7 +3,9 @@
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 from itertools import cycle
+from threading import Barrier
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -59,6 +61,36 @@ def test_eight_racing_clients_get_the_same_answers_and_each_task_counts_once(ser
     state = clients[0].get_agent("ann")
     assert (state["offers_seen"], state["completed"]) == (TASKS, TASKS)
     assert state["total_reward"] == 2.5 * TASKS
+    assert conflicts(service) > before
+
+
+@pytest.mark.parametrize("slots", [1, 3])
+def test_racing_workers_advise_as_many_bookings_as_there_are_slots_and_no_more(
+    service, start, agent_id, slots
+):
+    now, days, together = datetime(2024, 1, 1, tzinfo=UTC), range(1, 21), Barrier(CLIENTS)
+
+    def book(number, client, day):
+        """Each asks for another two hours, and all of those hold 1 AM."""
+        starts_at = now + timedelta(days=day, minutes=number)
+        block = {"starts_at": starts_at, "duration_s": 7200, "quote": 50}
+        together.wait(60)
+        if number % 4 < 2:
+            return client.choose(agent_id, [block, block], at=now).chosen
+        answer = client.propose(agent_id, **block, at=now)
+        return [answer.task_id] * answer.accepted
+
+    clients, before = clients_on_both_workers(service, start, CLIENTS), conflicts(service)
+    clients[0].configure_agent(agent_id, {"policy": {"name": "accept_all"}, "slots": slots})
+    pool, advised = start(ThreadPoolExecutor(CLIENTS)), []
+    for day in days:
+        results = pool.map(book, range(CLIENTS), clients, [day] * CLIENTS)
+        advised.append([task_id for chosen in results for task_id in chosen])
+
+    assert [len(each) for each in advised] == [slots] * len(days)
+    for client in clients[:2]:
+        held = [booking.task_id for booking in client.calendar(agent_id).bookings]
+        assert sorted(held) == sorted(task_id for each in advised for task_id in each)
     assert conflicts(service) > before
 
 
