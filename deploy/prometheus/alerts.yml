@@ -143,7 +143,7 @@ groups:
       - alert: WorthitSlow
         expr: |
           histogram_quantile(0.99, sum by (le) (
-            rate(worthit_request_duration_seconds_bucket{route=~"/propose|/choose|/complete"}[5m])
+            rate(worthit_request_duration_seconds_bucket{route=~"/propose|/choose|/complete|/idle"}[5m])
           )) > 0.25
         for: 10m
         labels:

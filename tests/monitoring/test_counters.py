@@ -59,6 +59,18 @@ def test_retries_dry_runs_and_refused_offers_are_no_decisions(send, growth):
     assert growth("decisions_total") == 1
 
 
+@pytest.mark.parametrize("route", ["/idle", "/idle/batch"])
+def test_idle_answers_are_counted_by_decision_but_for_dry_runs(http, agent_id, growth, route):
+    late = {"home": "south", "at": "2024-01-01T17:59:00Z", "shift_ends_at": "2024-01-01T18:00:00Z"}
+    for fields in (late, {}, {}, {"dry_run": True}, {"off_duty": "bad"}):
+        body = {"agent_id": agent_id, "place": "north", **fields}
+        http.post(route, json=body if route == "/idle" else {"items": [body]})
+
+    counts = [growth("idle_answers_total", decision=each) for each in ("stay", "move", "go_home")]
+    assert counts == [2, 0, 1]
+    assert growth("decisions_total") == 0
+
+
 def test_each_report_is_counted_under_what_became_of_it(send, growth):
     send("/propose", "ride", duration_s=LONG_S, quote=40)
     reports = {
