@@ -3,7 +3,7 @@
 import math
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, repeat
 from typing import Self
 
@@ -67,6 +67,7 @@ class Playthrough:
     accepted: NDArray[np.bool_]
     threshold_per_hour: Floats
     offered_at_s: Floats
+    warnings: set[str] = field(default_factory=set)
 
     def __len__(self) -> int:
         return len(self.accepted)

@@ -32,12 +32,14 @@ class Trial:
     group: bool
     seed: int
     days: int | None = None
+    drivers: int | None = None
     first_scored: int = 0
 
     @cached_property
     def season(self) -> Season:
         drivers, days = (30, 10) if self.group else (12, 40)
-        return Season(self.oracle, drivers, range(self.days or days), self.seed, self.first_scored)
+        drivers, days = self.drivers or drivers, self.days or days
+        return Season(self.oracle, drivers, range(days), self.seed, self.first_scored)
 
     @cached_property
     def take_everything(self) -> Books:

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/where-to-wait.md. All of them take about ten minutes of one core."""
+"""Prints the tables of docs/where-to-wait.md. All of them take about twenty minutes of one core."""
 
 import argparse
 from dataclasses import replace
@@ -29,6 +29,8 @@ from worthit_tools.simulator.couriers.shift import play
 from worthit_tools.simulator.scenarios.catalogue import load_as
 
 TOWNS = ("harbour", "lunch_town", "sprawl")
+# A lone driver is misled only now and then, and early.
+MANY_NEWCOMERS = {"drivers": 60, "days": 8}
 COURIER_RUNS = 60
 LEARNING = {"group": True, "alone": False}
 SENDS: tuple[Sends, ...] = ("labels", "coordinates")
@@ -38,6 +40,7 @@ LEFT_OUT = {
     "`least_own_rhythm`": Tuning(least_own_rhythm=0.0),
     "`own_mentions` and `spill_ratio`": Tuning(own_mentions=0, spill_ratio=1e9),
     "`ways_prior`": Tuning(ways_prior=1e-6),
+    "`log_evidence_to_move`": Tuning(log_evidence_to_move=0.0),
 }
 
 
@@ -67,7 +70,7 @@ def alike(seed: int) -> Rows:
     """Pay with advice, against the same agents staying put: on the first days, and in all."""
     for places in (10, 150):
         for learning, group in LEARNING.items():
-            trial = Trial(town("even_city", places), group, seed)
+            trial = Trial(town("even_city", places), group, seed, **MANY_NEWCOMERS)
             for sends in SENDS:
                 moving, staying = (trial.play(sends, USUAL_TUNING, callers=n) for n in (None, 0))
                 so_far = [
@@ -94,13 +97,14 @@ def mixed(seed: int) -> Rows:
 
 
 def constants(seed: int) -> Rows:
-    """Each column adds up the three towns, but for the last."""
+    """The first two columns add up the three towns."""
     for left_out, tuning in LEFT_OUT.items():
         cells = []
-        for names, group in ((TOWNS, True), (TOWNS, False), (["even_city"], False)):
-            trials = [Trial(town(name), group, seed) for name in names]
+        for group in LEARNING.values():
+            trials = [Trial(town(name), group, seed) for name in TOWNS]
             cells.append(total([t.scored(t.play("coordinates", tuning)) for t in trials]))
-        yield left_out, *map(_of_best, cells)
+        even = Trial(town("even_city", 10), False, seed, **MANY_NEWCOMERS)
+        yield left_out, *map(_of_best, [*cells, total(even.play("coordinates", tuning))])
 
 
 def way_home(seed: int) -> Rows:
@@ -116,7 +120,7 @@ def way_home(seed: int) -> Rows:
     runs = range(seed, seed + COURIER_RUNS)
     usual, without = (
         np.array([pay(tuning, run) for run in runs])
-        for tuning in (USUAL_TUNING, Tuning(place_lasts=0.0))
+        for tuning in (USUAL_TUNING, Tuning(place_lasts=1e9))
     )
     yield "`place_lasts`", percent(gain(without, usual))
 

@@ -7,12 +7,14 @@ from pathlib import Path
 from rich.console import Console
 
 from loadtest.throughput.beside import beside
+from loadtest.throughput.bookings import bookings
 from loadtest.throughput.comparison import Plan
 from loadtest.throughput.experiments import growth, soak, speed
 from loadtest.throughput.places import idle, places, solving, state
 
 EXPERIMENTS = {
-    run.__name__: run for run in (speed, growth, soak, places, idle, solving, state, beside)
+    run.__name__: run
+    for run in (speed, growth, soak, places, idle, solving, state, bookings, beside)
 }
 
 

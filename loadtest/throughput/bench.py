@@ -43,9 +43,9 @@ class Bench:
         self._redis = embedded_redis(service)
 
     def measure(self, load: Load, seconds: int) -> Result:
-        before = self._totals()
+        before = self.totals()
         run = drive(self.service.url, load, seconds)
-        spent = {name: value - before[name] for name, value in self._totals().items()}
+        spent = {name: value - before[name] for name, value in self.totals().items()}
         stored = spent["decisions"] + spent["recorded"]
         # Requests under way when wrk stops are stored, but it has not counted them.
         answered = min(stored, run.requests * load.batch)
@@ -74,7 +74,7 @@ class Bench:
         rows = (map(int, line.split()) for line in table.splitlines())
         return max(rss for group, rss in rows if group == self.service.process.pid) / 1024
 
-    def _totals(self) -> dict[str, float]:
+    def totals(self) -> dict[str, float]:
         totals = dict.fromkeys(("decisions", "recorded", "pipelines"), 0.0)
         text = httpx.get(f"{self.service.url}/metrics", timeout=30).text
         for family in text_string_to_metric_families(text):

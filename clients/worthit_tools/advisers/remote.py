@@ -65,7 +65,7 @@ class RemoteAdviser(Adviser):
         time.sleep(NIGHT_S)
 
     def _offer(self, offer: Offer) -> models.OfferFields:
-        return {"amend": False, **_task(offer), **self._situation(offer)}
+        return {"amend": False, "taken": offer.taken, **_task(offer), **self._situation(offer)}
 
     def _situation(self, offer: Offer) -> models.Situation:
         own = {"waited_s": offer.waited_s, "free_slots": offer.free_slots}
@@ -101,6 +101,7 @@ def _task(offer: Offer) -> models.Task:
         "cost": offer.cost,
         "platform": offer.platform,
         "adds_to": offer.adds_to,
+        "starts_at": _moment(offer.starts_at),
     }
 
 

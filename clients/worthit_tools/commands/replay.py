@@ -8,7 +8,7 @@ import typer
 
 from worthit_client import DEFAULT_URL
 from worthit_tools.errors import UserError
-from worthit_tools.logs.hints import DateOrder, DecimalMark, Hints, Unit
+from worthit_tools.logs.hints import NO_COLUMN, DateOrder, DecimalMark, Hints, Unit
 
 if TYPE_CHECKING:
     from worthit_tools.logs.log import Log
@@ -80,6 +80,7 @@ def replay(
     ] = None,
     time: Annotated[str | None, _column("When it began.")] = None,
     end: Annotated[str | None, _column("When it ended, for a duration of end minus start.")] = None,
+    booked: Annotated[str | None, _column("When it was booked; none ignores that.")] = None,
     quote: Annotated[str | None, _column("The pay shown with the offer.")] = None,
     distance: Annotated[str | None, _column("How far it went.")] = None,
     wait: Annotated[str | None, _column("Idle time, or COL=VALUE for rows of it.")] = None,
@@ -118,6 +119,8 @@ def replay(
             "--warm-start compares nothing, so it takes no --policy, --threshold, "
             "--acceptance-rate, --report or --decisions. The agent keeps its own settings"
         )
+    if warm_start is not None and booked not in (None, NO_COLUMN):
+        raise UserError("--warm-start teaches no calendar, so it takes no --booked")
     if as_group and (warm_start is None or slots > 1):
         raise UserError("--as-group goes with --warm-start GROUP, and without --slots")
     check_policies(policy or (), threshold, slots)
@@ -133,6 +136,7 @@ def replay(
         features=tuple(feature or ()),
         time=time,
         end=end,
+        booked=booked if warm_start is None else NO_COLUMN,
         wait=wait,
         agent=agent,
         where=tuple(where or ()),

@@ -22,6 +22,7 @@ def simulate(
         Option(
             help="A market: affine, concave or finite, from the paper; two_bands, jump,"
             " heavy_tails, all_good or shift. An app: courier, sets, depot or exponential_depot."
+            " Work that is booked ahead: booked_depot, weekend_depot or hotel."
             " A city: harbour, lunch_town, sprawl or even_city. A courier's whole day: two_apps."
             " Or a TOML file of your own."
         ),

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from enum import StrEnum
 
+NO_COLUMN = "none"
+
 
 class Unit(StrEnum):
     MILLISECONDS = "ms"
@@ -40,6 +42,8 @@ class Hints:
     features: tuple[str, ...] = ()
     time: str | None = None
     end: str | None = None
+    booked: str | None = None
+    """When the task was booked, or "none"."""
     wait: str | None = None
     agent: str | None = None
     where: tuple[str, ...] = ()
@@ -64,7 +68,7 @@ class Hints:
         joined = (self.duration, self.reward, self.cost, self.place, self.destination)
         named = [self.quote, self.distance, self.time, self.end, self.wait, self.agent, *joined]
         named += [part for text in joined for part in re.split(r"[+*,]", text or "")]
-        named += self.features
+        named += [*self.features, self.booked]
         conditions = (*self.where, self.wait or "")
         named += [condition.partition("=")[0].removesuffix("!") for condition in conditions]
         return [name for name in named if name]

@@ -93,6 +93,8 @@ class Log:
     account: Account
     date_order_is_open: bool = False
     """Whether `at` is None because the dates can be read in several orders."""
+    starts_at: Floats | None = None
+    """In a log of work that is booked ahead. `at` is then the time of the booking."""
     unshared_s: Floats | None = None
     """If tasks overlap: each one's duration, with the minutes that it shares split evenly."""
     has_approach: bool = False

@@ -78,7 +78,8 @@ def _with_rows(table: Table) -> Table:
 def _same_tasks(first: Log, second: Log) -> bool:
     def facts(log: Log) -> list[np.ndarray]:
         waits_s = log.waits.seconds if isinstance(log.waits, Waits) else np.empty(0)
-        return [log.line, log.duration_s, waits_s]
+        starts_at = np.empty(0) if log.starts_at is None else log.starts_at
+        return [log.line, log.duration_s, waits_s, starts_at]
 
     pairs = zip(facts(first), facts(second), strict=True)
     return all(np.array_equal(one, other, equal_nan=True) for one, other in pairs)

@@ -38,6 +38,9 @@ class Role(Enum):
     """When the task became the agent's, which may be before it began."""
     QUEUED = auto()
     """When the task was made, which may be long before any agent had it."""
+    BOOKED = auto()
+    BOOKED_FOR = auto()
+    """When a task was agreed, and when it is to start."""
     ORIGIN = auto()
     DESTINATION = auto()
     WAIT = auto()
@@ -339,6 +342,8 @@ _SIGNS: dict[Role, list[Sign]] = {
         for sign in (_moment, _qualified_moment)
     ],
     Role.QUEUED: [_moment("created submit submitted booked ordered placed received")],
+    Role.BOOKED: [_moment("booked booking reserved reservation gebucht buchungsdatum")],
+    Role.BOOKED_FOR: [_moment("starts checkin arrival arrives scheduled anreise")],
     Role.ORIGIN: _places(
         "pickup pick pu start begin begintrip from origin source departure origen",
         "place origin pickup from start source pulocation von origen",

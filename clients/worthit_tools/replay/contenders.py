@@ -14,6 +14,7 @@ from worthit_tools.logs.text import quoted
 from worthit_tools.play import Offers
 from worthit_tools.replay.costs import Costs
 from worthit_tools.replay.market import OfferRate
+from worthit_tools.replay.streams import Stream
 
 # A driver does some tasks, and then sets the filter to what an hour has earned so far.
 TASKS_BEFORE_A_HAND_SET_RULE = 20
@@ -38,8 +39,6 @@ def check_policies(names: Sequence[str], threshold_per_hour: float | None, slots
             raise UserError(f"--policy: {quoted(name)} is not one of {', '.join(LEARNERS)}")
         if slots > 1 and name not in TAKE_SLOTS:
             raise UserError(f"policy {name} does one task at a time, so it takes no --slots")
-        if slots > 1 and name == "fixed" and threshold_per_hour is None:
-            raise UserError("with --slots, policy fixed needs a --threshold")
     if threshold_per_hour is not None and not 0 <= threshold_per_hour <= LARGEST:
         raise UserError(f"--threshold takes a pay per hour such as 25, not {threshold_per_hour:g}")
 
@@ -49,13 +48,17 @@ def contenders(
     threshold_per_hour: float | None,
     offers: Offers,
     rate: OfferRate,
-    slots: int,
+    stream: Stream,
     costs: Costs,
 ) -> list[Contender]:
     """The policies named, or else `auto` and, where pay is shown, a hand-set rule."""
     all_quoted = offers.quote is not None and not np.isnan(offers.quote).any()
-    with_rule = threshold_per_hour is not None or (all_quoted and not names and slots == 1)
+    with_rule = threshold_per_hour is not None or (
+        all_quoted and not names and not stream.keeps_coming
+    )
     names = list(dict.fromkeys([*(names or ["auto"]), *["fixed"] * with_rule]))
+    if stream.keeps_coming and "fixed" in names and threshold_per_hour is None:
+        raise UserError("with slots or bookings, policy fixed needs a --threshold")
     for name in NEED_A_QUOTE:
         if name in names and not all_quoted:
             cause = "--hide-pay hides it" if offers.quote is None else "some quotes are blank"
@@ -64,7 +67,7 @@ def contenders(
     terms = {
         "offers_per_hour": None if rate.waits else rate.per_hour,
         "cost_per_distance": costs.per_distance or 0.0,
-        "slots": slots,
+        "slots": stream.slots,
     }
     net = replace(offers, reward=offers.reward - costs.driving)
     return [_contender(name, threshold_per_hour, net, terms) for name in names]

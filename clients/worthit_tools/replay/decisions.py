@@ -27,9 +27,10 @@ def write_decisions(path: Path, replay: Replay) -> None:
 def _task_columns(log: Log, costs: Costs) -> Columns:
     net = costs.taken_off(log.reward)
     columns: Columns = {"line": log.line.tolist()}
-    if log.at is not None:
-        moments = np.datetime_as_string(log.at.round().astype("datetime64[s]"))
-        columns["at"] = np.where(np.isnan(log.at), "", moments).tolist()
+    for name, at in (("at", log.at), ("starts_at", log.starts_at)):
+        if at is not None:
+            moments = np.datetime_as_string(at.round().astype("datetime64[s]"))
+            columns[name] = np.where(np.isnan(at), "", moments).tolist()
     numbers = {
         "duration_s": log.duration_s,
         "reward": log.reward,

@@ -57,6 +57,10 @@ def headline(replay: Replay) -> Headline:
     elif rule := result.rule:
         lead = _lead(replay, rule)
         facts = _about_the_rule(replay, rule)
+        if log.starts_at is not None and "auto" in result.lines:
+            facts["Calendar"] = (
+                f"worthit prices each day by itself. {learner_verdict(replay, result)}"
+            )
     else:
         lead = "With the pay hidden, no rule on pay can be followed by hand."
         facts = {"Gain": learner_verdict(replay, result)}
@@ -118,15 +122,16 @@ def _threshold(replay: Replay, rule: Rule) -> str:
 def _lead(replay: Replay, rule: Rule) -> str:
     log, result = replay.log, replay.main
     which = "every task" if log.taken is not None else "every task like these"
-    if result.stream.slots > 1:
+    if result.stream.keeps_coming:
         which = "every task that finds a free slot"
+    choosy = "being choosy" if log.starts_at is None else "one threshold for all days"
     match verdict(result, rule):
         case Verdict.NO_GAIN:
             few = result.few_rows
             but = ", except on a few tasks" if few and not few.are_wild else ""
-            return f"Tomorrow, take {which}. Being choosy gains almost nothing{but}."
+            return f"Tomorrow, take {which}. {choosy.capitalize()} gains almost nothing{but}."
         case Verdict.CANNOT_TELL:
-            return f"Tomorrow, take {which}. This log cannot show that being choosy pays."
+            return f"Tomorrow, take {which}. This log cannot show that {choosy} pays."
     if not rule.threshold_per_hour:
         return "Tomorrow, take every task that does not lose money."
     pays = "is likely to pay" if _differences(rule) else "pays"
@@ -237,12 +242,12 @@ def _check_costs(log: Log, costs: Costs) -> str | None:
 def _assumes(replay: Replay) -> str:
     result = replay.main
     wait = mean_wait(result)
-    pace = f"A wait of {wait}" if result.stream.slots == 1 else f"An offer every {wait}"
+    pace = f"An offer every {wait}" if result.stream.keeps_coming else f"A wait of {wait}"
     if result.rate.source is Source.ASSUMED:
         return f"{pace}. That is a guess: find yours below, or give --offers-per-hour."
     if result.rate.source is Source.FLAG:
         return f"{pace}, from --offers-per-hour."
-    if result.unseen_offers or replay.log.taken is None:
+    if replay.log.starts_at is None and (result.unseen_offers or replay.log.taken is None):
         return f"{pace}, as in the log. Declined offers may raise the bar: see below."
     return f"{pace}, as in the log."
 

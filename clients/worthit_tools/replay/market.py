@@ -52,7 +52,9 @@ def offer_rates(log: Log, asked: Sequence[float] = (), slots: int = 1) -> list[O
     if asked:
         return [OfferRate(rate, Source.FLAG) for rate in dict.fromkeys(asked)]
     if isinstance(waits := log.waits, Waits):
-        source = Source.WAITS if waits.break_s is None else Source.TIMESTAMPS
+        source = (
+            Source.WAITS if waits.break_s is None and log.starts_at is None else Source.TIMESTAMPS
+        )
         return [OfferRate(HOUR_S / float(np.nanmean(waits.seconds)), source, waits)]
     decades = round(math.log10(ASSUMED_FOR_TASKS_OF_S / float(np.median(log.duration_s))))
     rates = (max(float(f"{rate * slots}e{decades}"), SLOWEST_RATE) for rate in ASSUMED_RATES)

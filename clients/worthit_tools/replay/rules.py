@@ -21,8 +21,8 @@ from worthit_tools.replay.scores import Score
 from worthit_tools.replay.streams import TAKE_EVERYTHING, Stream
 
 PARTS = 5
-# More tasks than this place a cut-off no better. They are picked in runs, which keeps bursts.
-MOST_FITTED, RUN = 20_000, 200
+# A sample of the tasks is picked in runs of so many, which keeps bursts.
+RUN = 200
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,10 @@ def find_rules(
         expected = replace(real, reward=net[kept], duration_s=time.expected[kept])
 
     scorer = real.scorer(seed)
-    by_hour = _tried_out(expected.pay_per_hour, lambda rest: expected.without(rest).best_threshold)
+    unused = _beyond_a_sample(real)
+    by_hour = _tried_out(
+        expected.pay_per_hour, unused, lambda rest: expected.without(rest).best_threshold
+    )
     score = scorer.score(real.fitting(by_hour))
     threshold = expected.best_threshold
     least_quote = Formula(
@@ -103,15 +106,15 @@ def find_rules(
     def cut_off(rest: Mask) -> float:
         return real.without(rest).best_cut_off(per_distance[~rest])
 
-    score = scorer.score(real.fitting(_tried_out(per_distance, cut_off)))
-    return rule, DistanceRule(max(cut_off(_beyond_a_sample(len(per_distance))), 0.0), score)
+    score = scorer.score(real.fitting(_tried_out(per_distance, unused, cut_off)))
+    return rule, DistanceRule(max(cut_off(unused), 0.0), score)
 
 
-def _tried_out(merit: Floats, cut_off_without: Callable[[Mask], float]) -> Mask:
+def _tried_out(merit: Floats, unused: Mask, cut_off_without: Callable[[Mask], float]) -> Mask:
     """Which tasks reach the cut-off that was found without their own part of the log."""
     wanted = np.ones(len(merit), dtype=bool)
     for part in _parts(len(merit)):
-        rest = _beyond_a_sample(len(merit))
+        rest = unused.copy()
         rest[part] = True
         if not rest.all():
             wanted[part] = merit[part] >= cut_off_without(rest)
@@ -123,6 +126,7 @@ def _parts(count: int) -> Iterator[slice]:
     return (slice(part * count // PARTS, (part + 1) * count // PARTS) for part in range(PARTS))
 
 
-def _beyond_a_sample(count: int) -> Mask:
-    every = (count - 1) // MOST_FITTED + 1
+def _beyond_a_sample(stream: Stream) -> Mask:
+    count = len(stream.reward)
+    every = int((count - 1) // stream.most_fitted) + 1
     return np.resize(np.arange(every * RUN) >= RUN, count)

@@ -7,14 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from worthit.agent.agent import Agent
+from worthit.agent.errors import RefusalError
 from worthit.learners.base import UnplaceableOfferError
 from worthit_tools.advisers import Adviser
 from worthit_tools.advisers.local import DryRuns
 from worthit_tools.advisers.throwaway import open_adviser
+from worthit_tools.diary import Diary
 from worthit_tools.errors import UserError
 from worthit_tools.logs.log import Log, Waits
 from worthit_tools.logs.table import Mask
 from worthit_tools.play import Floats, Offers, play
+from worthit_tools.play_bookings import play_bookings
 from worthit_tools.play_slots import play_slots
 from worthit_tools.replay.contenders import Contender, contenders
 from worthit_tools.replay.costs import Costs, costs_of
@@ -96,13 +99,18 @@ class Replay:
 
 
 def replay(log: Log, options: Options) -> Replay:
+    if log.starts_at is not None and (options.offers_per_hour or options.acceptance_rate):
+        raise UserError(
+            "bookings are replayed at their own times, so they take no --offers-per-hour or "
+            "--acceptance-rate. --booked none replays them as work that starts at once"
+        )
     costs = costs_of(log, options.cost_per_distance)
     rates = offer_rates(log, options.offers_per_hour, options.slots)
     results = [_at_rate(log, costs, rate, options) for rate in rates]
     main = results[len(rates) // 2 if rates[0].source is Source.ASSUMED else 0]
     net = costs.net(log)
     # With slots, a wait is the time between two offers, and belongs to no one place.
-    waits = log.waits if isinstance(log.waits, Waits) and options.slots == 1 else None
+    waits = log.waits if isinstance(log.waits, Waits) and not main.stream.keeps_coming else None
     offers = None
     if rates[0].waits and "auto" in main.lines:
         offers = offers_of(log, rates[0], hide_pay=options.hide_pay, costs=costs)
@@ -116,11 +124,9 @@ def replay(log: Log, options: Options) -> Replay:
 def _at_rate(log: Log, costs: Costs, rate: OfferRate, options: Options) -> Result:
     stream = stream_of(costs.net(log), rate, options.slots, options.seed)
     offers = offers_of(log, rate, hide_pay=options.hide_pay, costs=costs)
-    if options.slots > 1:
+    if stream.keeps_coming:
         offers = replace(offers, waited_s=stream.waited_s)
-    players = contenders(
-        options.policies, options.threshold_per_hour, offers, rate, options.slots, costs
-    )
+    players = contenders(options.policies, options.threshold_per_hour, offers, rate, stream, costs)
     if options.url is None:
         # Its decisions are known without playing, and it is among the yardsticks below.
         players = [contender for contender in players if contender.name != ACCEPT_ALL]
@@ -132,7 +138,7 @@ def _at_rate(log: Log, costs: Costs, rate: OfferRate, options: Options) -> Resul
             # Only `auto` can judge the cost of an offer that shows no distance.
             needs_distance = costs.per_distance and contender.name != "auto"
             shown = replace(offers, distance=costs.distance) if needs_distance else offers
-            accepted, thresholds = _play(contender, shown, options, advance)
+            accepted, thresholds = _play(contender, shown, log, options, advance)
             lines[contender.name] = Line(accepted, scorer.score(accepted), thresholds)
 
     yardsticks = {
@@ -154,26 +160,30 @@ def _at_rate(log: Log, costs: Costs, rate: OfferRate, options: Options) -> Resul
     return Result(rate, stream, lines, hand_set, rule, distance_rule, few_rows, unseen)
 
 
-def _open(contender: Contender, options: Options) -> AbstractContextManager[Adviser]:
+def _open(contender: Contender, log: Log, options: Options) -> AbstractContextManager[Adviser]:
     # Nothing that a lone hand-set rule is told changes its answers, so most of the work is spared.
-    if contender.name == "fixed" and options.slots == 1 and options.url is None:
+    is_lone = options.slots == 1 and log.starts_at is None
+    if contender.name == "fixed" and is_lone and options.url is None:
         return nullcontext(DryRuns(Agent.new(contender.settings)))
     return open_adviser(contender.settings, options.url)
 
 
 def _play(
-    contender: Contender, offers: Offers, options: Options, advance: Callable[[int], None]
+    contender: Contender, offers: Offers, log: Log, options: Options, advance: Callable[[int], None]
 ) -> tuple[Mask, Floats]:
     first = contender.starts_after
     later = offers[first:]
     advance(first)
     try:
-        with _open(contender, options) as adviser:
-            if options.slots > 1:
+        with _open(contender, log, options) as adviser:
+            if log.at is not None and log.starts_at is not None:
+                diary = Diary(log.starts_at, log.duration_s, options.slots)
+                played = play_bookings(adviser, later, log.at, diary, advance)
+            elif options.slots > 1:
                 played = play_slots(adviser, later, slots=options.slots, advance=advance)
             else:
                 played = play(adviser, later, advance=advance)
-    except UnplaceableOfferError as error:
+    except (UnplaceableOfferError, RefusalError) as error:
         raise UserError(f"policy {contender.name} cannot play this log: {error}") from None
     accepted = np.concatenate([np.ones(first, dtype=bool), played.accepted])
     return accepted, np.concatenate([np.zeros(first), played.threshold_per_hour])

@@ -4,11 +4,12 @@ import heapq
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from worthit.learners.quantities import HOUR_S
+from worthit_tools.diary import Diary
 from worthit_tools.logs.log import Log
 from worthit_tools.logs.table import Mask
 from worthit_tools.play import Floats
@@ -18,6 +19,7 @@ from worthit_tools.replay.scores import Scorer
 
 TAKE_EVERYTHING = -math.inf
 THRESHOLDS_TRIED = 40
+LEAST_SHARE_SCORED = 0.1
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,11 @@ class Stream:
     duration_s: Floats
     waited_s: Floats
     slots: int = 1
+
+    keeps_coming: ClassVar[bool] = False
+    """Whether offers also come while the agent works."""
+    most_fitted: ClassVar[float] = 20_000
+    """More tasks than this place a cut-off no better."""
 
     @cached_property
     def pay_per_hour(self) -> Floats:
@@ -41,6 +48,10 @@ class Stream:
     def clock_s(self) -> Floats:
         """How far taking each task moves the clock on."""
         return self.duration_s
+
+    @property
+    def scored_reward(self) -> Floats:
+        return self.reward
 
     def taken(self, threshold: float) -> Mask:
         return self.fitting(self.pay_per_hour >= threshold)
@@ -66,7 +77,7 @@ class Stream:
 
     def _earned_from(self, taken: Mask) -> float:
         spent_s = self.waited_s.sum() + self.clock_s[taken].sum()
-        return float(HOUR_S * self.reward[taken].sum() / spent_s) if spent_s else 0.0
+        return float(HOUR_S * self.scored_reward[taken].sum() / spent_s) if spent_s else 0.0
 
     def curve(self) -> tuple[Floats, Floats]:
         """Thresholds on both sides of the best one, and what each earns."""
@@ -75,7 +86,8 @@ class Stream:
         return tried, np.append(0.0, earned)[np.searchsorted(-rates, -tried, side="right")]
 
     def scorer(self, seed: int) -> Scorer:
-        return Scorer(self.reward, self.clock_s, self.waited_s, seed, self.taken(TAKE_EVERYTHING))
+        everything = self.taken(TAKE_EVERYTHING)
+        return Scorer(self.scored_reward, self.clock_s, self.waited_s, seed, everything)
 
     def busier(self, times: float) -> Self:
         return replace(self, waited_s=self.waited_s / times)
@@ -88,6 +100,8 @@ class Stream:
 @dataclass(frozen=True)
 class FleetStream(Stream):
     """Offers to an agent with several slots. They keep coming, and are lost if none is free."""
+
+    keeps_coming = True
 
     @cached_property
     def best_threshold(self) -> float:
@@ -131,7 +145,49 @@ class FleetStream(Stream):
         return tried, np.array([self._earned_from(self.fitting(merit >= each)) for each in tried])
 
 
+@dataclass(frozen=True, kw_only=True)
+class BookedStream(FleetStream):
+    """Requests for later. One is lost unless a slot is free for all of its time."""
+
+    starts_at: Floats
+    is_scored: Mask
+
+    # A sample of the requests would leave the calendar emptier than it is.
+    most_fitted = math.inf
+
+    @cached_property
+    def diary(self) -> Diary:
+        return Diary(self.starts_at, self.duration_s, self.slots)
+
+    @property
+    def scored_reward(self) -> Floats:
+        return self.reward * self.is_scored
+
+    def fitting(self, wanted: Mask) -> Mask:
+        return self.diary.fill(wanted)
+
+    def without(self, rows: Mask) -> Self:
+        rest = super().without(rows)
+        return replace(rest, starts_at=self.starts_at[~rows], is_scored=self.is_scored[~rows])
+
+
+def has_all_its_rivals(log: Log) -> Mask:
+    """The bookings that start before the log ends. For later days, more requests are to come."""
+    assert log.at is not None, "a booking has its time"
+    assert log.starts_at is not None, "and its start"
+    return np.asarray(log.starts_at <= log.at.max())
+
+
+def scored_bookings(log: Log) -> Mask:
+    """Holding a later day for requests that the log lacks would look like a loss."""
+    past = has_all_its_rivals(log)
+    return past if past.mean() >= LEAST_SHARE_SCORED else np.ones(len(log), dtype=bool)
+
+
 def stream_of(log: Log, rate: OfferRate, slots: int, seed: int) -> Stream:
+    if log.starts_at is not None:
+        tasks = log.reward, log.duration_s, rate.idle_s(len(log))
+        return BookedStream(*tasks, slots, starts_at=log.starts_at, is_scored=scored_bookings(log))
     if slots == 1:
         return Stream(log.reward, log.busy_s, rate.idle_s(len(log)))
     mean_s = HOUR_S / rate.per_hour

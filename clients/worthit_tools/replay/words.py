@@ -12,6 +12,7 @@ from worthit_tools.replay.market import Source
 from worthit_tools.replay.payers import Payer
 from worthit_tools.replay.run import ACCEPT_ALL, ACTUAL, HINDSIGHT, Replay, Result
 from worthit_tools.replay.scores import Score
+from worthit_tools.replay.streams import has_all_its_rivals, scored_bookings
 from worthit_tools.replay.units import basis, distance_unit, gain_over, money, share
 
 LONGEST_NAME = 28
@@ -24,6 +25,7 @@ _LABELS = {
 }
 _SKIP_REASONS = {
     "blank_duration": "no duration",
+    "blank_start": "no start",
     "zero_duration": "a duration of zero",
     "negative_duration": "an end before its start",
     "unreadable_duration": "a duration that cannot be read",
@@ -60,8 +62,12 @@ class PayerTable:
 
 
 def pace(result: Result) -> str:
-    offers, slots = amount(result.rate.per_hour, "offer"), result.stream.slots
-    return f"{offers} per idle hour" if slots == 1 else f"{offers} an hour, for {slots:,} slots"
+    offers, slots = amount(result.rate.per_hour, "offer"), counted(result.stream.slots, "slot")
+    return (
+        f"{offers} an hour, for {slots}"
+        if result.stream.keeps_coming
+        else f"{offers} per idle hour"
+    )
 
 
 def mean_wait(result: Result) -> str:
@@ -69,8 +75,8 @@ def mean_wait(result: Result) -> str:
 
 
 def heading(log: Log, result: Result) -> str:
-    wait = "a wait of" if result.stream.slots == 1 else "one every"
-    each = ", for each agent" * (log.agents > 1 and result.stream.slots == 1)
+    wait = "one every" if result.stream.keeps_coming else "a wait of"
+    each = ", for each agent" * (log.agents > 1 and not result.stream.keeps_coming)
     return f"At {pace(result)}{each} ({wait} {mean_wait(result)})"
 
 
@@ -87,6 +93,8 @@ def overview(log: Log, costs: Costs) -> str:
 def unseen_offers(replay: Replay, result: Result) -> str | None:
     """A log of accepted tasks alone makes the advice too lenient."""
     log = replay.log
+    if log.starts_at is not None:
+        return None
     if unseen := result.unseen_offers:
         low, high = money(log, unseen.threshold_low), money(log, unseen.threshold_high)
         accepted = f"With {share(unseen.acceptance_rate)} of offers accepted"
@@ -131,9 +139,9 @@ def label(log: Log, result: Result, name: str) -> str:
     if name == "fixed" and result.hand_set:
         threshold = result.hand_set.settings.policy.model_dump()["threshold_per_hour"]
         return f"Hand-set {money(log, threshold)} an hour"
-    if result.stream.slots > 1 and name == ACCEPT_ALL:
+    if result.stream.keeps_coming and name == ACCEPT_ALL:
         return "Take everything that fits"
-    if result.stream.slots > 1 and name == HINDSIGHT:
+    if result.stream.keeps_coming and name == HINDSIGHT:
         return "Best fixed threshold, in hindsight"
     return _LABELS.get(name, f"worthit ({name})")
 
@@ -195,6 +203,8 @@ def rate_grounds(replay: Replay) -> str:
             "markets were tried."
         )
     known = counted(int(np.isfinite(waits.seconds).sum()), "wait")
+    if booked := replay.log.account.columns.get("booked"):
+        return f"Each request comes at its time in {booked}, and is put to the calendar."
     if waits.break_s is None:
         return f"The offer rate comes from {known} in {replay.log.account.columns['wait']}."
     between = "end" if result.stream.slots == 1 else "start"
@@ -206,10 +216,29 @@ def rate_grounds(replay: Replay) -> str:
     )
 
 
+def _of_a_calendar(log: Log) -> list[str]:
+    said = [
+        "Pay per hour is that of all slots, over the time in which the bookings came. A request is "
+        "lost unless a slot is free for all of its time, and the calendar starts empty. A log of "
+        "only the bookings that were taken shows too little demand."
+    ]
+    if later := int((~has_all_its_rivals(log)).sum()):
+        scored = "not scored"
+        if scored_bookings(log).all():
+            scored = "scored for lack of others, which flatters taking everything"
+        said.append(
+            "The log lacks the requests that are still to come for the days after its last one. "
+            f"The bookings for those days ({later:,}) are {scored}."
+        )
+    return said
+
+
 def caveats(replay: Replay) -> list[str]:
     log, hand_set = replay.log, replay.main.hand_set
     said = []
-    if replay.options.slots > 1:
+    if log.starts_at is not None:
+        said += _of_a_calendar(log)
+    elif replay.options.slots > 1:
         said.append(
             "Pay per hour is the whole fleet's. Any free slot is taken to be able to do any task, "
             "wherever it is, and an offer that finds none is lost."

@@ -130,7 +130,7 @@ def _earnings_plot(result: Result, after: str) -> Figure:
 def _learning_plot(result: Result, after: str) -> Figure | None:
     name, line = next(iter(result.lines.items()))
     # With slots the price swings with each one that fills, so a line of it shows nothing.
-    if name == "fixed" or line.threshold_per_hour is None or result.stream.slots > 1:
+    if name == "fixed" or line.threshold_per_hour is None or result.stream.keeps_coming:
         return None
     figure, axes = _plot("Offers seen", f"Per hour{after}")
     offers = np.arange(len(line.accepted))[:: len(line.accepted) // MOST_POINTS + 1]

@@ -78,9 +78,9 @@ def test_advice_beats_staying_put_and_sends_nobody_back(harbour, sends, lists_mo
     assert advised.returns == staying.moves == 0
 
 
-@pytest.mark.parametrize(("sends", "group"), [("labels", True), ("coordinates", False)])
+@pytest.mark.parametrize(("sends", "group"), [("coordinates", True), ("labels", False)])
 def test_where_places_are_alike_advice_costs_nothing_from_the_first_day(sends, group):
-    season = Season(Oracle(built_in("even_city", moves=True)), 6, range(5), seed=3)
+    season = Season(Oracle(built_in("even_city", moves=True)), 8 if group else 30, range(5), seed=0)
     advised, staying = (played(season, sends, group=group, callers=n) for n in (None, 0))
 
     for days in range(1, 6):

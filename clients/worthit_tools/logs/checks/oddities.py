@@ -20,6 +20,7 @@ def note_oddities(log: Log, layout: Layout, hints: Hints) -> None:
         _unpaid_rows(log),
         _unfinished(log, layout),
         _several_agents(log, layout, hints),
+        _more_than_fit(log, hints),
         _timeless(log),
         _repeats(log),
     )
@@ -77,11 +78,24 @@ def _unfinished(log: Log, layout: Layout) -> str | None:
 
 
 def _several_agents(log: Log, layout: Layout, hints: Hints) -> str | None:
-    if hints.slots > 1 or (count := log.agents) < 2:
+    if hints.slots > 1 or log.starts_at is not None or (count := log.agents) < 2:
         return None
     return (
         f"{layout.agent} names {count:,} agents. Each figure is for one of them, in the market "
         "that they share. --where picks one, and --slots treats them as one fleet."
+    )
+
+
+def _more_than_fit(log: Log, hints: Hints) -> str | None:
+    if log.starts_at is None:
+        return None
+    starts, ends = (np.sort(t.round(3)) for t in (log.starts_at, log.starts_at + log.duration_s))
+    most = int((np.arange(1, len(log) + 1) - ends.searchsorted(starts, "right")).max())
+    if most <= hints.slots:
+        return None
+    return (
+        f"Up to {most:,} of these bookings run at once. With {counted(hints.slots, 'slot')}, "
+        "not all of them fit; --slots gives the number."
     )
 
 

@@ -1,10 +1,11 @@
 """Gives each role its columns: by the flags, or else by a fitting name over fitting content."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from worthit_tools.errors import UserError
+from worthit_tools.logs.columns.bookings import choose_booked, is_booked_ahead
 from worthit_tools.logs.columns.contents import (
     amounts,
     holds_durations,
@@ -19,7 +20,7 @@ from worthit_tools.logs.columns.pay import PayColumns, choose_pay
 from worthit_tools.logs.columns.places import choose_place
 from worthit_tools.logs.columns.sums import Sums
 from worthit_tools.logs.columns.verdicts import Verdicts, choose_verdicts
-from worthit_tools.logs.hints import Hints
+from worthit_tools.logs.hints import NO_COLUMN, Hints
 from worthit_tools.logs.table import SAMPLE_SIZE, Column, Table, mostly
 from worthit_tools.logs.text import listed
 from worthit_tools.logs.vocabulary import FEATURE_PREFIX, TASK_WORDS, Role, fit, words_of
@@ -40,6 +41,8 @@ class Layout:
     end: When | None
     earlier: Column | None
     """A time before the start, such as that of the request."""
+    booked: Column | None
+    """When the task was agreed, in a log of work that is booked ahead."""
     local_start: Column | None
     quote: Column | None
     distance: Column | None
@@ -60,7 +63,10 @@ def find_layout(table: Table, hints: Hints) -> Layout:
     pay = choose_pay(free, sums, hints)
     duration = choose_durations(free, hints)
     others = [free.take(column) for column in other_lengths(free)]
-    start, end = choose_moments(free, hints, has_duration=bool(duration))
+    booked, start = choose_booked(free, hints)
+    start, end = choose_moments(free, hints, has_duration=bool(duration), start=start)
+    if booked and not is_booked_ahead(booked, start, hints):
+        return find_layout(table, replace(hints, booked=NO_COLUMN))
     expected = free.best(Role.EXPECTED_DURATION, holds_durations)
     if not (duration or (start and end)):
         likely = [column for column in others if not fit(column.name, Role.ONLINE)] or others
@@ -89,7 +95,8 @@ def find_layout(table: Table, hints: Hints) -> Layout:
         approach=free.best(Role.APPROACH, holds_durations),
         start=start,
         end=end,
-        earlier=choose_earlier(free, start),
+        earlier=None if booked else choose_earlier(free, start),
+        booked=booked,
         local_start=choose_local(free, start),
         quote=free.asked(hints.quote, "--quote") or free.best(Role.QUOTE, holds_money),
         distance=free.asked(hints.distance, "--distance")

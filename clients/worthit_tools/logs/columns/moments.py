@@ -28,12 +28,12 @@ class When:
 
 
 def choose_moments(
-    free: FreeColumns, hints: Hints, *, has_duration: bool
+    free: FreeColumns, hints: Hints, *, has_duration: bool, start: When | None = None
 ) -> tuple[When | None, When | None]:
-    """The start and the end."""
+    """The start, unless that is known, and the end."""
     if not has_duration and (counters := _counters(free, hints)):
         return counters
-    start, end = _start(free, hints), _end(free, hints)
+    start, end = start or _start(free, hints), _end(free, hints)
     if start and end and holds_times(start.column) != holds_times(end.column):
         # A date alone is no start: the task did not begin at midnight.
         return (start, None) if holds_times(start.column) else (None, _dated(end, start))

@@ -44,6 +44,7 @@ def gather_tasks(
         duration_s=rows.duration_s[tasks],
         reward=rows.reward[tasks],
         at=_of(rows.at, tasks),
+        starts_at=_of(rows.starts_at, tasks),
         expected_duration_s=_of(rows.expected_s, tasks, LONGEST_S),
         quote=_of(rows.quote, tasks, LARGEST),
         distance=_of(distance, tasks, LARGEST),
@@ -75,6 +76,7 @@ def _describe_columns(rows: Rows) -> None:
     statuses = [column for column in verdicts.cancelled if column in verdicts.declined]
     roles: dict[str, Sequence[object]] = {
         "time": [layout.start or layout.end],
+        "booked": [layout.booked],
         "expected_duration": [None if rows.expected_s is None else layout.expected_duration],
         "quote": [layout.quote],
         "distance": [layout.distance],

@@ -13,6 +13,7 @@ from worthit_tools.logs.parse.values.numbers import Marks, is_currency, read_num
 from worthit_tools.logs.table import Column, Mask, bare_name, mostly
 from worthit_tools.logs.tasks.activities import find_activities, find_unlabelled_waiting
 from worthit_tools.logs.tasks.approach import read_approach
+from worthit_tools.logs.tasks.bookings import settle_times
 from worthit_tools.logs.tasks.lengths import read_estimates, read_lengths
 from worthit_tools.logs.tasks.pay import check_one_currency, read_pay
 from worthit_tools.logs.tasks.places import read_places
@@ -32,6 +33,9 @@ class Rows:
         self.lines = layout.table.lines
         self.kept = np.ones(len(self.lines), dtype=bool)
         self.at = timeline.at
+        self.starts_at: Floats | None = None
+        if timeline.booking:
+            self.at, self.starts_at = settle_times(*timeline.booking, self.lines, account)
         self.has_times = timeline.at is not None and timeline.has_clock
         self.began_earlier_s = np.zeros(len(self.lines))
 
@@ -57,7 +61,7 @@ class Rows:
         self._value_declined_offers(unpaid)
         self._sift()
         self.wild, self.wild_duration = self._find_wild()
-        self.has_approach = self._add_approach()
+        self.has_approach = self.starts_at is None and self._add_approach()
         self.sequence = self._sequence()
         self.destination = read_places(layout.destination, hints.destination and "--destination")
         driven = ~self.declined & ~self.in_between & (self.duration_s > 0)
@@ -105,6 +109,8 @@ class Rows:
                 self._skip("cancelled", cancelled & ~self.declined)
         self._skip("blank_reward", self.pay.blank & np.isnan(self.reward))
         self._skip_unreadable("reward", np.isnan(self.reward), layout.pay.first)
+        if self.starts_at is not None:
+            self._skip("blank_start", np.isnan(self.starts_at))
         self._skip("out_of_range", (seconds > LONGEST_S) | (np.abs(self.reward) > LARGEST))
         if not self.kept.any():
             skipped = self.account.skipped.items()

@@ -37,6 +37,8 @@ class Timeline:
     time_of_day_s: Floats | None = None
     clock_is_utc: bool = False
     zone_is_unknown: bool = False
+    booking: tuple[Floats, Floats] | None = None
+    """When each task was booked, and for when."""
 
 
 class Clocks:
@@ -45,6 +47,7 @@ class Clocks:
     def __init__(self, layout: Layout, marks: Marks, hints: Hints) -> None:
         self._start = _Point.of(layout.start, marks, hints) if layout.start else None
         self._end = _Point.of(layout.end, marks, hints) if layout.end else None
+        self._booked = _Point.of(When(layout.booked), marks, hints) if layout.booked else None
         self._zone = zones.zone_named(hints.timezone) if hints.timezone else None
         self._order = hints.date_order
         self._earlier = read_moments(layout.earlier) if layout.earlier else None
@@ -52,10 +55,21 @@ class Clocks:
 
     @cached_property
     def orders(self) -> list[DateOrder]:
-        dates = [point.date for point in (self._start, self._end) if point]
+        dates = [point.date for point in (self._start, self._end, self._booked) if point]
         return [self._order] if self._order else possible_orders(dates)
 
     def timeline(self, order: DateOrder) -> Timeline:
+        timeline = self._of_the_work(order)
+        if self._booked is None or self._start is None:
+            return timeline
+        booking = self._as_written(self._booked, order), self._as_written(self._start, order)
+        return replace(timeline, booking=booking)
+
+    def _as_written(self, point: "_Point", order: DateOrder) -> Floats:
+        local_s = np.where(point.when.column.filled, point.local_s(order), np.nan)
+        return local_s - self._offset_s(point, local_s)
+
+    def _of_the_work(self, order: DateOrder) -> Timeline:
         first = self._start or self._end
         if first is None:
             return Timeline()

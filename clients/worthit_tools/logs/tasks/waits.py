@@ -20,7 +20,7 @@ MOST_TIMES_APART = 2
 
 
 def find_waits(rows: Rows) -> Idleness:
-    found = _between_arrivals(rows) or _as_stated(rows)
+    found = _between_bookings(rows) or _between_arrivals(rows) or _as_stated(rows)
     if found is None:
         by_clock = read_working_day(rows)
         found = (
@@ -112,6 +112,21 @@ def _logged(rows: Rows, waits_s: Floats, source: str, by_clock: Idleness | None)
     mean_task_s = float(rows.duration_s[rows.kept].mean())
     doubt = None if rows.hints.wait else gaps.why_not_believed(waits_s[rows.kept], mean_task_s)
     return Idleness(doubt) if doubt else found
+
+
+def _between_bookings(rows: Rows) -> Idleness | None:
+    """The calendar fills by the clock, so no gap is a break."""
+    if rows.starts_at is None or (at := rows.at) is None:
+        return None
+    order = rows.sequence.by_time[rows.kept[rows.sequence.by_time]]
+    if not np.ptp(at[order]):
+        raise UserError(
+            f"every task has the same time in {rows.layout.booked}, so it shows no stream of "
+            "bookings; --booked names another column, and --booked none does without"
+        )
+    waits_s = np.full(len(at), np.nan)
+    waits_s[order[1:]] = np.diff(at[order])
+    return Idleness(Waits(waits_s))
 
 
 def _between_arrivals(rows: Rows) -> Idleness | None:

@@ -46,7 +46,7 @@ def find_unseen_offers(
     """Without a given rate, the log's declined offers of unknown pay tell it, if it has any."""
     accepted = len(log) if log.taken is None else int(log.taken.sum())
     unpriced = len(log.account.skipped.get("declined_without_pay", ()))
-    if not accepted or not (acceptance_rate or unpriced):
+    if not accepted or log.starts_at is not None or not (acceptance_rate or unpriced):
         return None
     acceptance_rate = acceptance_rate or accepted / (len(log) + unpriced)
     times = max(accepted / acceptance_rate / len(log), 1.0)

@@ -1,7 +1,8 @@
 """Policies and rules on the same seeds of an app's scenario."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,12 +11,14 @@ import numpy as np
 from worthit.agent.errors import RefusalError
 from worthit.agent.settings import Settings
 from worthit.learners.base import UnplaceableOfferError
+from worthit_tools.advisers import Adviser
 from worthit_tools.advisers.throwaway import open_adviser
 from worthit_tools.errors import UserError
 from worthit_tools.play import Floats
 from worthit_tools.simulator.apps.app import App
 from worthit_tools.simulator.apps.driver import pay_per_hour
 from worthit_tools.simulator.apps.optimum import Optimum, solve_optimum
+from worthit_tools.simulator.apps.requests import Requests
 from worthit_tools.simulator.apps.rules import Rule, thresholds_to_try
 from worthit_tools.simulator.apps.scenario import AppScenario
 from worthit_tools.simulator.briefing import settings_of
@@ -52,14 +55,31 @@ class Run:
         scenario, arrivals = self.scenario, self.scenario.draw(self.seed)
         score = Score([], [pay_per_hour(scenario, arrivals, rule) for rule in self.rules], [])
         for settings in self.policies:
-            with open_adviser(settings, self.url) as adviser:
+            with self._open(settings) as adviser:
                 app = App(adviser, scenario)
-                try:
-                    score.by_policy.append(pay_per_hour(scenario, arrivals, app, advance))
-                except (UnplaceableOfferError, RefusalError) as error:
-                    name = settings.policy.name
-                    raise UserError(f"--policy {name}: {error.field}: {error}") from None
+                score.by_policy.append(pay_per_hour(scenario, arrivals, app, advance))
             score.warnings.append(app.warnings)
+        return score
+
+    @contextmanager
+    def _open(self, settings: Settings) -> Iterator[Adviser]:
+        with open_adviser(settings, self.url) as adviser:
+            try:
+                yield adviser
+            except (UnplaceableOfferError, RefusalError) as error:
+                name = settings.policy.name
+                raise UserError(f"--policy {name}: {error.field}: {error}") from None
+
+
+class BookedRun(Run):
+    def score(self, advance: Callable[[int], None] | None = None) -> Score:
+        requests = Requests(self.scenario, self.seed)
+        score = Score([], [requests.earned_by_threshold(r.per_hour) for r in self.rules], [])
+        for settings in self.policies:
+            with self._open(settings) as adviser:
+                earned, warnings = requests.earned_by_advice(adviser, advance)
+            score.by_policy.append(earned)
+            score.warnings.append(warnings)
         return score
 
 
@@ -83,16 +103,19 @@ def compare(
 ) -> Comparison:
     """For one seed, every policy and rule gets the same offers."""
     hours = scenario.horizon_h
-    longest_h = min(
-        MAX_OFFERS / (scenario.offers_per_hour * scenario.set_size), MAX_DAYS * scenario.shift_h
-    )
+    drawn = scenario.bookings.peak if scenario.bookings else scenario.set_size
+    longest_h = min(MAX_OFFERS / (scenario.offers_per_hour * drawn), MAX_DAYS * scenario.shift_h)
     if hours > longest_h:
         raise UserError(f"--horizon must be at most {longest_h:,.0f} hours here")
     settings = [settings_of(policy, slots=scenario.slots) for policy in policies]
-    thresholds, optimum = thresholds_to_try(scenario, seeds[0]), solve_optimum(scenario)
+    if scenario.bookings:
+        thresholds, optimum = Requests(scenario, seeds[0]).thresholds_to_try(), None
+    else:
+        thresholds, optimum = thresholds_to_try(scenario, seeds[0]), solve_optimum(scenario)
     rules = [Rule([threshold]) for threshold in thresholds]
     rules += [Rule(optimum.per_hour_by_free_slots)] if optimum else []
-    runs = [Run(scenario, settings, rules, seed, url) for seed in seeds]
+    kind = BookedRun if scenario.bookings else Run
+    runs = [kind(scenario, settings, rules, seed, url) for seed in seeds]
     by_policy, by_rule, warnings = zip(*score_all(runs, "Simulating"), strict=True)
     earned = np.transpose(by_rule)
     best = int(earned[: len(thresholds)].sum(axis=1).argmax())

@@ -21,6 +21,7 @@ class Rule:
 
     def __init__(self, per_hour_by_free_slots: Sequence[float]) -> None:
         """The prices run from one free slot up. The last one holds for any more."""
+        self.per_hour = per_hour_by_free_slots[-1]
         self._per_s = [per_hour / HOUR_S for per_hour in per_hour_by_free_slots]
 
     def ask(self, jobs: Sequence[Job], at_s: float, free_slots: int) -> list[Ranked]:

@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 
 from worthit.learners.quantities import HOUR_S, Checked
 from worthit_tools.play import Floats
+from worthit_tools.simulator.apps.bookings import DAY_S, Bookings
 from worthit_tools.simulator.apps.habits import Habits
 from worthit_tools.simulator.scenarios.durations import Durations
 
-DAY_S = 24 * HOUR_S
 LABELLED_SHARE = 0.25
 
 
@@ -63,11 +63,20 @@ class AppScenario(Checked):
     """Whether the real time is exponential about its mean, and so not known in advance."""
     pay: Pay
     habits: Habits = Habits()
+    bookings: Bookings | None = None
 
     @model_validator(mode="after")
-    def _check_queue(self) -> Self:
+    def _check_whole(self) -> Self:
         if self.habits.queue_s and self.slots > 1:
             raise ValueError("the habit queue_s needs an agent with one slot")
+        tidy = (self.habits, self.set_size, self.shift_h, self.exponential) == (
+            Habits(),
+            1,
+            24,
+            False,
+        )
+        if self.bookings and not tidy:
+            raise ValueError("bookings take no habits, set_size, shift_h or exponential")
         return self
 
     @property

@@ -20,7 +20,8 @@ def load_app(
 ) -> AppScenario:
     """Each habit is `NAME` or `NAME=VALUE`.
 
-    With other `slots`, each slot gets as many offers an hour, and a run has as many in all.
+    With other `slots`, each slot gets as many offers an hour, and a run has as many in all. A
+    calendar keeps its length, and with it its seasons.
     """
     scenario = load_as(AppScenario, name_or_path)
     fields = scenario.model_dump()
@@ -28,7 +29,7 @@ def load_app(
         growth = slots / scenario.slots
         fields["slots"] = slots
         fields["offers_per_hour"] *= growth
-        fields["horizon_h"] /= growth
+        fields["horizon_h"] /= 1 if scenario.bookings else growth
     if horizon_h is not None:
         fields["horizon_h"] = horizon_h
     for habit in habits:
