@@ -100,6 +100,14 @@ def test_a_retry_and_a_late_call_change_nothing(driver):
             assert not driver.idles(at, "north", off_duty=off_duty).sighting
 
 
+@pytest.mark.parametrize("off_duty", [False, True])
+def test_a_copy_that_comes_after_the_next_offer_changes_nothing(driver, off_duty):
+    driver.idles(10 * MINUTE, "centre", off_duty=off_duty)
+    driver.offered(15 * MINUTE)
+    assert not driver.idles(10 * MINUTE, "centre", off_duty=off_duty).sighting
+    assert waited_min(driver, 18) == 3
+
+
 def test_a_long_wait_that_calls_attest_is_no_break_and_a_silent_night_is(driver):
     for minute in range(1, 12):
         driver.offered(minute * MINUTE)

@@ -71,7 +71,7 @@ def guide(
     is_shadow = draw is not None and draw.shadow
     seen = Sighting(at, place, asked.off_duty, asked.shift_ends_at, home=asked.home)
     seen.heading = chosen.move.to if chosen.move and not is_shadow else None
-    if idling is not None and not idling.is_news(seen):
+    if not life.timeline.is_news(seen):
         return Guidance(asked, decision, chosen, options, is_shadow, None)
     seen.distance = _distance(life.timeline.last_seen(at).place, place, asked.moves, learner)
     seen.day = draw.day if draw is not None and not asked.off_duty else None

@@ -155,6 +155,14 @@ class Timeline(Struct, array_like=True):
         since, place = self.idle_since(at, False, 1)
         return Stay(None, at, at) if since is None else Stay(place, since, since)
 
+    def is_news(self, seen: Sighting) -> bool:
+        """A call from before the last offer, or from during reported work, is a late copy."""
+        if self.heard_at is not None and seen.at < self.heard_at:
+            return False
+        if self.done and seen.at < self.done[-1].sure_until and not seen.off_duty:
+            return False
+        return self.idling is None or self.idling.is_news(seen)
+
     def see(self, seen: Sighting) -> None:
         idling = self.idling = self.idling or Idling()
         idling.stays = idling.stays or [self.last_seen(seen.at)]
