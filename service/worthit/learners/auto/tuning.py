@@ -302,6 +302,8 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     """The table's time step. It is implicit, so tasks may be much shorter than this."""
     most_endings: int = 8
     """Hours of the day for which a shift's end is solved. Any other borrows the nearest."""
+    ending_steps: int = 96
+    """Shared among them, and between a group's two tables if it has two."""
     samples: int = 2048
     """Offers that stand for the market in the solver, shared among the places."""
     fewest_samples: int = 48

@@ -119,7 +119,7 @@ def test_the_long_run_is_solved_where_it_pays_never_to_leave_a_place():
     chance, time_s = np.array([0.5, 0.45, 0.05]), np.full((2, 3), 600.0)
     pay, to = np.array([[5.0, 5, 5], [4, 12, 4]]), np.array([[0, 0, 1], [0, 1, 0]])
     market = Problem(
-        np.full((1, 2), 1 / 600), np.ones(1), np.eye(2), Samples(chance, time_s, pay, 0 * pay, to)
+        np.full((1, 2), 1 / 600), np.ones(1), np.zeros(2), Samples(chance, time_s, pay, 0 * pay, to)
     )
 
     # The best rule waits at the second place for the trips that pay 12 and stay there.

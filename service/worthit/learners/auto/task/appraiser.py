@@ -84,8 +84,11 @@ class Appraiser(Struct, array_like=True, gc=False):
         if (quote is not None and pay == quote) or not any(c & QUOTE for c in self.pay_models):
             return break_even
         guess = break_even if quote is None or pay is None else break_even - (pay - quote)
+        if quote and pay and 0.5 < pay / quote < 2 and break_even > 0:
+            # What comes on top mostly grows with the quote, so one step is then enough.
+            guess = break_even * quote / pay
         for _ in range(_SECANT_STEPS):
-            at_guess = self.appraise(structs.replace(offer, quote=guess), 0.0, tuning).pay or 0.0
+            at_guess = self._pay_if_quoted(task, guess, tuning)
             slope = 1.0
             if quote is not None and pay is not None and guess != quote:
                 slope = max((at_guess - pay) / (guess - quote), _LEAST_SLOPE)
@@ -93,6 +96,13 @@ class Appraiser(Struct, array_like=True, gc=False):
             if abs(guess - quote) <= _CLOSE_ENOUGH * abs(guess):
                 break
         return guess
+
+    def _pay_if_quoted(self, task: Appraisal, quote: float, tuning: Tuning) -> float:
+        offer = structs.replace(task.offer, quote=quote)
+        fit = self.pay_models[task.case].fit if task.pay_estimate and task.case & QUOTE else None
+        if fit is not None:
+            return fit.estimate(pay_query(offer)[1], tuning).value
+        return self.appraise(offer, 0.0, tuning).pay or 0.0
 
     def borrow(self, offer: Offer, tuning: Tuning) -> Estimate | None:
         """The estimate of the most experienced settled model, with what it needs filled in."""

@@ -27,7 +27,7 @@ from worthit.learners.quantities import HOUR_S
 # A shift's end is felt for this many tasks with their waits.
 _ENDING_TASKS = 7
 # The steps toward it are shared among the endings, and are shortest where V bends most.
-_ENDING_STEPS, _FEWEST_ENDING_STEPS = 96, 28
+_FEWEST_ENDING_STEPS = 28
 
 
 def assemble(
@@ -60,7 +60,7 @@ def assemble(
     task_s = float(np.average(offers.time_s, weights=offers.weight))
     turn_s = task_s + float(waits.length_s.sum() / max((waits.offer_state != NO_OFFER).sum(), 1))
     ending_hours = _ending_hours(histories, timezone, hours, tuning)
-    steps = max(_ENDING_STEPS // max(len(ending_hours), 1), _FEWEST_ENDING_STEPS)
+    steps = max(tuning.ending_steps // max(len(ending_hours), 1), _FEWEST_ENDING_STEPS)
     left_s = turn_s * (np.geomspace(1, 2 * _ENDING_TASKS + 1, steps + 1) - 1) / 2
     endings = [
         _ending(problem, cycle, step_s, hour * HOUR_S, left_s, to_values) for hour in ending_hours

@@ -43,8 +43,8 @@ class Problem:
     """λ by hour and state."""
     pay_factor: Floats
     """By hour."""
-    drift: Floats
-    """The chance that a wait begun in the row's state ends in the column's."""
+    fresh_starts: Floats
+    """The chance that a wait ends in each state, wherever it began. Else it ends where it did."""
     samples: Samples
     moves: Moves | None = None
     """None for agents that wait wherever a task leaves them."""
@@ -68,10 +68,9 @@ class Problem:
 
 
 def fresh_starts(offers: Offers, states: int, tuning: Tuning) -> Floats:
-    """The drift of an agent that mostly stays where it waits, and now and then starts anywhere."""
+    """An agent mostly stays where it waits, and now and then starts anywhere."""
     chance = 0.0 if "fresh start" in tuning.without else tuning.fresh_start
-    anywhere = sum_by(offers.state, offers.weight / offers.weight.sum(), states)
-    return (1 - chance) * np.eye(states) + chance * anywhere
+    return chance * sum_by(offers.state, offers.weight / offers.weight.sum(), states)
 
 
 def choose_moves(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
 from worthit.learners.auto.value.outlook.arrays import Flags, Floats
@@ -58,6 +59,10 @@ def _solve(histories: list[History], timezone: str, shared: bool, tuning: Tuning
     offers, waits = screen(*tabulate(histories, states, timezone), quorum, tuning)
     cost = statistics.median(history.cost_per_distance for history in histories)
 
+    all_roam = all(history.offers[-1].stays is not None for history in histories)
+    if waits.watched.any() and not all_roam:
+        tuning = structs.replace(tuning, ending_steps=tuning.ending_steps // 2)
+
     def solved(its_waits: Waits, *, roams: bool) -> Stored | None:
         if not _enough(offers, its_waits, tuning):
             return None
@@ -78,7 +83,7 @@ def _solve(histories: list[History], timezone: str, shared: bool, tuning: Tuning
         return stored
 
     roaming = solved(waits.take(waits.watched), roams=True)
-    if roaming and all(history.offers[-1].stays is not None for history in histories):
+    if roaming and all_roam:
         return Table(roaming)
     if (stored := solved(waits, roams=False)) is None:
         return None
@@ -115,12 +120,12 @@ def _pose(rhythm: Rhythm, cost: float, slots: int, tuning: Tuning) -> tuple[Prob
     Each of several slots is taken to get its share of the offers.
     """
     offers, states = rhythm.offers, rhythm.offers_per_s.shape[1]
-    drift, worked = fresh_starts(offers, states, tuning), rhythm.worked
+    fresh, worked = fresh_starts(offers, states, tuning), rhythm.worked
     count = max(tuning.samples // states, tuning.fewest_samples)
 
     def solved(worth: Floats, own_share: Floats) -> tuple[Problem, Steady]:
         samples = sample_offers(offers, cost, worth, own_share, count)
-        problem = Problem(rhythm.offers_per_s / slots, rhythm.pay_factor, drift, samples)
+        problem = Problem(rhythm.offers_per_s / slots, rhythm.pay_factor, fresh, samples)
         return problem, solve_steady(problem.averaged(worked))
 
     net = offers.pay * np.average(rhythm.pay_factor, weights=worked) - cost * offers.distance

@@ -36,7 +36,7 @@ class Steady(NamedTuple):
 def solve_steady(problem: Problem) -> Steady:
     """One step far longer than any task, so that Newton's method is policy iteration."""
     step_s = 1e3 * (problem.samples.time_s.max() + 1 / problem.offers_per_s.min())
-    values = np.zeros((3, len(problem.drift)))
+    values = np.zeros((3, len(problem.fresh_starts)))
     lost = _induct(problem, step_s * np.arange(3), values, 2, 0.0)
     return Steady(float(values[-1].mean() / step_s), values[-1] - values[-1].mean(), lost[-1])
 
@@ -57,7 +57,7 @@ def solve_cycle(problem: Problem, steady: Steady, step_s: float) -> Floats:
 
 def solve_ending(problem: Problem, ends_s: float, left_s: Floats) -> Floats:
     """V at each of these times before a shift's end, which no task may run past."""
-    values = np.zeros((len(left_s), len(problem.drift)))
+    values = np.zeros((len(left_s), len(problem.fresh_starts)))
     return _with_waiting(problem, values, _induct(problem, left_s, values, 1, ends_s))
 
 
@@ -91,9 +91,9 @@ def _induct(problem: Problem, left_s: Floats, values: Floats, first: int, ends_s
 
     The method is implicit Euler, which is stable for any step. Returns V − W.
     """
-    offers, drift, moves = problem.samples, problem.drift, problem.moves
-    states = len(drift)
-    identity, flat, lost = np.eye(states), values.ravel(), np.zeros_like(values)
+    offers, fresh, moves = problem.samples, problem.fresh_starts, problem.moves
+    states, stays = len(fresh), 1 - fresh.sum()
+    diagonal, flat, lost = np.diag_indices(states), values.ravel(), np.zeros_like(values)
     route = (np.arange(states)[:, None] * states + offers.destination).ravel()
     tolerance = _TOLERANCE * (np.abs(offers.pay) @ offers.chance).mean()
     for k in range(first, len(left_s)):
@@ -114,9 +114,13 @@ def _induct(problem: Problem, left_s: Floats, values: Floats, first: int, ends_s
             gain = profit + tasks.value(flat) - value[:, None]
             taken = fits * (gain > 0)
             onward = sum_by(route, (tasks.within * taken).ravel(), states**2).reshape(states, -1)
-            onward += identity * (1 - taken.sum(axis=1))
-            slope = rate * (drift @ (value + (gain * taken).sum(axis=1)) - value)
-            jacobian = identity / step_s - rate[:, None] * (drift @ onward - identity)
+            onward[diagonal] += 1 - taken.sum(axis=1)
+            at_an_offer = value + (gain * taken).sum(axis=1)
+            slope = rate * (stays * at_an_offer + fresh @ at_an_offer - value)
+            # In place, since with hundreds of places each copy costs as much as the rest.
+            jacobian = np.add(onward, fresh @ onward / stays, out=onward)
+            jacobian *= -stays * rate[:, None]
+            jacobian[diagonal] += 1 / step_s + rate
             residual = slope - (value - values[k - 1]) / step_s
             if moves is None or drives is None:
                 correction = np.linalg.solve(jacobian, residual)
