@@ -5,7 +5,7 @@ import time
 import pytest
 
 from tests.store.driving import eventually
-from worthit.agent.agent import Limits
+from worthit.agent.drafting import Limits
 from worthit.agent.errors import NotFoundError
 from worthit.store.keys import AgentKeys
 

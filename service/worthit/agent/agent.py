@@ -1,43 +1,22 @@
 """One agent: it answers offers, checks reports, and advances by applying task records."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
-
-from msgspec import Struct, structs
 
 from worthit.agent import idle, retries, rules, sets, shadow
 from worthit.agent.account.repeats import Repeats
 from worthit.agent.account.timeline import Timeline
-from worthit.agent.errors import ConflictError, NotFoundError, TooManyOpenTasksError
+from worthit.agent.drafting import DEFAULT_LIMITS, Call, Limits, base_of, check_start, draft
+from worthit.agent.errors import ConflictError
 from worthit.agent.events import bookings, lessons, offers, reports
 from worthit.agent.idle import Guidance, Question
 from worthit.agent.level import Level
 from worthit.agent.life import Life
 from worthit.agent.settings import Settings
-from worthit.agent.situation import check_start, situate
-from worthit.agent.task import Base, Draw, Report, Sighting, Task
-from worthit.learners.base import FORGONE, NOTHING, Learner, Offer
+from worthit.agent.settling import check_in_time, settle
+from worthit.agent.task import Report, Sighting, Task
+from worthit.learners.base import NOTHING, Learner, Offer
 from worthit.learners.registry import new_learner
-from worthit.learners.situation import Situation
-
-# Expiry times are rounded up to one of this many steps a report window: hours, for a week.
-EXPIRY_STEPS, FAR_EXPIRY_STEPS = 168, 7
-
-
-class Limits(Struct, frozen=True):
-    report_window_s: float = 7 * 86_400.0
-    """How long after a task's expected end its report is still taken."""
-    max_open_tasks: int = 10_000
-
-    def expiry(self, task_end: float, notice_s: float = 0.0) -> float:
-        """Far bookings go by larger steps, so that a year of them has few times to keep."""
-        window_s = self.report_window_s
-        step_s = window_s / (FAR_EXPIRY_STEPS if notice_s > window_s else EXPIRY_STEPS)
-        return math.ceil((task_end + notice_s + window_s) / step_s) * step_s
-
-
-DEFAULT_LIMITS = Limits()
 
 
 class Agent:
@@ -97,11 +76,10 @@ class Agent:
 
         `running` is the record of the task that it `adds_to`.
         """
-        draw = self._draw(agent_id, offer, now, at) if self.settings.shadow_share else None
-        base = None if offer.adds_to is None else _base_of(running)
+        life, call = self.life, self._call(offer, now, at, busy, limits, agent_id, running)
         if offer.starts_at is not None:
-            _check_start(offer, at, now)
-        task, _ = self._draft(task_id, offer, self.life.timeline, now, at, busy, limits, draw, base)
+            check_start(offer.starts_at, call)
+        task, _ = draft(task_id, offer, call, life.timeline, self.settings, self.learner, life)
         if offer.taken:
             # It was agreed at some other time, so it tells nothing of how requests come.
             task.lesson, task.arrival = NOTHING, task.serial
@@ -123,15 +101,12 @@ class Agent:
         running: Task | None = None,
     ) -> list[Task]:
         """Decide on offers that came together. The records come best first, and apply so."""
-        timeline = self.life.timeline
-        draw = self._draw(agent_id, together[0][1], now, at) if self.settings.shadow_share else None
-        base = None if together[0][1].adds_to is None else _base_of(running)
+        call = self._call(together[0][1], now, at, busy, limits, agent_id, running)
         for _, offer in together:
-            _check_start(offer, at, now)
-        drafts = [
-            self._draft(*named, timeline, now, at, busy, limits, draw, base) for named in together
-        ]
-        return sets.choose(drafts, self.settings, self.learner, self.life)
+            check_start(offer.starts_at, call)
+        parts = self.settings, self.learner, self.life
+        drafts = [draft(name, offer, call, self.life.timeline, *parts) for name, offer in together]
+        return sets.choose(drafts, *parts)
 
     def amend(
         self,
@@ -154,17 +129,16 @@ class Agent:
             raise ConflictError(
                 "adds_to", "this cannot be amended; send the offer under a new task_id"
             )
-        _check_in_time(task, now)
+        check_in_time(task, now)
         life, settings, busy = self.life, self.settings, task.busy if busy is None else busy
         if at is None:
             at = task.at if offer.at is None else offer.at
+        call = Call(now, at, False, busy, limits, task.draw, task.base)
         if offer.starts_at != task.offer.starts_at:
-            _check_start(offer, at, now)
+            check_start(offer.starts_at, call)
         timeline = life.timeline.without(task)
-        draft, _ = self._draft(
-            task.id, offer, timeline, now, at, busy, limits, task.draw, task.base
-        )
-        amended = retries.superseding(task, draft)
+        anew, _ = draft(task.id, offer, call, timeline, settings, self.learner, life)
+        amended = retries.superseding(task, anew)
         if settings.floors:
             floor = life.floor.without(life.serial - task.serial)
             rules.hold_floor(amended, floor, settings.floors)
@@ -172,33 +146,7 @@ class Agent:
 
     def settle(self, task: Task, report: Report, *, now: float, amend: bool = False) -> Task | None:
         """The task with this report on it, or None if it is the same report again."""
-        first = task.report
-        if not amend and retries.repeats_undone_skip(task, report):
-            return None
-        if report.ending == "void":
-            report = Report(0.0, ending="void", at=report.at)
-        if first is not None and retries.repeats_report(first, report, may_differ=amend):
-            return None
-        _check_in_time(task, now)
-        settled = structs.replace(task)
-        report = structs.replace(report) if first is None else retries.filled_in(report, first)
-        settled.report, settled.replaced, settled.superseded = report, first, None
-        offer, is_done = task.offer, report.ending == "completed"
-        settled.changed_at, report.cost = now, report.stated_cost or 0.0
-        if is_done and report.stated_cost is None:
-            report.cost = offer.cost or 0.0
-        if is_done and offer.distance:
-            report.cost += self.settings.cost_per_distance * offer.distance
-        if offer.bonuses:
-            is_amended = (
-                first is not None
-                and first.ending == report.ending
-                and report.duration_s == first.duration_s
-            )
-            report.bonus = (
-                first.bonus if first is not None and is_amended else task.bonus_for(report)
-            )
-        return settled
+        return settle(task, report, now, amend, self.settings.cost_per_distance)
 
     def guide(self, asked: Question, *, now: float, agent_id: str = "") -> Guidance:
         """Tell an idle agent where to wait. If the call brought news, that is to be applied."""
@@ -262,89 +210,23 @@ class Agent:
             uptake.open = [a for a in uptake.open if a.end > (life.timeline.heard_at or 0.0)]
         self.settings = settings
 
-    def _draw(self, agent_id: str, offer: Offer, now: float, at: float | None) -> Draw | None:
-        came_at = next(time for time in (at, offer.at, now) if time is not None)
-        return shadow.draw_at(agent_id, came_at, self.settings, self.life.days)
-
-    def _draft(
+    def _call(
         self,
-        task_id: str,
-        given: Offer,
-        timeline: Timeline,
+        offer: Offer,
         now: float,
         at: float | None,
         busy: bool | None,
         limits: Limits,
-        draw: Draw | None,
-        base: Base | None,
-    ) -> tuple[Task, Situation]:
-        """An offer's record, judged by itself: as if it were no repeat, and there were no floor."""
-        life, settings, learner, tally = self.life, self.settings, self.learner, self.life.tally
-        if at is None:
-            at = given.at
-        offer = structs.replace(given)
-        offer.at = came_at = now if at is None else at
-        is_shadow, notice_s = draw is not None and draw.shadow, 0.0
-        standing = situate(offer, came_at, busy, base, is_shadow, timeline, life, learner)
-        verdict, lesson = rules.judge(
-            offer, standing.now, learner, settings.limits, standing.is_full
-        )
-        if standing.is_out_of_reach:
-            lesson = FORGONE
-        if offer.starts_at is not None:
-            notice_s = max(offer.starts_at - came_at, 0.0)
-            if offer.taken:
-                verdict, lesson = rules.as_taken(verdict, lesson)
-        most = limits.max_open_tasks
-        if tally.open_tasks >= most and tally.open_tasks - tally.overdue(now) >= most:
-            raise TooManyOpenTasksError(
-                "agent_id", f"{most} accepted tasks wait for a report; complete or skip some"
-            )
-        task = Task(
-            id=task_id,
-            serial=life.serial + 1,
-            offer=offer,
-            verdict=verdict,
-            policy=settings.policy.name,
-            offers_seen=tally.offers_seen + 1,
-            at=came_at,
-            on_server_clock=at is None,
-            changed_at=now,
-            expires_at=limits.expiry(now + offer.duration_s, notice_s),
-            warnings=life.warnings,
-            wait_given=given.waited_s is not None,
-            slots_given=given.free_slots is not None,
-            busy=standing.busy if settings.slots == 1 else None,
-            lesson=lesson,
-            draw=draw,
-            base=base,
-            idled=standing.idled,
-        )
-        return task, standing.now
-
-
-def _base_of(running: Task | None) -> Base:
-    if running is None:
-        raise NotFoundError("adds_to", "this agent has no such task, or it has expired")
-    if running.report is not None:
-        raise ConflictError(
-            "adds_to", f"that task is {running.report.ending}, so nothing can be added to it"
-        )
-    offer = running.offer
-    return running.base or Base(
-        running.serial, running.start, running.time_s, offer.destination, offer.platform
-    )
-
-
-def _check_start(offer: Offer, at: float | None, now: float) -> None:
-    if offer.starts_at is not None:
+        agent_id: str,
+        running: Task | None,
+    ) -> Call:
         at = offer.at if at is None else at
-        check_start(offer.starts_at, now if at is None else at, on_server_clock=at is None)
-
-
-def _check_in_time(task: Task, now: float) -> None:
-    if now > task.expires_at:
-        raise NotFoundError("task_id", "the time for reporting this task has passed")
+        call = Call(now, now if at is None else at, at is None, busy, limits)
+        if self.settings.shadow_share:
+            call.draw = shadow.draw_at(agent_id, call.at, self.settings, self.life.days)
+        if offer.adds_to is not None:
+            call.base = base_of(running)
+        return call
 
 
 def _start_learner(settings: Settings, experience: bytes | None) -> Learner[Any]:

@@ -14,10 +14,6 @@ from worthit.learners.roads import Roads
 from worthit.learners.situation import Situation
 from worthit.learners.vacancy import Vacancy
 
-HORIZON_DAYS = 731
-CLOCKS_DIFFER_S = 60
-"""An offer with no `at` is timed by the server, so its start may seem this much earlier."""
-
 
 class Standing(Struct, gc=False):
     """A situation, with what else the offer's record needs."""
@@ -49,11 +45,11 @@ def situate(
     elif stated is not None and slots == 1:
         offer.free_slots, busy = None, not stated
     if base is not None:
-        now, busy, stated = timeline.situate_on(base, offer, at, slots), None, None
+        now, busy, stated = _on_a_stack(timeline, base, offer, at, slots), None, None
     else:
         if timeline.idling is not None and not busy:
             idled = idle.before(offer, at, timeline, learner)
-        now = timeline.situate(offer, at, busy, slots, is_shadow, idled)
+        now = _when_free(timeline, offer, at, busy, slots, is_shadow, idled)
     if learner.outlook is not None:
         offer.usual = learner.outlook.usual(now, idled.stays if idled else ())
     if offer.starts_at is not None:
@@ -83,11 +79,86 @@ def vacancy_of(timeline: Timeline, at: float, slots: int, *, with_running: bool 
     return vacancy.beside(*timeline.under_way(at)) if with_running else vacancy
 
 
-def check_start(starts_at: float, at: float, *, on_server_clock: bool) -> None:
-    if starts_at < at - CLOCKS_DIFFER_S * on_server_clock:
-        raise RefusalError("starts_at", "it lies before the offer; leave it out for a task for now")
-    if starts_at > at + HORIZON_DAYS * 86_400:
-        raise RefusalError("starts_at", f"it lies more than {HORIZON_DAYS} days after the offer")
+def _when_free(
+    timeline: Timeline,
+    offer: Offer,
+    at: float,
+    busy: bool | None,
+    slots: int,
+    shadow: bool,
+    idled: Idled | None,
+) -> Situation:
+    """When and where the agent is next free."""
+    since: float | None
+    if idled is not None:
+        since, came_from = idled.stays[-1].start, idled.stays[-1].place
+    else:
+        counted = offer.free_slots if shadow else None
+        since, came_from = timeline.idle_since(at, busy, slots, counted)
+    if shadow and timeline.hears_at_work and busy is None and since is not None:
+        # The gaps in mid-task passed for waits. Cutting the last one short would bend them.
+        since = timeline.heard_at
+    if offer.waited_s is None:
+        offer.waited_s = timeline.wait_s(since, at, offer.duration_s, idled)
+        came_from = None if offer.waited_s is None else came_from
+    place = came_from if offer.place is None else offer.place
+    now = Situation(
+        at, 0.0, place, came_from, None, offer.shift_ends_at, offer.distance_left, offer.bonuses
+    )
+    if timeline.idling is not None:
+        now.roams = timeline.idling.watched_for > 0
+    if slots > 1:
+        if offer.free_slots is None:
+            offer.free_slots = _free_slots(timeline, offer, at, busy, slots)
+        now.free_slots = offer.free_slots
+    elif since is None and busy is not False and (work := _running(timeline, offer, at, busy)):
+        now.free_in_s, now.came_from, now.place = work[0] - at, place, work[1]
+        now.done_by_then = (offer.platform,)
+    return now
+
+
+def _on_a_stack(timeline: Timeline, base: Base, offer: Offer, at: float, slots: int) -> Situation:
+    """The situation that an add-on starts from: the end of all that is already stacked."""
+    stack = timeline.stacks.of(base.serial)
+    end, place = (base.at + base.time_s, base.place) if stack is None else (stack.end, stack.place)
+    now = Situation.stated_by(offer)
+    now.free_in_s, now.place, offer.waited_s = max(end - at, 0.0), place, None
+    now.roams = timeline.idling is not None and timeline.idling.watched_for > 0
+    now.done_by_then = (base.platform,) * (1 if stack is None else len(stack.open))
+    if slots > 1:
+        counted = (
+            _free_slots(timeline, offer, at, None, slots)
+            if now.free_slots is None
+            else now.free_slots
+        )
+        offer.free_slots, now.free_slots = counted, counted + 1
+    return now
+
+
+def _free_slots(timeline: Timeline, offer: Offer, at: float, busy: bool | None, slots: int) -> int:
+    if busy is False:
+        return slots
+    # A doubtful count may make a slot dear, but turns no offer away.
+    free = max(slots - timeline.in_use(at, offer.duration_s), int(timeline.uptake.is_doubtful))
+    return min(free, slots - bool(busy))
+
+
+def _running(
+    timeline: Timeline, offer: Offer, at: float, busy: bool | None
+) -> tuple[float, Place | None] | None:
+    """The end and place of what the one slot is doing. Advice alone is no proof of work."""
+    running = [
+        (s.sure_until, s.place) for s in timeline.done if timeline.is_sure(s, at, offer.duration_s)
+    ]
+    if busy or timeline.uptake.queues_trips:
+        advised = [
+            a
+            for a in timeline.uptake.open
+            if a.end > at and timeline.can_be_under_way(a, at, offer.duration_s)
+        ]
+        if first := min(advised, key=lambda advice: advice.serial, default=None):
+            running.append((first.end, first.place))
+    return max(running, key=lambda work: work[0], default=None)
 
 
 def _roads(offer: Offer, home: Place, life: Life) -> Roads:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from worthit.agent.agent import Limits
+from worthit.agent.drafting import Limits
 from worthit.store.options import Options
 from worthit.store.redis.address import Address
 

@@ -5,7 +5,8 @@ from typing import Any, Generic, Literal, Protocol, TypeVar
 
 from msgspec import Struct
 
-from worthit.agent.agent import Agent, Limits
+from worthit.agent.agent import Agent
+from worthit.agent.drafting import Limits
 from worthit.agent.errors import ForbiddenError, NotFoundError
 from worthit.agent.idle import Guidance, Question
 from worthit.agent.retries import check_repeated_offer, check_repeated_set

@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from worthit.agent.agent import Limits
+from worthit.agent.drafting import Limits
 from worthit.agent.errors import RefusalError
 from worthit.learners.base import UnplaceableOfferError
 from worthit.store.actions import AnyAction

@@ -4,7 +4,7 @@ import math
 
 from msgspec import Struct
 
-from worthit.agent.agent import DEFAULT_LIMITS, Limits
+from worthit.agent.drafting import DEFAULT_LIMITS, Limits
 from worthit.agent.task import Task
 
 

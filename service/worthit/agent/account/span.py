@@ -10,6 +10,8 @@ from worthit.learners.base import Place
 # Beyond these multiples of its estimate, a report's time tells when it was sent, and no more.
 SHORTEST_IN_ESTIMATES = 1 / 50
 LONGEST_IN_ESTIMATES = 8
+LONGEST_IN_USUAL_TASKS = 30
+"""Work that lasts longer is in a wrong unit."""
 
 
 class Order(IntEnum):

@@ -13,20 +13,19 @@ from worthit.agent.account.breaks import Breaks
 from worthit.agent.account.calendar import Calendar
 from worthit.agent.account.clock import Clock
 from worthit.agent.account.idling import Idling, IsBreak, waited_s
-from worthit.agent.account.span import Span, span_of
+from worthit.agent.account.span import LONGEST_IN_USUAL_TASKS, Span
 from worthit.agent.account.stacks import Stacks
+from worthit.agent.account.timing import is_called_off, time_task
 from worthit.agent.account.uptake import DURING_WORK, END, OPEN, Advice, Uptake
-from worthit.agent.task import Base, Idled, Report, Sighting, Task
+from worthit.agent.task import Idled, Report, Sighting, Task
 from worthit.learners.base import Offer, Place, Reason
 from worthit.learners.idle import Stay
-from worthit.learners.situation import Situation
 
 KEPT_ARRIVALS, KEPT_SPANS = 6, 2
 """So many are kept past their time, for the sake of a void."""
 OFFERS_BETWEEN_SWEEPS = 4
 OFFERS_TO_MOVE_THE_CLOCK = 3
 """One wrong date must neither end all work nor stop the clock."""
-LONGEST_IN_USUAL_TASKS = 30
 TASKS_TO_FORGET_A_HABIT = 8
 
 
@@ -59,62 +58,6 @@ class Timeline(Struct, array_like=True):
     """Kept from the first call to `/idle`."""
     calendar: Calendar | None = None
     """Kept while the agent takes bookings."""
-
-    def situate(
-        self,
-        offer: Offer,
-        at: float,
-        busy: bool | None,
-        slots: int,
-        shadow: bool = False,
-        idled: Idled | None = None,
-    ) -> Situation:
-        """The agent's situation at an offer, whose wait and free slots are filled in."""
-        since: float | None
-        if idled is not None:
-            since, came_from = idled.stays[-1].start, idled.stays[-1].place
-        else:
-            counted = offer.free_slots if shadow else None
-            since, came_from = self.idle_since(at, busy, slots, counted)
-        if shadow and self.hears_at_work and busy is None and since is not None:
-            # The gaps in mid-task passed for waits. Cutting the last one short would bend them.
-            since = self.heard_at
-        if offer.waited_s is None:
-            offer.waited_s = self.wait_s(since, at, offer.duration_s, idled)
-            came_from = None if offer.waited_s is None else came_from
-        place = came_from if offer.place is None else offer.place
-        now = Situation(
-            at, 0.0, place, came_from, None, offer.shift_ends_at, offer.distance_left, offer.bonuses
-        )
-        if self.idling is not None:
-            now.roams = self.idling.watched_for > 0
-        if slots > 1:
-            if offer.free_slots is None:
-                offer.free_slots = self._free_slots(offer, at, busy, slots)
-            now.free_slots = offer.free_slots
-        elif since is None and busy is not False and (work := self._running(offer, at, busy)):
-            now.free_in_s, now.came_from, now.place = work[0] - at, place, work[1]
-            now.done_by_then = (offer.platform,)
-        return now
-
-    def situate_on(self, base: Base, offer: Offer, at: float, slots: int) -> Situation:
-        """The situation that an add-on starts from: the end of all that is already stacked."""
-        stack = self.stacks.of(base.serial)
-        end, place = (
-            (base.at + base.time_s, base.place) if stack is None else (stack.end, stack.place)
-        )
-        now = Situation.stated_by(offer)
-        now.free_in_s, now.place, offer.waited_s = max(end - at, 0.0), place, None
-        now.roams = self.idling is not None and self.idling.watched_for > 0
-        now.done_by_then = (base.platform,) * (1 if stack is None else len(stack.open))
-        if slots > 1:
-            counted = (
-                self._free_slots(offer, at, None, slots)
-                if now.free_slots is None
-                else now.free_slots
-            )
-            offer.free_slots, now.free_slots = counted, counted + 1
-        return now
 
     def idle_since(
         self, at: float, busy: bool | None, slots: int, counted: int | None = None
@@ -187,13 +130,13 @@ class Timeline(Struct, array_like=True):
 
     def in_use(self, at: float, duration_s: float = 0.0) -> int:
         later = self.done[bisect_left(self.done, at, key=END) :]
-        confirmed = sum([self._is_sure(span, at, duration_s) for span in later])
+        confirmed = sum([self.is_sure(span, at, duration_s) for span in later])
         return confirmed + self.uptake.holding(at)
 
     def under_way(self, at: float) -> list[tuple[float, float]]:
         """The work for now that holds a slot, unless advice is too often not taken to tell."""
         later = self.done[bisect_left(self.done, at, key=END) :]
-        spans = [(span.start, span.sure_until) for span in later if self._is_sure(span, at, 0.0)]
+        spans = [(span.start, span.sure_until) for span in later if self.is_sure(span, at, 0.0)]
         advised = self.uptake.open[bisect_right(self.uptake.open, at, key=END) :]
         return spans if self.uptake.is_doubtful else spans + [(a.start, a.end) for a in advised]
 
@@ -259,7 +202,7 @@ class Timeline(Struct, array_like=True):
         """Whether the agent's one slot was known to be busy when this offer came."""
         if slots > 1 or not self.done or self.done[-1].sure_until <= task.at:
             return bool(task.busy)
-        return task.busy or self._is_sure(self.done[-1], task.at, task.offer.duration_s)
+        return task.busy or self.is_sure(self.done[-1], task.at, task.offer.duration_s)
 
     def advise(self, task: Task, at_work: bool, slots: int) -> None:
         if task.offer.starts_at is not None:
@@ -281,14 +224,14 @@ class Timeline(Struct, array_like=True):
         if first is not None:
             self.done = [other for other in self.done if other.serial != task.serial]
         is_booking = task.offer.starts_at is not None
-        if report.ending == "skipped" or (is_booking and _is_called_off(task, report)):
+        if report.ending == "skipped" or (is_booking and is_called_off(task, report)):
             self.stacks.leave(task)
         else:
             is_stacked = first is None and (task.base or self.stacks.of(task.serial))
             span = (
                 self.stacks.time(task, report, self.done, self.clock.offset_s)
                 if is_stacked
-                else self._time(task, report, slots)
+                else time_task(self, task, report, slots)
             )
             insort(self.done, span, key=END)
             if self.idling is not None and first is None:
@@ -337,35 +280,13 @@ class Timeline(Struct, array_like=True):
         arrivals[place].duty_s += duty_s
         return 0.0
 
-    def _free_slots(self, offer: Offer, at: float, busy: bool | None, slots: int) -> int:
-        if busy is False:
-            return slots
-        # A doubtful count may make a slot dear, but turns no offer away.
-        free = max(slots - self.in_use(at, offer.duration_s), int(self.uptake.is_doubtful))
-        return min(free, slots - bool(busy))
-
-    def _running(
-        self, offer: Offer, at: float, busy: bool | None
-    ) -> tuple[float, Place | None] | None:
-        """The end and place of what the one slot is doing. Advice alone is no proof of work."""
-        running = [
-            (s.sure_until, s.place) for s in self.done if self._is_sure(s, at, offer.duration_s)
-        ]
-        if busy or self.uptake.queues_trips:
-            advised = [
-                a for a in self.uptake.open if a.end > at and self._fits(a, at, offer.duration_s)
-            ]
-            if first := min(advised, key=lambda advice: advice.serial, default=None):
-                running.append((first.end, first.place))
-        return max(running, key=lambda work: work[0], default=None)
-
     def _is_break(self, at: float, duration_s: float) -> IsBreak:
         return lambda gap_s: self.breaks.is_break(gap_s, at, duration_s)
 
-    def _is_sure(self, span: Span, at: float, duration_s: float) -> bool:
-        return span.sure_until > at and self._fits(span, at, duration_s)
+    def is_sure(self, span: Span, at: float, duration_s: float) -> bool:
+        return span.sure_until > at and self.can_be_under_way(span, at, duration_s)
 
-    def _fits(self, work: Span | Advice, at: float, duration_s: float) -> bool:
+    def can_be_under_way(self, work: Span | Advice, at: float, duration_s: float) -> bool:
         """Whether this can be under way, and is not wrongly dated or in milliseconds."""
         usual_s, length_s = self.usual_task_s(duration_s), work.end - work.start
         return (
@@ -392,7 +313,7 @@ class Timeline(Struct, array_like=True):
         if task.busy is False or (done and done[-1].end > at):
             for span in done:
                 if span.end > at:
-                    is_sure = task.busy is not False and self._is_sure(
+                    is_sure = task.busy is not False and self.is_sure(
                         span, at, task.offer.duration_s
                     )
                     span.end = span.sure_until = span.sure_until if is_sure else at
@@ -408,55 +329,6 @@ class Timeline(Struct, array_like=True):
         latest = max(recent, key=lambda arrival: arrival.at, default=None)
         self.heard_at, self.heard_in = (None, None) if latest is None else (latest.at, latest.place)
         return self.heard_at or 0.0
-
-    def _time(self, task: Task, report: Report, slots: int) -> Span:
-        """When the task ran. If the clock shows how long that took, the report is told so."""
-        estimate_s, stated_s = task.offer.duration_s, report.duration_s
-        if stated_s is not None and stated_s > LONGEST_IN_USUAL_TASKS * estimate_s > 0:
-            stated_s = None
-        length_s = estimate_s if stated_s is None else stated_s
-        first, clock = task.replaced, self.clock
-        # An amendment comes long after the task, so its time is not the task's end.
-        is_amendment = first is not None and first.ending == report.ending
-        ended_at = first.at if first is not None and is_amendment else report.at
-        if ended_at is not None:
-            if report.ending == "completed" and not is_amendment:
-                clock.reported(ended_at, task.start, length_s)
-            if clock.offset_s:
-                ended_at = clock.corrected(ended_at, task.start + length_s)
-        elif task.is_untimed:
-            return Span(task.serial, task.at, task.at, task.at, False, place=task.ended_in(report))
-        elif task.on_server_clock and first is None:
-            ended_at = task.changed_at
-        is_for_now = task.offer.starts_at is None
-        before = self.done[-1] if slots == 1 and self.done and is_for_now else None
-        span = span_of(task, report, stated_s, ended_at, before)
-        if slots > 1:
-            span.sure_until = span.start if report.at is None else span.sure_until
-        elif is_for_now and self._has_moved_on(task, span):
-            span.is_timed = False
-        is_measured = span.is_timed and span.end == ended_at and not is_amendment
-        if is_measured and report.duration_s is None and report.cost is not None:
-            report.took_s = span.end - span.start
-        return span
-
-    def _has_moved_on(self, task: Task, span: Span) -> bool:
-        """A report cannot end a task after an app that is silent at work has sent other offers."""
-        if not self.arrivals or self.arrivals[-1].serial <= task.serial:
-            return False
-        advice = self.uptake.find(task)
-        hears_at_work = (
-            self.uptake.chances_to_queue
-            or (advice and advice.fate is not OPEN)
-            or (task.shadow and self.hears_at_work)
-        )
-        return span.sure_until < (self.heard_at or 0.0) < span.end and not hears_at_work
-
-
-def _is_called_off(booking: Task, report: Report) -> bool:
-    """Before it began, so that it took no time."""
-    reported_at = booking.changed_at if report.at is None else report.at
-    return report.ending == "cancelled" and not report.duration_s and reported_at <= booking.start
 
 
 def _frees_a_slot(

@@ -8,6 +8,7 @@ from typing import Literal, Self
 from worthit.learners.auto import format_1, format_2
 from worthit.learners.auto.exploration.explorer import Explorer, looks_poor
 from worthit.learners.auto.pooling.states import pool
+from worthit.learners.auto.pricing import Pricing
 from worthit.learners.auto.review import first_sample, is_new_mix, review
 from worthit.learners.auto.state import (
     MARK,
@@ -17,20 +18,15 @@ from worthit.learners.auto.state import (
     decode_state,
     encode,
 )
-from worthit.learners.auto.stats.scale import NEGLIGIBLE
 from worthit.learners.auto.task import curve, view
 from worthit.learners.auto.task.appraiser import Appraisal
 from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
 from worthit.learners.auto.value.bookings.demand import Demand
-from worthit.learners.auto.value.bookings.forecast import Forecast
-from worthit.learners.auto.value.curves import Curves
 from worthit.learners.auto.value.level import usual_pay
 from worthit.learners.auto.value.market import Market
 from worthit.learners.auto.value.moves import best_moves
-from worthit.learners.auto.value.outlook import Table
 from worthit.learners.auto.value.outlook.clock import local_s
-from worthit.learners.auto.value.prices import Prices
-from worthit.learners.auto.value.sample import Sample, is_needed, tag_of
+from worthit.learners.auto.value.sample import is_needed, tag_of
 from worthit.learners.auto.value.terms import OF_GOALS, OF_PLACE, given_up
 from worthit.learners.base import (
     FORGONE,
@@ -77,14 +73,12 @@ class Auto(Learner[AutoPolicy]):
     prices_situation = True
     uses_outlook = True
 
-    _curves: Curves | None = None
-    _forecast: Forecast | None = None
     _latest: Appraisal | None = None
     """One offer is usually decided, observed and reported in a row. None once a model moves."""
 
     def __init__(self, policy: AutoPolicy, terms: Terms, tuning: Tuning = USUAL_TUNING) -> None:
         super().__init__(policy, terms)
-        self._tuning = tuning
+        self._tuning, self._pricing = tuning, Pricing(tuning)
 
     @cached_property
     def _state(self) -> State:
@@ -102,7 +96,8 @@ class Auto(Learner[AutoPolicy]):
 
     def decide(self, offer: Offer, situation: Situation | None = None) -> Verdict:
         now, task = situation or Situation.stated_by(offer), self._appraise(offer)
-        pay, time_s, prices = task.pay, task.time_s, self._prices(offer, now)
+        pay, time_s = task.pay, task.time_s
+        prices = self._pricing.at(offer, now, self._state, self.outlook, self.terms)
         parts = given_up(now, now.after(offer, time_s, offer.destination), prices)
         # The answer's threshold is what the time alone costs, wherever the task leads.
         price, destination_value = sum(parts.values()), None
@@ -138,9 +133,9 @@ class Auto(Learner[AutoPolicy]):
     def options(self, now: Situation, moves: Sequence[Move] | None, taste: int) -> list[Option]:
         nothing = Offer(0.0, shift_ends_at=now.shift_ends_at, bonuses=now.bonuses)
         nothing.distance_left = now.distance_left
-        prices, level = self._prices(nothing, now), self._state.level
+        prices = self._pricing.at(nothing, now, self._state, self.outlook, self.terms)
         if (table := prices.table) is None:
-            rate = self.terms.offers_per_hour or HOUR_S / level.pace.mean_wait_s
+            rate = self.terms.offers_per_hour or HOUR_S / self._state.level.pace.mean_wait_s
             return [Option(None, 0.0, HOUR_S / rate if rate else None)]
         stay = Option(None, 0.0, 1 / table.offers_per_s(now.place, now.at or 0.0))
         prices.level_per_s = prices.level_per_s or table.level_per_s
@@ -246,36 +241,6 @@ class Auto(Learner[AutoPolicy]):
             self._latest = latest
         return latest
 
-    def _prices(self, offer: Offer, now: Situation) -> Prices:
-        level, table, tuning = self._state.level, self.outlook, self._tuning
-        per_s = level.per_s(offer, self.terms, tuning)
-        if (
-            table is None
-            or not (isinstance(table, Table) and table.holds_for(now))
-            or now.is_booked
-        ):
-            table = None
-        else:
-            table = table.of(now)
-            if level.prices is None:
-                per_s = level.beside(per_s, table.level_per_s, tuning)
-        prices = Prices(per_s, level.prices, table, tuning.unused_tasks * level.market.typical_s)
-        if now.shift_ends_at is not None or now.bonuses:
-            terms, overtime = self.terms, self.terms.overtime_per_hour
-            prices.lasts_s = tuning.place_lasts * (level.market.typical_s + level.wait_s(terms))
-            prices.cost_per_distance = terms.cost_per_distance
-            prices.overtime_per_s = None if overtime is None else overtime / HOUR_S
-            if per_s > NEGLIGIBLE and is_needed(offer, self.terms):
-                prices.curves = self._curves_of(
-                    self._state.sample or first_sample(self._state, self.terms, tuning)
-                )
-        if now.vacancy is not None and (demand := self._state.demand) and demand.requests:
-            if self._forecast is None or self._forecast.source is not demand.days:
-                self._forecast = Forecast(demand, tuning)
-            prices.forecast = None if self._forecast.is_empty else self._forecast
-            prices.timezone = self.terms.timezone
-        return prices
-
     def _note_request(self, offer: Offer, time_s: float, pay: float, sign: int) -> None:
         """Kept from the first booking on."""
         demand = self._state.demand = self._state.demand or Demand()
@@ -284,13 +249,6 @@ class Auto(Learner[AutoPolicy]):
         demand.add(local_s(start, self.terms.timezone) - notice_s, notice_s, time_s, pay, sign)
         if demand.is_due():
             demand.fold(self._tuning)
-
-    def _curves_of(self, sample: Sample) -> Curves | None:
-        if not sample.records:
-            return None
-        if self._curves is None or self._curves.records is not sample.records:
-            self._curves = Curves(sample, self._tuning)
-        return self._curves if self._curves.task_s else None
 
     def _take_in(self, task: Appraisal, *, accepted: bool) -> None:
         state, offer, tuning = self._state, task.offer, self._tuning

@@ -80,7 +80,7 @@ class Appraiser(Struct, array_like=True, gc=False):
 
     def least_quote(self, task: Appraisal, break_even: float, tuning: Tuning) -> float:
         """The quote at which, with what comes on top, the task would just break even."""
-        offer, quote, pay = task.offer, task.offer.quote, task.pay
+        quote, pay = task.offer.quote, task.pay
         if (quote is not None and pay == quote) or not any(c & QUOTE for c in self.pay_models):
             return break_even
         guess = break_even if quote is None or pay is None else break_even - (pay - quote)
