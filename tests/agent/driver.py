@@ -3,7 +3,7 @@
 from worthit.agent.agent import Agent
 from worthit.agent.idle import Question
 from worthit.agent.settings import Settings
-from worthit.agent.task import Report
+from worthit.agent.task import Report, Sighting
 from worthit.learners.base import Offer
 from worthit.store import codec
 
@@ -48,5 +48,5 @@ class Driver:
     def _apply(self, task):
         if task is not None:
             self.agent.apply(task)
-            self.events.append(codec.encode(task))
+            self.events.append(codec.SIGHTING * isinstance(task, Sighting) + codec.encode(task))
         return task

@@ -205,6 +205,12 @@ def test_the_diary_shows_the_prices_that_offers_meet_also_after_a_reload(inn):
     assert price(inn, 26) == before
 
 
+def test_a_burst_of_requests_is_not_taken_for_the_usual_demand():
+    driver, chance = Driver(AUTO, slots=20), Random(0)
+    asked = [(24 * chance.randint(30, 300), 20, chance.uniform(60, 140)) for _ in range(150)]
+    assert all(books(driver, *each, at=float(n)).advised for n, each in enumerate(asked))
+
+
 def test_a_request_in_a_wrong_unit_or_with_a_wrong_date_moves_no_price(inn):
     before, today = price(inn, 26), MONDAY + 70 * DAY
     for number in range(40):

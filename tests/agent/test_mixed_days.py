@@ -136,3 +136,28 @@ def test_they_leave_auto_near_the_same_level_and_its_events_replay_without_an_ou
     for event in corrected.events:
         replayed.apply(codec.decode_task(event))
     assert codec.encode_agent(replayed) == codec.encode_agent(corrected.agent)
+
+
+@pytest.mark.parametrize("slots", [1, 3])
+def test_waits_pauses_and_bookings_replay_to_the_same_state_across_snapshots(table, slots):
+    live, chance, at, booked = Driver({"name": "auto"}, slots=slots), Random(slots), MONDAY, []
+    live.agent.learner.outlook, stored = table, codec.encode_agent(live.agent)
+    for step in range(400):
+        at, place = at + chance.expovariate(1 / 400), chance.choice(PLACES)
+        known = {"place": place, "home": "hub", "shift_ends_at": at + 3 * HOUR}
+        if step % 2:
+            live.idles(at, off_duty=chance.random() < 0.1, **known)
+        else:
+            starts_at = at + chance.uniform(0, 5 * HOUR) if chance.random() < 0.4 else None
+            task = live.offered(at, chance.uniform(2, 12), starts_at=starts_at, **known)
+            booked += [task] * task.advised
+        for task in [task for task in booked if task.start + 600 <= at]:
+            booked.remove(task)
+            live.reports(task, task.offer.quote, at=task.start + 600)
+        if step % 50 == 49:
+            tail = {b"event:%d" % place: event for place, event in enumerate(live.events)}
+            state = {b"format": b"3", b"snapshot": stored, b"tail": b"%d" % len(tail), **tail}
+            stored, live.events = codec.encode_agent(codec.decode_state(state)), []
+    replayed = codec.decode_agent(stored)
+    assert replayed.life.timeline.calendar.bookings
+    assert (replayed.life, replayed.learner.dump()) == (live.agent.life, live.agent.learner.dump())

@@ -215,6 +215,8 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     """A long weekend is part of the market. A longer silence is a holiday, or a wrong date."""
     first_requests: float = 15.0
     """After so many, half of the forecast's price is asked."""
+    first_notice: float = 0.03
+    """After this share of the usual notice, half of the demand that was seen is expected."""
     season_days: int = 29
     least_season: float = 0.3
     """A few months cannot show that there are no seasons, so these are allowed this spread."""

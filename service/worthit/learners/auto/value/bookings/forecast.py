@@ -31,6 +31,9 @@ class Forecast:
             return
         self.booked_share = min(max(demand.booked_s / float(whole_s), 0.0), 1.0)
         self.sureness = demand.requests / (demand.requests + tuning.first_requests)
+        # A burst of requests says little about all the time that is still to pass.
+        notice_s = float(np.trapezoid(1 - seconds / whole_s, LEADS_S))
+        self._trust = demand.watched_s / (demand.watched_s + tuning.first_notice * notice_s)
         self._load, self._pay_per_s = seconds / span_s, ratio(pay, seconds)
         task_s, hours = demand.squares / whole_s, unpacked(demand.hours, 24, 1)[0]
         self._by_hour = _shrunk(
@@ -58,7 +61,7 @@ class Forecast:
         last_week = len(self._by_day) - 7
         day = np.where((day >= 0) & (day < last_week), day, last_week + (day - last_week) % 7)
         by_time = self._by_day[day] * self._by_hour[(local_s // HOUR_S % 24).astype(np.intp)]
-        to_come = kept * by_time * np.interp(lead_s, LEADS_S, self._load)
+        to_come = kept * self._trust * by_time * np.interp(lead_s, LEADS_S, self._load)
         spread = 1 / (9 * free[:, None])
         rank = free[:, None] * np.maximum(1 - spread + _NODES * np.sqrt(spread), 0) ** 3
         rates = np.interp(rank / (to_come[:, None] + 1e-12), self._shares, self._rates, right=0)
