@@ -168,10 +168,11 @@ class Dispatcher:
         return {"starts_at": starts_at.isoformat(), "duration_s": 60 * self._random.randint(30, 60)}
 
     def _idle(self) -> None:
-        """After each call, any of the spell so far may come again."""
+        """After each call, any of the spell so far may come again, or one from before its offer."""
         earlier, spell = self._idler.latest, self._idler.next_spell()
-        sent = []
+        sent = earlier.calls[-2:] if earlier else []
         self._propose([] if earlier else [spell.opened_by])
+        self._delivery.deliver(self._some(sent, REPEATED), _send_idle_calls)
         for call in spell.calls:
             sent.append(call)
             repeats = self._some(sent, REPEATED)
