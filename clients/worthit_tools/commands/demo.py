@@ -18,7 +18,7 @@ def demo(
     port: Annotated[
         int | None, Option(min=1, max=65535, help="The port.", show_default="a free one")
     ] = None,
-    days: Annotated[int, Option(min=1, max=60, help="Days that each driver works.")] = 10,
+    days: Annotated[int, Option(min=1, max=60, help="Days that each driver works.")] = 7,
     seed: Annotated[int, Option(help="Another seed makes other offers.")] = 0,
 ) -> None:
     """Play a made-up city through a throwaway service, and show the gain and the console."""
