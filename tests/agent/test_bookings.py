@@ -10,6 +10,8 @@ from tests.agent.driver import DAY, FIXED, GOOD, HOUR, POOR, Driver
 from tests.learners.driving import learner_of, seeded
 from worthit.agent.diary import diary_of
 from worthit.agent.errors import RefusalError
+from worthit.agent.impact.figures import FIGURES, Doubt
+from worthit.agent.impact.summary import account_of, impact_of
 from worthit.agent.settings import Settings
 from worthit.learners.base import Offer, Reason
 from worthit.learners.registry import LEARNERS
@@ -217,3 +219,13 @@ def test_a_request_in_a_wrong_unit_or_with_a_wrong_date_moves_no_price(inn):
         at = today + (365 * DAY if number % 10 == 0 else 0.0)
         books(inn, at / HOUR + 26 * 24 + 2, 20, 10_000.0, at, free_slots=0)
     assert price(inn, 26) == pytest.approx(before, rel=0.15)
+
+
+def test_no_gain_is_claimed_where_other_choices_would_have_filled_the_calendar():
+    driver, tasks = Driver(shadow_share=0.5), []
+    for number in range(120):
+        task = books(driver, 3 * number + 24, at=3 * number * HOUR)
+        tasks.append(driver.reports(task, 90.0, at=task.start + 2 * HOUR))
+    impact = impact_of([account_of(tasks, driver.agent.settings)])
+    assert set(impact.reasons.values()) == {Doubt.CHOICES_CHANGE_OFFERS}
+    assert len(impact.reasons) == len(FIGURES)

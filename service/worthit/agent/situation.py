@@ -106,7 +106,7 @@ def _when_free(
         at, 0.0, place, came_from, None, offer.shift_ends_at, offer.distance_left, offer.bonuses
     )
     if timeline.idling is not None:
-        now.roams = timeline.idling.watched_for > 0
+        now.roams = timeline.roams
     if slots > 1:
         if offer.free_slots is None:
             offer.free_slots = _free_slots(timeline, offer, at, busy, slots)
@@ -123,7 +123,7 @@ def _on_a_stack(timeline: Timeline, base: Base, offer: Offer, at: float, slots: 
     end, place = (base.at + base.time_s, base.place) if stack is None else (stack.end, stack.place)
     now = Situation.stated_by(offer)
     now.free_in_s, now.place, offer.waited_s = max(end - at, 0.0), place, None
-    now.roams = timeline.idling is not None and timeline.idling.watched_for > 0
+    now.roams = timeline.roams
     now.done_by_then = (base.platform,) * (1 if stack is None else len(stack.open))
     if slots > 1:
         counted = (

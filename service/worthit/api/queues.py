@@ -22,11 +22,12 @@ PAGES = re.compile(r"/agents(/[^/]+/(history|calendar))?|/backup|/warnings")
 # An offer with many features takes the time of several.
 BYTES_PER_TASK = 250
 SCRAPES_AT_ONCE = 4
-# What each offer or report of a body must have.
+# What each offer, report or move of a body must have.
 COUNTED_BY = {
     "/choose": b'"duration_s"',
     "/propose/batch": b'"duration_s"',
     "/complete/batch": b'"task_id"',
+    "/idle": b'"duration_s"',
     "/idle/batch": b'"agent_id"',
 }
 

@@ -59,6 +59,11 @@ class Timeline(Struct, array_like=True):
     calendar: Calendar | None = None
     """Kept while the agent takes bookings."""
 
+    @property
+    def roams(self) -> bool:
+        """Whether the agent asks where to wait."""
+        return self.idling is not None and self.idling.watched_for > 0
+
     def idle_since(
         self, at: float, busy: bool | None, slots: int, counted: int | None = None
     ) -> tuple[float | None, Place | None]:

@@ -129,15 +129,12 @@ def _pooled(accounts: Sequence[Account], name: str) -> Figure | Doubt:
 
 
 def _measured(accounts: Sequence[Account], days: Ledger) -> Figure | Doubt:
+    most_h = LEAST_COVERED * days.duty_s.sum() / HOUR_S
+    if sum(each.hours for each in accounts if each.books_ahead) > most_h:
+        return Doubt.CHOICES_CHANGE_OFFERS
     gain = measured_gain(days)
-    doubts = {
-        Doubt.CHOICES_CHANGE_OFFERS: sum(each.hours for each in accounts if each.books_ahead),
-        Doubt.MISSING_REPORTS: sum(each.hours for each in accounts if each.misses_reports),
-    }
-    for doubt, hours in doubts.items():
-        if isinstance(gain, Figure) and hours > LEAST_COVERED * days.duty_s.sum() / HOUR_S:
-            return doubt
-    return gain
+    doubted_h = sum(each.hours for each in accounts if each.misses_reports)
+    return Doubt.MISSING_REPORTS if isinstance(gain, Figure) and doubted_h > most_h else gain
 
 
 def _more_days_needed(impact: Impact, days: Ledger) -> int | None:

@@ -316,7 +316,7 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     """From each place. A further one is reached by way of these."""
     ways_prior: float = 3.0
     """A guess at a drive, by the map or by way of other places, counts as so many tasks."""
-    log_evidence_to_move: float = 4.0
+    log_evidence_to_move: float = 3.0
     """Asked of places on top, since a drive for a false difference costs more than a price."""
     move_margin: float = 0.05
     """A move must gain this share of what the drive itself costs in time and money."""

@@ -16,6 +16,8 @@ GROWTH = 0.2
 """A table is solved again once the new offers are this share of those behind it,"""
 MOST_HOURS = 50
 """or after this many hours with offers: about a week of work."""
+SOONER_FOR_ROAMING = 2.5
+"""An agent that asks where to wait learns from the waits that fail too, and acts on it all day."""
 
 
 class Mark(Struct, array_like=True, frozen=True, gc=False):
@@ -79,10 +81,11 @@ class OwnOutlook:
         if asked is None or not asked.holds_for(agent):
             return level.hours >= FIRST_HOURS and level.offers >= LEAST_NEW_OFFERS
         offers, hours = level.offers - asked.offers, level.hours - asked.hours
-        if offers < LEAST_NEW_OFFERS or not hours:
+        news = offers * (SOONER_FOR_ROAMING if agent.life.timeline.roams else 1)
+        if news < LEAST_NEW_OFFERS or not hours:
             return False
         behind_it = self._stored.solution.offers if self._stored else 0
-        return offers >= GROWTH * behind_it or hours >= MOST_HOURS
+        return news >= GROWTH * behind_it or hours >= MOST_HOURS
 
     def asked_for(self, agent: Agent) -> "OwnOutlook":
         """The same outlook, which is not due again until there is new evidence."""
