@@ -6,32 +6,20 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from loadtest.places.cities import built_in
 from loadtest.places.speed import solves_with_calls
 from loadtest.places.tables import Rows, show
-from loadtest.places.trials import Trial, tuned_agent
+from loadtest.places.trials import Trial
 from worthit.learners.auto.tuning import USUAL_TUNING, Tuning
-from worthit_tools.advisers.local import LocalAdviser
-from worthit_tools.advisers.outlooks import Outlooks
-from worthit_tools.simulator.apps.summary import gain, percent
 from worthit_tools.simulator.cities.habit import STAY_PUT
 from worthit_tools.simulator.cities.oracle import Oracle
 from worthit_tools.simulator.cities.play import total
 from worthit_tools.simulator.cities.scenario import Sends
 from worthit_tools.simulator.cities.shift import Books
-from worthit_tools.simulator.couriers.experiment import settings_for
-from worthit_tools.simulator.couriers.orders import Orders
-from worthit_tools.simulator.couriers.phone import Phone
-from worthit_tools.simulator.couriers.scenario import CourierScenario
-from worthit_tools.simulator.couriers.shift import play
-from worthit_tools.simulator.scenarios.catalogue import load_as
 
 TOWNS = ("harbour", "lunch_town", "sprawl")
 # A lone driver is misled only now and then, and early.
 MANY_NEWCOMERS = {"drivers": 60, "days": 8}
-COURIER_RUNS = 60
 LEARNING = {"group": True, "alone": False}
 SENDS: tuple[Sends, ...] = ("labels", "coordinates")
 LEFT_OUT = {
@@ -107,24 +95,6 @@ def constants(seed: int) -> Rows:
         yield left_out, *map(_of_best, [*cells, total(even.play("coordinates", tuning))])
 
 
-def way_home(seed: int) -> Rows:
-    """`place_lasts` matters only with a `home`, which the simulator's courier has."""
-    scenario = load_as(CourierScenario, "two_apps")
-    orders, settings = Orders(scenario), settings_for(scenario, "auto")
-
-    def pay(tuning: Tuning, run: int) -> float:
-        outlooks = Outlooks(group=False, tuning=tuning)
-        adviser = LocalAdviser(tuned_agent(settings, tuning), outlooks=outlooks)
-        return play(orders, Phone(adviser, None), run).per_hour
-
-    runs = range(seed, seed + COURIER_RUNS)
-    usual, without = (
-        np.array([pay(tuning, run) for run in runs])
-        for tuning in (USUAL_TUNING, Tuning(place_lasts=1e9))
-    )
-    yield "`place_lasts`", percent(gain(without, usual))
-
-
 def _of_best(books: Books) -> str:
     return f"{1 - books.regret / books.best:.1%}"
 
@@ -139,7 +109,6 @@ TABLES = {
     alike: "Places | Learning | Sends | First day | Worst so far | All days | Moves",
     mixed: "Town | Staying put | With the habit",
     constants: "Left out | Group | Alone | Alone, where places are alike",
-    way_home: "Left out | A courier's pay",
 }
 
 

@@ -37,7 +37,8 @@ class Pricing:
         prices = Prices(per_s, level.prices, table, tuning.unused_tasks * level.market.typical_s)
         if now.shift_ends_at is not None or now.bonuses:
             overtime = terms.overtime_per_hour
-            prices.lasts_s = tuning.place_lasts * (level.market.typical_s + level.wait_s(terms))
+            turn_s = level.market.typical_s + level.wait_s(terms)
+            prices.lasts_s = tuning.place_lasts[now.roams] * turn_s
             prices.cost_per_distance = terms.cost_per_distance
             prices.overtime_per_s = None if overtime is None else overtime / HOUR_S
             if per_s > NEGLIGIBLE and is_needed(offer, terms):

@@ -197,8 +197,9 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     # The shift's end
     unused_tasks: float = 0.8
     """Before a hard end, the time of about so many typical tasks cannot be filled."""
-    place_lasts: float = 0.4
-    """In tasks with their waits. With more time left, an agent can steer home on paid work."""
+    place_lasts: tuple[float, float] = (1.5, 0.4)
+    """In tasks with their waits. With more time left, an agent can steer home on paid work. The
+    second is for one that is also told when to move."""
 
     # Bonuses, ranges and overtime
     sampled_offers: int = 200
@@ -320,7 +321,7 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     """Asked of places on top, since a drive for a false difference costs more than a price."""
     move_margin: float = 0.05
     """A move must gain this share of what the drive itself costs in time and money."""
-    crowd: float = 100.0
+    crowd: float = 150.0
     """In a group of so many, each gain is weighed by a lot from 0 to 1. In a smaller one, less."""
 
     without: frozenset[str] = frozenset()

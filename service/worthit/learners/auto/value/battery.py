@@ -4,7 +4,7 @@ Give distance a price, and the agent earns less for its time. What it can earn w
 distance that are left is the least, over all such prices, of the two together.
 """
 
-from worthit.learners.auto.value.ending import usable_s, way_at_the_end
+from worthit.learners.auto.value.ending import usable_s
 from worthit.learners.auto.value.prices import Prices
 from worthit.learners.situation import Situation
 
@@ -16,7 +16,8 @@ def distance_left(now: Situation, then: Situation, prices: Prices) -> float:
 
 
 def _lost_s(situation: Situation, prices: Prices) -> float:
-    way_s, way = way_at_the_end(situation, prices)
+    # The range may run out anywhere, so the way home from here is always held in reserve.
+    way_s, way = situation.way_home
     time_s = usable_s((situation.left_s or 0.0) - way_s, prices.unused_s)
     distance, most_s = max((situation.distance_left or 0.0) - way, 0.0), time_s
     for price, share in prices.curves.rations if prices.curves else ():
