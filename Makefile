@@ -3,6 +3,11 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 NPM := npm --prefix clients/typescript --silent
 HAS_NODE := $(shell command -v npm)
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# These wait for servers to fail, for Prometheus or for a browser, or play many made-up days.
+SLOW := tests/faults tests/monitoring tests/console tests/tools/simulator tests/tools/demo \
+	tests/api/test_schemathesis.py tests/test_docs.py
 
 # Each target installs only what it needs, and leaves one of these stamps.
 FOR_SERVING := .venv/.for-serving
@@ -10,7 +15,7 @@ FOR_COMMANDS := .venv/.for-commands
 FOR_DEVELOPING := .venv/.installed
 FOR_TYPESCRIPT := clients/typescript/node_modules/.installed
 
-.PHONY: run install demo test loadtest lint format types
+.PHONY: run install demo test test-slow loadtest lint format types
 
 run: $(FOR_SERVING)  ## Serve on 127.0.0.1:8000; pass flags as ARGS="--port 9000"
 	$(BIN)/python -m worthit $(ARGS)
@@ -21,7 +26,10 @@ demo: $(FOR_COMMANDS)  ## Play a made-up fleet through a throwaway service, and 
 	$(BIN)/worthit demo $(ARGS)
 
 test: $(FOR_DEVELOPING) $(if $(HAS_NODE),$(FOR_TYPESCRIPT))
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(PYTEST) $(addprefix --ignore=,$(SLOW)) $(ARGS)
+
+test-slow: $(FOR_DEVELOPING) $(if $(HAS_NODE),$(FOR_TYPESCRIPT))
+	$(PYTEST) $(SLOW) $(ARGS)
 
 loadtest: $(FOR_DEVELOPING)  ## Needs wrk; choose experiments as ARGS="speed growth soak"
 	$(BIN)/python -m loadtest.throughput $(ARGS)

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 
 from loadtest.servers import Service, open_cluster, open_sentinel_set, wait_until
-from tests.faults.stored import tasks_on
+from tests.store.backends import task_ids_in
 from worthit.store.keys import AgentKeys
 
 ANN = AgentKeys.of("ann")
@@ -25,7 +25,7 @@ def assert_it_goes_on_from_what_the_new_master_holds(client, new_master):
     assert client.propose("ann", task_id="lost", duration_s=60, quote=9).offers_seen == 2
     assert client.complete("ann", "kept", reward=5).status == "recorded"
     assert [task["quote"] for task in client.history("ann")] == [9, 5]
-    assert tasks_on(new_master, "ann") == {"kept", "lost"}
+    assert task_ids_in(new_master.client, "ann") == {"kept", "lost"}
 
 
 @pytest.mark.parametrize("fate", ["killed", "silent"])
@@ -68,8 +68,8 @@ def test_a_replaced_master_that_still_takes_writes_is_left(start, folder):
     redis.point_at(replica)
 
     def writes_to_the_new_master():
-        return client.propose("ann", duration_s=60).task_id in tasks_on(replica, "ann")
+        return client.propose("ann", duration_s=60).task_id in task_ids_in(replica.client, "ann")
 
     wait_until(writes_to_the_new_master, "the service has moved over")
     assert master.is_master
-    assert client.get_agent("ann")["offers_seen"] == len(tasks_on(replica, "ann"))
+    assert client.get_agent("ann")["offers_seen"] == len(task_ids_in(replica.client, "ann"))

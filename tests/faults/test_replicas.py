@@ -4,7 +4,7 @@ import pytest
 
 from loadtest.servers import Server, Service, wait_until
 from tests.faults.single_tries import assert_try_again, try_offer, try_once
-from tests.faults.stored import tasks_on
+from tests.store.backends import task_ids_in
 from worthit.store.keys import AgentKeys
 
 
@@ -41,7 +41,7 @@ def hang_up_on_the_service(master):
 def test_an_offer_and_its_repeat_wait_for_the_replica(master, replica, service, client, agent_id):
     def is_stored_without_an_answer():
         assert_try_again(try_offer(service, agent_id, "during"), "Redis")
-        return "during" in tasks_on(master, agent_id)
+        return "during" in task_ids_in(master.client, agent_id)
 
     client.propose(agent_id, task_id="before", duration_s=60)
     with replica.frozen():
@@ -49,7 +49,7 @@ def test_an_offer_and_its_repeat_wait_for_the_replica(master, replica, service, 
         hang_up_on_the_service(master)
         assert is_stored_without_an_answer()
     assert client.propose(agent_id, task_id="during", duration_s=60).offers_seen == 2
-    assert "during" in tasks_on(replica, agent_id)
+    assert "during" in task_ids_in(replica.client, agent_id)
 
 
 def test_a_deletion_and_its_repeat_wait_for_the_replica(master, replica, service, client, agent_id):

@@ -293,7 +293,7 @@ class Tuning(Struct, frozen=True, cache_hash=True):
     least_log_evidence: float = 2.0
     """An effect is used once it makes the data e² times as likely. Noise does so 1 time in 40."""
     least_own_rhythm: float = 0.25
-    """Where both place and hour matter, each place's log rate varies by the hour at least so."""
+    """For moves, if place and hour matter: the least variance of a place's log rate by the hour."""
     offers_prior: float = 20.0
     """However a place's first offers stand out, the city's count as this many beside them. Chance
     in where they lead would otherwise make a quiet corner look too good to leave."""

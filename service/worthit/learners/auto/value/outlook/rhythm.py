@@ -76,7 +76,7 @@ def _fit_rate(
             place_block, len(states) * BLOCKS_A_DAY, pieces.day, kernels.hours_of_a_place()
         ),
     }
-    if waits.watched.all():
+    if is_for_moves := waits.watched.all():
         for name in ("place", "place by hour"):
             factors[name].more_log_evidence = tuning.log_evidence_to_move
     model = _regression(factors, tuning)
@@ -84,7 +84,7 @@ def _fit_rate(
     for _ in range(_SWEEPS):
         weight = pieces.weight * real[wait]
         model.sweep(weight * ends_in_offer, weight * pieces.length_s)
-        if factors["place"].variance and factors["hour"].variance:
+        if is_for_moves and factors["place"].variance and factors["hour"].variance:
             factors["place by hour"].least_variance = tuning.least_own_rhythm
         # What is too long for a wait downtown can be an ordinary one in the suburbs.
         offers_due = sum_by(wait, pieces.length_s * model.rates())
