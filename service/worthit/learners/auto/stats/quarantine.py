@@ -1,7 +1,10 @@
 """Tells a glitch, such as quotes in cents, from a heavy tail and from a real change."""
 
+import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
+from worthit.learners.auto.stats.arrays import Floats
 from worthit.learners.auto.tuning import Tuning
 
 
@@ -10,6 +13,11 @@ def wild_ratio(size: float, usual_size: float, tuning: Tuning, unit: float = 1.0
     slack = tuning.small_task * unit
     ratio = (size + slack) / (usual_size + slack)
     return None if 1 / tuning.wild_factor <= ratio <= tuning.wild_factor else ratio
+
+
+def are_wild(pay: Floats, time: Floats, tuning: Tuning) -> NDArray[np.bool_]:
+    """Whether each task's pay or time, in usual ones, is wild beside both 1 and the other."""
+    return np.maximum(pay, time) > tuning.wild_factor * np.maximum(np.minimum(pay, time), 1)
 
 
 class Quarantine(Struct, array_like=True, gc=False):

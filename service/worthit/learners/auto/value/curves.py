@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from worthit.learners.auto.stats.arrays import Floats
+from worthit.learners.auto.stats.quarantine import are_wild
 from worthit.learners.auto.tuning import Tuning
 from worthit.learners.auto.value.sample import UNTAGGED, Sample, tag_of
 
@@ -34,9 +35,7 @@ class Curves:
         self.records, self._wait_s = sample.records, sample.wait_s
         rows = np.frombuffer(sample.records, "<f4").reshape(-1, 4).astype(np.float64)
         pay, time_s = (np.abs(column) / (np.median(np.abs(column)) or 1.0) for column in rows.T[:2])
-        is_tame = np.maximum(pay, time_s) <= tuning.wild_factor * np.maximum(
-            np.minimum(pay, time_s), 1
-        )
+        is_tame = ~are_wild(pay, time_s, tuning)
         self._pay, self._time_s, self._distance, self._tags = rows[is_tame].T
         level = float(self._roots(self._pay[None])[0]) if 0 < self._wait_s < math.inf else 0.0
         self.task_s = float(self._time_s.mean()) if level > 0 else 0.0

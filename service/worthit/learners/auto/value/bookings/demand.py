@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import Struct
 
 from worthit.learners.auto.stats.arrays import Floats
+from worthit.learners.auto.stats.quarantine import are_wild
 from worthit.learners.auto.tuning import Tuning
 from worthit.learners.auto.value.outlook.clock import DAY_S
 from worthit.learners.quantities import HOUR_S
@@ -122,5 +123,4 @@ def _is_tame(time_s: Floats, pay: Floats, latest: Floats, tuning: Tuning) -> Flo
     """A value in a wrong unit is wild beside both its median and the other of the two."""
     usual = np.median(latest[:, :2], axis=0) if len(latest) else np.ones(2)
     time, size = np.array([time_s, pay]) / np.maximum(usual, 1e-9)[:, None]
-    is_tame = np.maximum(size, time) <= tuning.wild_factor * np.maximum(np.minimum(size, time), 1)
-    return np.asarray(is_tame, np.float64)
+    return np.asarray(~are_wild(size, time, tuning), np.float64)

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from worthit.learners.auto.stats.quarantine import are_wild
 from worthit.learners.auto.tuning import Tuning
 from worthit.learners.auto.value.outlook.arrays import Flags, Floats, Ints, pairs, sum_by
 from worthit.learners.auto.value.outlook.records import NO_OFFER, Offers, Rows, Waits
@@ -57,7 +58,7 @@ def _in_wrong_unit(offers: Offers, tuning: Tuning) -> Flags:
         sizes / np.median(sizes[sizes > 0]) if sizes.any() else sizes
         for sizes in (np.abs(offers.pay), offers.time_s)
     )
-    return np.maximum(pay, time) > tuning.wild_factor * np.maximum(np.minimum(pay, time), 1)
+    return are_wild(pay, time, tuning)
 
 
 def _strangers(member: Ints, key: Ints, values: Floats, tuning: Tuning) -> Ints:
