@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from itertools import repeat
 from typing import Any
@@ -14,7 +14,7 @@ from worthit_client.errors import (
     UnavailableError,
     WorthitError,
 )
-from worthit_client.models import Answer, Choice, Delivery, Fallback, Guidance, Receipt
+from worthit_client.models import Answer, Choice, Delivery, Fallback, Guidance, ModelT, Receipt
 from worthit_client.offline import fallback as own
 from worthit_client.offline.courier import Courier
 from worthit_client.offline.database import IN_MEMORY, Location
@@ -80,36 +80,18 @@ class Planner:
     def propose_batch(
         self, items: Iterable[Mapping[str, Any]]
     ) -> Plan[list[Answer | WorthitError]]:
-        offers, now = [_with_task_id(item) for item in items], time.time()
-        got = yield from self._in_turn(
-            calls.batch("/propose", Answer, offers), offers, self.fallback
-        )
-        if isinstance(got, UnavailableError) and not self.fallback:
-            raise got
-        pairs = zip(offers, got if isinstance(got, list) else repeat(got), strict=False)
-        return [self._answered(offer, result, now) for offer, result in pairs]
+        offers = [_with_task_id(item) for item in items]
+        return (yield from self._batch("/propose", Answer, offers, self.fallback, self._answered))
 
     def complete_batch(
         self, items: Iterable[Mapping[str, Any]]
     ) -> Plan[list[Receipt | WorthitError]]:
-        reports, now = [given(item) for item in items], time.time()
-        got = yield from self._in_turn(
-            calls.batch("/complete", Receipt, reports), reports, self._outbox
-        )
-        if isinstance(got, UnavailableError) and not self._outbox:
-            raise got
-        pairs = zip(reports, got if isinstance(got, list) else repeat(got), strict=False)
-        return [self._received(report, result, now) for report, result in pairs]
+        reports = [given(item) for item in items]
+        return (yield from self._batch("/complete", Receipt, reports, self._outbox, self._received))
 
     def idle_batch(self, items: Iterable[Mapping[str, Any]]) -> Plan[list[Guidance | WorthitError]]:
-        questions, now = [given(item) for item in items], time.time()
-        got = yield from self._in_turn(
-            calls.batch("/idle", Guidance, questions), questions, self._stand_in
-        )
-        if isinstance(got, UnavailableError) and not self._stand_in:
-            raise got
-        pairs = zip(questions, got if isinstance(got, list) else repeat(got), strict=False)
-        return [self._guided(question, result, now) for question, result in pairs]
+        questions = [given(item) for item in items]
+        return (yield from self._batch("/idle", Guidance, questions, self._stand_in, self._guided))
 
     def deliver(self) -> Plan[Delivery]:
         return (yield from self._courier.deliver()) if self._courier else Delivery(0, 0, [])
@@ -137,6 +119,22 @@ class Planner:
             self._outbox.close()
         if self._memory:
             self._memory.close()
+
+    def _batch(
+        self,
+        path: str,
+        kind: type[ModelT],
+        bodies: list[Json],
+        stand_in: Fallback | Outbox | None,
+        settle: Callable[[Json, ModelT | WorthitError, float], ModelT | WorthitError],
+    ) -> Plan[list[ModelT | WorthitError]]:
+        """With no signal and nothing to stand in, the whole batch fails."""
+        now = time.time()
+        got = yield from self._in_turn(calls.batch(path, kind, bodies), bodies, stand_in)
+        if isinstance(got, UnavailableError) and not stand_in:
+            raise got
+        pairs = zip(bodies, got if isinstance(got, list) else repeat(got), strict=False)
+        return [settle(body, result, now) for body, result in pairs]
 
     def _in_turn(
         self, call: Call[T], bodies: list[Json], stand_in: Fallback | Outbox | None
